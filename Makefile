@@ -1,0 +1,43 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: run test lint typecheck ui docs pins
+
+run: $(VENV)/.has-core
+	@$(BIN)/schedule-p run $(ARGS)
+
+test: $(VENV)/.has-test
+	$(BIN)/python -m pytest -n 2 $(ARGS)
+
+ui: $(VENV)/.has-ui
+	@mkdir -p .dagster && cp -n assets/dagster.yaml .dagster/ 2>/dev/null || true
+	PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(abspath .dagster)" DAGSTER_DISABLE_TELEMETRY=1 \
+		DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg dev --host 127.0.0.1 $(ARGS)
+
+lint: $(VENV)/.has-lint typecheck
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/sqlfluff lint --processes 2 sql
+
+# mypy cannot follow package-dir, so it checks a copy laid out as the wheel is.
+typecheck: $(VENV)/.has-lint
+	@copy=$$(mktemp -d) && cp -Rp pipelines $$copy/schedule_p && cp -Rp assets sql $$copy/schedule_p/ && \
+		(cd $$copy && $(abspath $(BIN))/mypy --config-file $(CURDIR)/pyproject.toml \
+			--cache-dir $(CURDIR)/.mypy_cache schedule_p); status=$$?; rm -rf $$copy; exit $$status
+
+docs: $(VENV)/.has-core
+	$(BIN)/python -m schedule_p.warehouse.reference docs/tables.md
+
+pins:
+	uv export --no-hashes --no-emit-project --no-header --no-annotate \
+		--extra ui --extra test --extra lint --output-file requirements.txt
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.has-%: pyproject.toml requirements.txt | $(BIN)/python
+	@echo "Installing schedule-p ($*) into $(VENV); the first time takes a minute or two."
+	@$(BIN)/python -m pip install --quiet --constraint requirements.txt --editable ".$(if $(filter core,$*),,[$*])"
+	@touch $@

@@ -1,0 +1,1 @@
+"""Actuarial methods on NumPy arrays, with no I/O."""

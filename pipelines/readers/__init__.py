@@ -1,0 +1,1 @@
+"""Turn files as users hold them into filings in one fixed shape."""

@@ -1,0 +1,1 @@
+"""A reserve review of the user's own triangles."""

@@ -1,0 +1,29 @@
+"""The settings file: its shape, and how it is read."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from schedule_p.settings.columns import ColumnSettings
+from schedule_p.settings.resources import ResourceSettings
+from schedule_p.settings.review import ReviewSettings
+from schedule_p.settings.section import Section
+from schedule_p.settings.studies import IntervalSettings, Study
+from schedule_p.settings.tails import TailSettings
+
+BASELINE = "baseline"
+
+
+def _with_baseline(studies: dict[str, Study]) -> dict[str, Study]:
+    if any(not name.strip() for name in studies):
+        raise ValueError("a study needs a name")
+    return {BASELINE: Study(), **studies}
+
+
+class Settings(Section):
+    studies: Annotated[dict[str, Study], AfterValidator(_with_baseline)] = Field({}, validate_default=True)
+    interval: IntervalSettings = Field(default_factory=IntervalSettings)
+    tails: TailSettings = Field(default_factory=TailSettings)
+    columns: ColumnSettings = Field(default_factory=ColumnSettings)
+    review: ReviewSettings = Field(default_factory=ReviewSettings)
+    resources: ResourceSettings = Field(default_factory=ResourceSettings)

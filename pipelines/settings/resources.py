@@ -1,0 +1,33 @@
+"""The `[resources]` table of the settings file: limits that change no result."""
+
+import re
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
+
+from schedule_p.settings.section import Section
+
+_BYTES = {"MB": 10**6, "GB": 10**9, "MIB": 2**20, "GIB": 2**30}
+_LEAST_MEMORY = 10**9
+
+
+def _bytes(size: str) -> int:
+    match = re.fullmatch(r"(\d+(?:\.\d+)?) *([MG]I?B)", size.strip().upper())
+    if not match:
+        raise ValueError('should be a size such as "4GB" or "1500MB"')
+    return int(float(match[1]) * _BYTES[match[2]])
+
+
+def _enough_memory(size: str) -> str:
+    if _bytes(size) < _LEAST_MEMORY:
+        raise ValueError("should be at least 1GB")
+    return size
+
+
+class ResourceSettings(Section):
+    memory_limit: Annotated[str, AfterValidator(_enough_memory)] = "4GiB"
+    threads: int | None = Field(None, ge=1, le=1024)
+
+    @property
+    def memory_bytes(self) -> int:
+        return _bytes(self.memory_limit)

@@ -1,0 +1,1 @@
+"""Tables that need NumPy: each reads upstream tables, calls a method and returns Arrow."""

@@ -1,0 +1,1 @@
+"""Build tables, publish them and keep the history of runs."""
