@@ -1,0 +1,87 @@
+"""Link ratios and their averages, on arrays shaped [..., accident_year, age].
+
+NaN is a blank cell and zero is a value. Accident years run oldest first, and a missing year is a blank row.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from schedule_p.settings.tails import AVERAGES
+
+Floats = NDArray[np.float64]
+YEARS = -2  # the accident-year axis
+
+
+def as_triangle(rows: ArrayLike | Sequence[Sequence[Any]]) -> Floats:
+    """An array from an array, or from rows of unequal length, which are padded with blanks. None is a blank."""
+    if isinstance(rows, list | tuple) and rows and all(np.ndim(row) == 1 for row in rows):
+        width = max(len(row) for row in rows)
+        rows = [[*row, *[None] * (width - len(row))] for row in rows]
+    triangle = np.asarray(rows, dtype=np.float64)
+    if triangle.ndim < 2:
+        raise ValueError("a triangle needs a row for each accident year and a column for each age")
+    return triangle
+
+
+def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
+    """The quotient, blank wherever it is not a finite number."""
+    with np.errstate(all="ignore"):
+        quotient = np.true_divide(top, bottom, dtype=np.float64)
+    return np.where(np.isfinite(quotient), quotient, np.nan)
+
+
+def increments(cumulative: Floats) -> Floats:
+    """The movement in each period, blank after a blank cell."""
+    return np.diff(cumulative, axis=-1, prepend=0.0)
+
+
+def link_ratios(cumulative: Floats) -> Floats:
+    """Each accident year's ratios, by start age. A ratio over a zero base is blank."""
+    return divide(cumulative[..., 1:], cumulative[..., :-1])
+
+
+def average_link_ratios(cumulative: Floats, average: str = "volume") -> Floats:
+    """One average ratio for each start age of a cumulative triangle: [..., age - 1]."""
+    return average_matched(cumulative[..., :-1], cumulative[..., 1:], average)
+
+
+def average_matched(amount_from: Floats, amount_to: Floats, average: str = "volume") -> Floats:
+    """One average ratio for each start age, from the amounts at the start and end of each period."""
+    if average not in AVERAGES:
+        raise ValueError(f"unknown average {average!r}: choose from {', '.join(AVERAGES)}")
+    used = np.isfinite(amount_from) & np.isfinite(amount_to)
+    kind, _, window = average.rpartition("_")
+    if window.isdigit():
+        used = latest_years(used, int(window))
+    else:
+        kind = average
+    if kind == "volume":
+        return divide(_total(amount_to, used), _total(amount_from, used))
+
+    ratios = divide(amount_to, amount_from)
+    used &= np.isfinite(ratios)
+    count = used.sum(axis=YEARS)
+    if kind == "simple":
+        return divide(_total(ratios, used), count)
+    if kind == "time_weighted":
+        weights = np.cumsum(np.logical_or.accumulate(used, axis=YEARS), axis=YEARS)
+        return divide(_total(ratios * weights, used), _total(weights, used))
+    # Leaving the two out by rank, not subtracting them, keeps one huge ratio from costing the others their digits.
+    ranked = np.sort(np.where(used, ratios, np.nan), axis=YEARS)
+    rank = np.arange(ranked.shape[YEARS])[:, None]
+    middle = (rank >= 1) & (rank < count[..., None, :] - 1)
+    return divide(_total(ranked, middle), middle.sum(axis=YEARS))
+
+
+def latest_years(present: NDArray[np.bool_], years: int) -> NDArray[np.bool_]:
+    """The cells present in the `years` accident years that end at the latest one present at each age."""
+    year = np.arange(present.shape[YEARS])[:, None]
+    latest = np.where(present, year, -1).max(axis=YEARS, keepdims=True, initial=-1)
+    return present & (year > latest - years)
+
+
+def _total(values: ArrayLike, used: NDArray[np.bool_]) -> Floats:
+    return np.where(used, values, 0.0).sum(axis=YEARS)
