@@ -11,7 +11,7 @@ with part_2 as (
         accident_year,
         columns('^col_([1-9]|10)$') as "incurred_\1"
     from part_rows
-    where part = '2' and row_kind = 'year' and coalesce(*columns('^col_([1-9]|10)$')) is not null
+    where part = '2' and row_kind = 'year' and isfinite(coalesce(*columns('^col_([1-9]|10)$')))
 ),
 
 part_3 as (
@@ -22,7 +22,7 @@ part_3 as (
         accident_year,
         columns('^col_([1-9]|10)$') as "paid_\1"
     from part_rows
-    where part = '3' and row_kind = 'year' and coalesce(*columns('^col_([1-9]|10)$')) is not null
+    where part = '3' and row_kind = 'year' and isfinite(coalesce(*columns('^col_([1-9]|10)$')))
 ),
 
 part_4 as (
@@ -33,7 +33,7 @@ part_4 as (
         accident_year,
         columns('^col_([1-9]|10)$') as "bulk_ibnr_\1"
     from part_rows
-    where part = '4' and row_kind = 'year' and coalesce(*columns('^col_([1-9]|10)$')) is not null
+    where part = '4' and row_kind = 'year' and isfinite(coalesce(*columns('^col_([1-9]|10)$')))
 )
 
 select *

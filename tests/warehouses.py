@@ -1,0 +1,43 @@
+"""Build tables from files, as a run does, and query them."""
+
+from pathlib import Path
+
+from schedule_p.readers.sources import find_sources, public_source
+from schedule_p.settings.file import load_settings
+from schedule_p.warehouse.catalog import FILED, catalog, tables_read
+from schedule_p.warehouse.filings import Filings, ParseCache
+from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.table_cache import TableCache
+
+DATA = Path(__file__).parent / "data"
+SAMPLE = DATA / "sample-statements"
+
+
+class Tables:
+    """Builds only the tables that a query names."""
+
+    def __init__(self, cache):
+        self.cache = cache
+
+    def cursor(self, query, parameters=None):
+        return self.cache.expose(*tables_read(query.lower(), {*catalog(), *FILED})).execute(query, parameters)
+
+    def rows(self, query, parameters=None):
+        return self.cursor(query, parameters).fetchall()
+
+    def records(self, query, parameters=None):
+        return self.cursor(query, parameters).to_arrow_table().to_pylist()
+
+    def value(self, query, parameters=None):
+        [(value,)] = self.rows(query, parameters)
+        return value
+
+
+def tables_of(folder, paths=(), settings="", public=False):
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "settings.toml").write_text(settings, encoding="utf-8")
+    loaded = load_settings(folder / "settings.toml")
+    output = OutputFolder(folder / "warehouse")
+    found = find_sources([Path(path) for path in paths])
+    files = ParseCache(output, loaded.columns).load([*found.sources, *([public_source()] if public else [])])
+    return Tables(TableCache(Filings(files, found.ignored), loaded, output))
