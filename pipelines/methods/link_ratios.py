@@ -15,12 +15,21 @@ Floats = NDArray[np.float64]
 YEARS = -2  # the accident-year axis
 
 
+def as_floats(values: ArrayLike | None) -> Floats:
+    """An array with NaN for each blank, whether it came as None, masked or infinite."""
+    if isinstance(values, np.ma.MaskedArray):
+        values = values.astype(np.float64).filled(np.nan)
+    floats = np.asarray(values, dtype=np.float64)
+    infinite = np.isinf(floats)
+    return np.where(infinite, np.nan, floats) if infinite.any() else floats
+
+
 def as_triangle(rows: ArrayLike | Sequence[Sequence[Any]]) -> Floats:
     """An array from an array, or from rows of unequal length, which are padded with blanks. None is a blank."""
     if isinstance(rows, list | tuple) and rows and all(np.ndim(row) == 1 for row in rows):
         width = max(len(row) for row in rows)
         rows = [[*row, *[None] * (width - len(row))] for row in rows]
-    triangle = np.asarray(rows, dtype=np.float64)
+    triangle = as_floats(rows)
     if triangle.ndim < 2:
         raise ValueError("a triangle needs a row for each accident year and a column for each age")
     return triangle
@@ -81,6 +90,13 @@ def latest_years(present: NDArray[np.bool_], years: int) -> NDArray[np.bool_]:
     year = np.arange(present.shape[YEARS])[:, None]
     latest = np.where(present, year, -1).max(axis=YEARS, keepdims=True, initial=-1)
     return present & (year > latest - years)
+
+
+def oldest_year(*triangles: Floats) -> list[Floats]:
+    """Each triangle's amount at the last age, for the latest accident year that has it in the first triangle."""
+    chosen = latest_years(np.isfinite(triangles[0][..., -1:]), 1)
+    found = chosen.any(axis=YEARS)[..., 0]
+    return [np.where(found, _total(triangle[..., -1:], chosen)[..., 0], np.nan) for triangle in triangles]
 
 
 def _total(values: ArrayLike, used: NDArray[np.bool_]) -> Floats:

@@ -16,6 +16,7 @@ Average = Literal[
     "time_weighted",
 ]
 AVERAGES: tuple[str, ...] = get_args(Average)
+HORIZON_MONTHS = 360
 
 
 class TailSettings(Section):

@@ -1,0 +1,155 @@
+"""What every tail method returns: a tail, or a refusal with its reason."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from enum import Enum
+from functools import wraps
+from typing import Any, ParamSpec
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from schedule_p.methods.link_ratios import Floats
+
+LARGEST_TAIL = 10.0
+
+
+class Verdict(Enum):
+    """A status and its reason. Only `ok` and `flagged` come with a tail."""
+
+    OK = "ok", None
+    BELOW_REPORTED = "flagged", "The paid tail is below the oldest year's ratio of reported to paid."
+    NO_LIMIT = "flagged", "The fitted curve has no limit, so the tail rests on the horizon."
+    MOSTLY_LEFT_OUT = "flagged", "Most periods in the fit range show no upward development and were left out."
+    NO_DECAY_FOUND = "flagged", "The best fit ends all development after the first period."
+    SHORT_HISTORY = "flagged", "The growth factor rests on fewer than five earlier accident years."
+    INDUSTRY_STANDS_IN = "flagged", "The unadjusted industry tail stands in for an indication that could not be made."
+    BLANK_INPUT = "no_data", "An amount or link ratio that the method needs is blank."
+    TOO_FEW_PERIODS = "no_data", "The fit range has too few periods with upward development."
+    TOO_FEW_RATIOS = "no_data", "The fit range has too few positive link ratios."
+    NO_PRIOR_ROW = "no_data", "The statement has no Prior row with the last two year-ends."
+    NO_EARLIER_YEARS = "no_data", "The growth factor needs an earlier accident year with positive losses."
+    NO_UPWARD_DEVELOPMENT = "not_applicable", "Development is favourable or nil, which a decay curve cannot fit."
+    BASE_NOT_POSITIVE = "not_applicable", "The amount that the tail would apply to is not positive."
+    NO_CASE_DISPOSED = "not_applicable", "Case reserves did not fall in the periods used."
+    FLAT_BENCHMARK = "not_applicable", "The benchmark shows no upward development in the periods compared."
+    TAIL_NOT_POSITIVE = "not_applicable", "The method gives a tail that is not positive."
+    NOT_DECAYING = "not_convergent", "Development does not decay with age."
+    NO_BEST_FIT = "not_convergent", "The fit did not settle on finite parameters."
+    TOO_LARGE = "not_convergent", f"The method gives a tail above {LARGEST_TAIL:g}."
+
+
+_CODE = {verdict: code for code, verdict in enumerate(Verdict)}
+STATUSES, REASONS = (np.array(texts, dtype=object) for texts in zip(*(v.value for v in Verdict), strict=True))
+_HAS_TAIL = np.isin(STATUSES, ["ok", "flagged"])
+
+Test = tuple[ArrayLike, Verdict]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Tail:
+    """The answer of a tail method: plain values for one triangle, and arrays for many.
+
+    A value that does not exist is None for one triangle and masked for many.
+    """
+
+    _tail: Floats
+    _verdict: NDArray[np.intp]
+    _parameters: Mapping[str, Floats]
+    _r_squared: Floats
+    _fitted: Floats | None
+
+    @property
+    def tail(self) -> Any:
+        """The factor from the last age to ultimate, or to the horizon."""
+        return _shown(self._tail)
+
+    @property
+    def status(self) -> Any:
+        """`ok` or `flagged` with a tail; `no_data`, `not_applicable` or `not_convergent` without one."""
+        return STATUSES[self._verdict]
+
+    @property
+    def reason(self) -> Any:
+        """Why the status is not `ok`, in a sentence."""
+        return REASONS[self._verdict]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """What the method fitted or assumed, by name."""
+        return {name: _shown(values) for name, values in self._parameters.items()}
+
+    @property
+    def r_squared(self) -> Any:
+        """The share of variance that a curve explains, on the scale on which it was fitted."""
+        return _shown(self._r_squared)
+
+    @property
+    def fitted_link_ratios(self) -> np.ma.MaskedArray | None:
+        """A curve's link ratios from 12 months on, to the horizon if it has one."""
+        return None if self._fitted is None else np.ma.masked_invalid(self._fitted)
+
+    def filled(self, blank: float = np.nan) -> Floats:
+        """The tails as a plain array, with `blank` for each refusal."""
+        return np.where(np.isnan(self._tail), blank, self._tail)
+
+    def __repr__(self) -> str:
+        return f"Tail(tail={self.tail!r}, status={self.status!r}, reason={self.reason!r})"
+
+
+def conclude(
+    tail: ArrayLike,
+    *tests: Test,
+    parameters: Mapping[str, ArrayLike] | None = None,
+    r_squared: ArrayLike = np.nan,
+    fitted: Floats | None = None,
+    largest: float = LARGEST_TAIL,
+) -> Tail:
+    """A result whose verdict is the first refusal that holds, or else the first flag."""
+    tail = np.asarray(tail, dtype=np.float64)
+    always = [
+        (np.isnan(tail), Verdict.BLANK_INPUT),
+        (tail <= 0, Verdict.TAIL_NOT_POSITIVE),
+        ((tail > largest) | np.isinf(tail), Verdict.TOO_LARGE),
+    ]
+    verdict = np.zeros(tail.shape, dtype=np.intp)
+    for holds, found in reversed(sorted([*tests, *always], key=lambda test: _HAS_TAIL[_CODE[test[1]]])):
+        verdict = np.where(holds, _CODE[found], verdict)
+    answered = _HAS_TAIL[verdict]
+
+    def kept(values: Any) -> Floats:
+        return np.where(answered & np.isfinite(values), values, np.nan)
+
+    return Tail(
+        kept(tail),
+        verdict,
+        {name: kept(values) for name, values in (parameters or {}).items()},
+        kept(r_squared),
+        None if fitted is None else np.where(answered[..., None], fitted, np.nan),
+    )
+
+
+def flag_below_reported(result: Tail, paid: Floats, reported: Floats) -> Tail:
+    """Flags a paid tail that would not even pay the case reserves of the oldest year."""
+    below = (paid > 0) & (result._tail * paid < reported * (1 - 1e-12))
+    return replace(result, _verdict=np.where(below, _CODE[Verdict.BELOW_REPORTED], result._verdict))
+
+
+Arguments = ParamSpec("Arguments")
+
+
+def tail_method(method: Callable[Arguments, Tail]) -> Callable[Arguments, Tail]:
+    """Lets a method compute through awkward triangles in silence, since `conclude` then refuses each by name."""
+
+    @wraps(method)
+    def quiet(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Tail:
+        with np.errstate(all="ignore"):
+            return method(*args, **kwargs)
+
+    return quiet
+
+
+def _shown(values: Floats) -> Any:
+    if values.ndim:
+        return np.ma.masked_invalid(values)
+    return None if np.isnan(values) else float(values)
