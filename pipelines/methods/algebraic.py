@@ -1,13 +1,12 @@
 """Tails that follow from the relations between paid, reported and booked amounts (tail report, sections 3 and 4.5)."""
 
-from typing import Literal
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from schedule_p.methods.fitting import as_series, last_periods, mean_of
+from schedule_p.methods.fitting import as_series, last_periods, mean_of, span_of
 from schedule_p.methods.link_ratios import Floats, as_floats, as_triangle, oldest_year
-from schedule_p.methods.tail import Tail, Test, Verdict, conclude, tail_method
+from schedule_p.methods.tail import Span, Tail, Test, Verdict, conclude, tail_method
+from schedule_p.methods.triangles import check_measure
 
 GROWTH_YEARS = 5
 
@@ -33,8 +32,8 @@ def sherman_boor(
     paid: ArrayLike,
     case_reserves: ArrayLike,
     *,
-    measure: Literal["paid", "reported"] = "paid",
-    average: Literal["simple", "volume"] = "simple",
+    measure: str = "paid",
+    average: str = "simple",
     fit_from_months: int | None = None,
     fit_to_months: int | None = None,
 ) -> Tail:
@@ -43,23 +42,28 @@ def sherman_boor(
     The cost is the `simple` mean of payments over the fall in case reserves, in the cells where they fell, or with
     `volume` all payments over the whole fall. Without `fit_from_months` it uses the last five periods.
     """
-    if measure not in ("paid", "reported") or average not in ("simple", "volume"):
-        raise ValueError(f"measure is paid or reported and average is simple or volume, not {measure} and {average}")
-    paid, case_reserves = np.broadcast_arrays(as_triangle(paid), as_triangle(case_reserves))
+    check_measure(measure)
+    if average not in ("simple", "volume"):
+        raise ValueError(f"average must be simple or volume, not {average!r}")
+    paid, case_reserves = as_triangle(paid), as_triangle(case_reserves)
+    if paid.shape != case_reserves.shape:
+        raise ValueError(f"give triangles of one shape: paid is {paid.shape}, case_reserves is {case_reserves.shape}")
     payments, disposed = np.diff(paid), -np.diff(case_reserves)
-    seen = np.isfinite(payments + disposed) & last_periods(payments.shape[-1], fit_from_months, fit_to_months)
+    in_range = last_periods(payments.shape[-1], fit_from_months, fit_to_months)
+    seen = np.isfinite(payments + disposed) & in_range
     used = seen & (disposed > 0) if average == "simple" else seen
 
     def total(values: ArrayLike) -> Floats:
         return np.where(used, values, 0).sum(axis=(-2, -1))
 
     cost = total(payments / disposed) / total(1) if average == "simple" else total(payments) / total(disposed)
-    paid_now, case_now = oldest_year(paid, case_reserves)
+    paid_now, case_now = (row[..., -1] for row in oldest_year(paid, case_reserves))
     return _to_ultimate(
         paid_now if measure == "paid" else paid_now + case_now,
         paid_now + cost * case_now,
         (~seen.any(axis=(-2, -1)), Verdict.BLANK_INPUT),
         (total(disposed) <= 0, Verdict.NO_CASE_DISPOSED),
+        span=span_of(in_range),
         disposal_cost=cost,
     )
 
@@ -95,10 +99,11 @@ def ncci(
     )
 
 
-def _to_ultimate(losses: Floats, ultimate: Floats, *tests: Test, **parameters: Floats) -> Tail:
+def _to_ultimate(losses: Floats, ultimate: Floats, *tests: Test, span: Span | None = None, **parameters: Floats) -> Tail:
     return conclude(
         ultimate / losses,
         *tests,
         (losses <= 0, Verdict.BASE_NOT_POSITIVE),
         parameters={**parameters, "ultimate": ultimate},
+        span=span,
     )

@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schedule_p.methods import link_ratios as averages
-from schedule_p.methods.fitting import Mask, as_series, explained, fit_range, horizon_for, minimise
-from schedule_p.methods.link_ratios import YEARS, Floats, as_triangle, latest_years
+from schedule_p.methods.fitting import Mask, as_series, explained, fit_range, horizon_for, minimise, span_of
+from schedule_p.methods.link_ratios import YEARS, Floats, latest_years
 from schedule_p.methods.tail import Tail, Verdict, conclude, tail_method
 
 _LEAST_EXPONENT = 0.001
@@ -41,9 +41,12 @@ def bondy_generalized(
     fit_to_months: int | None = None,
     horizon_months: int | None = None,
 ) -> Tail:
-    """Each link ratio is the one before it raised to a fitted exponent (section 2.4). Without a horizon, to ultimate."""
+    """Each link ratio is the one before it raised to a fitted exponent (section 2.4).
+
+    Without a horizon the tail runs to ultimate.
+    """
     ratios = as_series(link_ratios)[..., None, :]
-    return _fit(ratios, fit_range(ratios.shape[-1], fit_from_months, fit_to_months) & (ratios > 0), horizon_months)
+    return _fit(ratios, fit_range(ratios.shape[-1], fit_from_months, fit_to_months), horizon_months)
 
 
 @tail_method
@@ -59,10 +62,9 @@ def bondy_fully_generalized(
     (section 2.5). The tail is the oldest year's."""
     if diagonals < 2:
         raise ValueError(f"diagonals must be at least 2, not {diagonals}")
-    ratios = as_series(averages.link_ratios(as_triangle(triangle)))
-    recent = latest_years(np.isfinite(ratios), diagonals)
-    in_range = fit_range(ratios.shape[-1], fit_from_months, fit_to_months)
-    return _fit(ratios, recent & in_range & (ratios > 0), horizon_months)
+    ratios = as_series(averages.link_ratios(triangle))
+    recent = np.where(latest_years(np.isfinite(ratios), diagonals), ratios, np.nan)
+    return _fit(recent, fit_range(ratios.shape[-1], fit_from_months, fit_to_months), horizon_months)
 
 
 def fit_exponent(logs: Floats, used: Mask) -> tuple[Floats, Floats]:
@@ -81,8 +83,8 @@ def fit_exponent(logs: Floats, used: Mask) -> tuple[Floats, Floats]:
     return exponent, levels(exponent[..., None])[0][..., 0]
 
 
-def _fit(ratios: Floats, used: Mask, horizon_months: int | None) -> Tail:
-    count = ratios.shape[-1]
+def _fit(ratios: Floats, in_range: Mask, horizon_months: int | None) -> Tail:
+    count, used = ratios.shape[-1], in_range & (ratios > 0)
     periods = count if horizon_months is None else horizon_for(12 * (count + 1), horizon_months) // 12 - 1
     logs = np.log(ratios)
     exponent, levels = fit_exponent(logs, used)
@@ -109,4 +111,5 @@ def _fit(ratios: Floats, used: Mask, horizon_months: int | None) -> Tail:
         },
         r_squared=explained(logs.reshape(cells), fitted.reshape(cells), used.reshape(cells)),
         fitted=np.exp(level[..., None] * powers),
+        span=span_of(in_range, horizon_months),
     )

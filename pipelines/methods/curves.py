@@ -1,6 +1,6 @@
 """Curves fitted to link ratios by regression, and multiplied out to a horizon."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +17,7 @@ from schedule_p.methods.fitting import (
     mean_of,
     minimise,
     regress,
+    span_of,
     upward,
     upward_tests,
 )
@@ -36,20 +37,25 @@ class _Points:
     period: Floats
     period_to_horizon: Floats
 
-    def tail_of(self, fitted: Floats) -> Floats:
-        return fitted[..., len(self.period) :].prod(axis=-1)
-
-    def tests(self, decay: Floats, least: int = 2) -> list[Test]:
-        return [*upward_tests(self.ratios - 1, self.in_range, least), (~(decay > FLAT), Verdict.NOT_DECAYING)]
-
-    def conclude(self, line: Line, decay: Floats, fitted: Floats, *tests: Test, **parameters: Floats) -> Tail:
+    def conclude(
+        self,
+        line: Line,
+        decay: Floats,
+        fitted: Floats,
+        parameters: dict[str, Floats],
+        *tests: Test,
+        scale: ArrayLike = 1,
+        least: int = 2,
+    ) -> Tail:
         return conclude(
-            self.tail_of(fitted),
-            *self.tests(decay),
+            1 + (fitted[..., len(self.period) :].prod(axis=-1) - 1) * scale,
+            *upward_tests(self.ratios - 1, self.in_range, least),
+            (~(decay > FLAT), Verdict.NOT_DECAYING),
             *tests,
-            parameters=parameters,
+            parameters={**parameters, "periods_fitted": self.used.sum(axis=-1)},
             r_squared=line.r_squared,
             fitted=fitted,
+            span=span_of(self.in_range, 12 * (len(self.period_to_horizon) + 1)),
         )
 
 
@@ -82,12 +88,11 @@ def exponential(
     development = points.ratios - 1
     line = regress(points.period, np.log(development), points.used)
     fitted = 1 + np.exp(line.at(points.period_to_horizon))
-    tail = points.tail_of(fitted)
     parameters = {"coefficient": np.exp(line.intercept), "decay": np.exp(line.slope)}
     if exact_fit:
-        scale = mean_of(development / np.exp(line.at(points.period)), last_few(upward(development), 1))
-        tail, parameters["actual_to_fitted"] = 1 + (tail - 1) * scale, scale
-    return conclude(tail, *points.tests(-line.slope), parameters=parameters, r_squared=line.r_squared, fitted=fitted)
+        last = last_few(upward(development), 1)
+        parameters["actual_to_fitted"] = mean_of(development / np.exp(line.at(points.period)), last)
+    return points.conclude(line, -line.slope, fitted, parameters, scale=parameters.get("actual_to_fitted", 1))
 
 
 @tail_method
@@ -102,8 +107,8 @@ def inverse_power(
     points = _points(link_ratios, fit_from_months, fit_to_months, horizon_months)
     line = regress(np.log(points.period), np.log(points.ratios - 1), points.used)
     fitted = 1 + np.exp(line.at(np.log(points.period_to_horizon)))
-    no_limit = (line.slope >= -1, Verdict.NO_LIMIT)
-    return points.conclude(line, -line.slope, fitted, no_limit, coefficient=np.exp(line.intercept), exponent=line.slope)
+    parameters = {"coefficient": np.exp(line.intercept), "exponent": line.slope}
+    return points.conclude(line, -line.slope, fitted, parameters, (line.slope >= -1, Verdict.NO_LIMIT))
 
 
 @tail_method
@@ -137,15 +142,10 @@ def inverse_power_lag(
     x = np.log(points.period_to_horizon - lag[..., None])
     if refit:
         line = regress(x[..., : len(points.period)], logs, points.used)
-    fitted = 1 + np.exp(line.at(x))
-    return conclude(
-        points.tail_of(fitted),
-        *points.tests(-line.slope, least=3),
-        (line.slope >= -1, Verdict.NO_LIMIT),
-        parameters={"coefficient": np.exp(line.intercept), "exponent": line.slope, "lag": lag},
-        r_squared=explained(logs, line.at(x[..., : len(points.period)]), points.used),
-        fitted=fitted,
-    )
+    line = replace(line, r_squared=explained(logs, line.at(x[..., : len(points.period)]), points.used))
+    parameters = {"coefficient": np.exp(line.intercept), "exponent": line.slope, "lag": lag}
+    no_limit = (line.slope >= -1, Verdict.NO_LIMIT)
+    return points.conclude(line, -line.slope, 1 + np.exp(line.at(x)), parameters, no_limit, least=3)
 
 
 @tail_method
@@ -160,7 +160,7 @@ def weibull(
     points = _points(link_ratios, fit_from_months, fit_to_months, horizon_months)
     line = regress(np.log(points.period), np.log(-np.log1p(-1 / points.ratios)), points.used)
     fitted = -1 / np.expm1(-np.exp(line.at(np.log(points.period_to_horizon))))
-    return points.conclude(line, line.slope, fitted, coefficient=np.exp(line.intercept), shape=line.slope)
+    return points.conclude(line, line.slope, fitted, {"coefficient": np.exp(line.intercept), "shape": line.slope})
 
 
 @tail_method
@@ -175,4 +175,4 @@ def power_curve(
     points = _points(link_ratios, fit_from_months, fit_to_months, horizon_months)
     line = regress(12 * points.period, np.log(np.log(points.ratios)), points.used)
     fitted = np.exp(np.exp(line.at(12 * points.period_to_horizon)))
-    return points.conclude(line, -line.slope, fitted, a=np.exp(np.exp(line.intercept)), b=np.exp(line.slope))
+    return points.conclude(line, -line.slope, fitted, {"a": np.exp(np.exp(line.intercept)), "b": np.exp(line.slope)})

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from schedule_p.methods.link_ratios import Floats, as_floats
-from schedule_p.methods.tail import Test, Verdict
+from schedule_p.methods.tail import Span, Test, Verdict
 from schedule_p.settings.tails import HORIZON_MONTHS
 
 Mask = NDArray[np.bool_]
@@ -58,6 +58,12 @@ def horizon_for(age_months: int, horizon_months: int | None) -> int:
     if horizon_months <= age_months or horizon_months % 12:
         raise ValueError(f"horizon_months must be a multiple of 12 above {age_months}, not {horizon_months}")
     return horizon_months
+
+
+def span_of(in_range: Mask, horizon_months: int | None = None, *, start: int = 12) -> Span:
+    """A fit range and horizon as they are published."""
+    ages = (start + 12 * np.flatnonzero(in_range)).tolist() or [None]
+    return Span(ages[0], ages[-1], horizon_months)
 
 
 def upward(development: Floats) -> Mask:

@@ -1,11 +1,11 @@
-"""Tails from inputs that only the user has: a benchmark, a claims audit, or the open claims (tail report, 4, 7, 8.2)."""
+"""Tails from the user's own inputs: a benchmark, a claims audit, or the open claims (tail report, 4, 7, 8.2)."""
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from schedule_p.methods.fitting import as_series, last_periods, median_of, upward
+from schedule_p.methods.fitting import as_series, last_periods, median_of, span_of, upward
 from schedule_p.methods.link_ratios import Floats, as_floats
-from schedule_p.methods.tail import Tail, Test, Verdict, conclude, tail_method
+from schedule_p.methods.tail import Span, Tail, Test, Verdict, conclude, tail_method
 
 
 @tail_method
@@ -32,14 +32,15 @@ def benchmark_matched(
     own, benchmark = as_series(link_ratios) - 1, as_series(benchmark_link_ratios) - 1
     if own.shape[-1] != benchmark.shape[-1]:
         raise ValueError(f"give link ratios for the same ages: these have {own.shape[-1]} and {benchmark.shape[-1]}")
-    tests = []
+    tests, span = [], None
     if relativity is None:
-        seen = np.isfinite(own + benchmark) & last_periods(own.shape[-1], fit_from_months, fit_to_months)
+        in_range = last_periods(own.shape[-1], fit_from_months, fit_to_months)
+        seen, span = np.isfinite(own + benchmark) & in_range, span_of(in_range)
         used = seen & upward(benchmark)
         relativity = median_of(np.where(used, own / benchmark, np.nan))
         tests = [(seen.any(axis=-1) & ~used.any(axis=-1), Verdict.FLAT_BENCHMARK)]
     relativity = as_floats(relativity)
-    return _given(1 + (as_floats(benchmark_tail) - 1) * relativity, *tests, relativity=relativity)
+    return _given(1 + (as_floats(benchmark_tail) - 1) * relativity, *tests, span=span, relativity=relativity)
 
 
 @tail_method
@@ -94,6 +95,6 @@ def _with_unpaid(paid: Floats, unpaid: Floats) -> Tail:
     return _given(1 + unpaid / paid, (paid <= 0, Verdict.BASE_NOT_POSITIVE), unpaid=unpaid)
 
 
-def _given(tail: Floats, *tests: Test, **parameters: Floats) -> Tail:
+def _given(tail: Floats, *tests: Test, span: Span | None = None, **parameters: Floats) -> Tail:
     # Nothing is extrapolated here, and a factor from an early age can rightly be large.
-    return conclude(tail, *tests, parameters=parameters, largest=np.inf)
+    return conclude(tail, *tests, parameters=parameters, span=span, largest=np.inf)

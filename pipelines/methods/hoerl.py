@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from schedule_p.methods.fitting import Mask, explained, fit_range, horizon_for, upward, upward_tests
+from schedule_p.methods.fitting import Mask, explained, fit_range, horizon_for, span_of, upward, upward_tests
 from schedule_p.methods.link_ratios import YEARS, Floats, as_triangle, average_link_ratios, increments
 from schedule_p.methods.tail import Tail, Verdict, conclude, tail_method
 
@@ -60,6 +60,7 @@ def hoerl(
         parameters={"beta": beta, "gamma": gamma, "variance_power": variance_power},
         r_squared=explained(payments.reshape(cells), means.reshape(cells), used.reshape(cells)),
         fitted=fitted,
+        span=span_of(in_range, 12 * len(time), start=0),
     )
 
 

@@ -47,13 +47,15 @@ def increments(cumulative: Floats) -> Floats:
     return np.diff(cumulative, axis=-1, prepend=0.0)
 
 
-def link_ratios(cumulative: Floats) -> Floats:
+def link_ratios(triangle: ArrayLike) -> Floats:
     """Each accident year's ratios, by start age. A ratio over a zero base is blank."""
+    cumulative = as_triangle(triangle)
     return divide(cumulative[..., 1:], cumulative[..., :-1])
 
 
-def average_link_ratios(cumulative: Floats, average: str = "volume") -> Floats:
+def average_link_ratios(triangle: ArrayLike, average: str = "volume") -> Floats:
     """One average ratio for each start age of a cumulative triangle: [..., age - 1]."""
+    cumulative = as_triangle(triangle)
     return average_matched(cumulative[..., :-1], cumulative[..., 1:], average)
 
 
@@ -93,10 +95,9 @@ def latest_years(present: NDArray[np.bool_], years: int) -> NDArray[np.bool_]:
 
 
 def oldest_year(*triangles: Floats) -> list[Floats]:
-    """Each triangle's amount at the last age, for the latest accident year that has it in the first triangle."""
+    """Each triangle's row for the latest accident year that has reached the last age in the first triangle."""
     chosen = latest_years(np.isfinite(triangles[0][..., -1:]), 1)
-    found = chosen.any(axis=YEARS)[..., 0]
-    return [np.where(found, _total(triangle[..., -1:], chosen)[..., 0], np.nan) for triangle in triangles]
+    return [np.where(chosen.any(axis=YEARS), _total(triangle, chosen), np.nan) for triangle in triangles]
 
 
 def _total(values: ArrayLike, used: NDArray[np.bool_]) -> Floats:

@@ -13,6 +13,7 @@ from schedule_p.methods.fitting import (
     last_few,
     mean_of,
     regress,
+    span_of,
     upward,
     upward_tests,
 )
@@ -106,4 +107,5 @@ def _decay(
         (paid_now <= 0, Verdict.TAIL_NOT_POSITIVE),
         parameters=parameters,
         r_squared=line.r_squared,
+        span=span_of(in_range, horizon_months, start=0),
     )

@@ -10,6 +10,7 @@ from schedule_p.methods.fitting import (
     fit_range,
     horizon_for,
     regress,
+    span_of,
     upward,
     upward_tests,
 )
@@ -38,7 +39,8 @@ def pipia_weibull(
     """
     if not shift_years > -0.5:
         raise ValueError(f"shift_years must be above -0.5, not {shift_years}")
-    development = (as_series(as_triangle(link_ratios)) if by_accident_year else as_series(link_ratios)[..., None, :]) - 1
+    rows = as_triangle(link_ratios) if by_accident_year else as_series(link_ratios)[..., None, :]
+    development = as_series(rows) - 1
     count = development.shape[-1]
     in_range = fit_range(count, fit_from_months, fit_to_months)
     used = in_range & upward(development)
@@ -69,6 +71,7 @@ def pipia_weibull(
         },
         r_squared=explained(np.log(mean), np.log(fitted[..., :count] - 1), ratios > 0),
         fitted=fitted,
+        span=span_of(in_range, horizon_months),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import wraps
-from typing import Any, ParamSpec
+from typing import Any, NamedTuple, ParamSpec
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,9 +24,11 @@ class Verdict(Enum):
     NO_DECAY_FOUND = "flagged", "The best fit ends all development after the first period."
     SHORT_HISTORY = "flagged", "The growth factor rests on fewer than five earlier accident years."
     INDUSTRY_STANDS_IN = "flagged", "The unadjusted industry tail stands in for an indication that could not be made."
+    INDICATION_MISSING = "flagged", "Not all of development, case reserves and booked reserves give an indication."
     BLANK_INPUT = "no_data", "An amount or link ratio that the method needs is blank."
     TOO_FEW_PERIODS = "no_data", "The fit range has too few periods with upward development."
     TOO_FEW_RATIOS = "no_data", "The fit range has too few positive link ratios."
+    TOO_FEW_AGES = "no_data", "The triangle ends before 60 months, too early to extrapolate from."
     NO_PRIOR_ROW = "no_data", "The statement has no Prior row with the last two year-ends."
     NO_EARLIER_YEARS = "no_data", "The growth factor needs an earlier accident year with positive losses."
     NO_UPWARD_DEVELOPMENT = "not_applicable", "Development is favourable or nil, which a decay curve cannot fit."
@@ -46,11 +48,20 @@ _HAS_TAIL = np.isin(STATUSES, ["ok", "flagged"])
 Test = tuple[ArrayLike, Verdict]
 
 
+class Span(NamedTuple):
+    """The start ages of the first and last period in a fit range, and the age at which the tail stops."""
+
+    fit_from_months: int | None = None
+    fit_to_months: int | None = None
+    horizon_months: int | None = None
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class Tail:
     """The answer of a tail method: plain values for one triangle, and arrays for many.
 
-    A value that does not exist is None for one triangle and masked for many.
+    A value that does not exist is None for one triangle and masked for many. `fit_from_months` and `fit_to_months`
+    are the start ages of the first and last period in the fit range. `horizon_months` is None for a tail to ultimate.
     """
 
     _tail: Floats
@@ -58,6 +69,9 @@ class Tail:
     _parameters: Mapping[str, Floats]
     _r_squared: Floats
     _fitted: Floats | None
+    fit_from_months: int | None
+    fit_to_months: int | None
+    horizon_months: int | None
 
     @property
     def tail(self) -> Any:
@@ -103,6 +117,7 @@ def conclude(
     parameters: Mapping[str, ArrayLike] | None = None,
     r_squared: ArrayLike = np.nan,
     fitted: Floats | None = None,
+    span: Span | None = None,
     largest: float = LARGEST_TAIL,
 ) -> Tail:
     """A result whose verdict is the first refusal that holds, or else the first flag."""
@@ -126,6 +141,7 @@ def conclude(
         {name: kept(values) for name, values in (parameters or {}).items()},
         kept(r_squared),
         None if fitted is None else np.where(answered[..., None], fitted, np.nan),
+        *(span or Span()),
     )
 
 

@@ -1,0 +1,70 @@
+"""What a method may see of a back-test case, and what each predicts for paid development from 60 to 120 months."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from schedule_p.methods.consensus import consensus
+from schedule_p.methods.given_tails import benchmark_direct, benchmark_matched
+from schedule_p.methods.indications import indications
+from schedule_p.methods.link_ratios import Floats, average_link_ratios, average_matched
+from schedule_p.methods.recommended import benchmark
+from schedule_p.methods.tail import Tail
+from schedule_p.methods.triangles import Triangles, beside_paid, restate
+
+AGES_SEEN = 5
+YEARS_SEEN = 10
+HORIZON_MONTHS = 120
+
+
+@dataclass(frozen=True)
+class Cases:
+    """Each case's own triangles to 60 months, and the other companies' triangles and paid link ratios."""
+
+    own: Triangles
+    others: Triangles
+    others_link_ratios: Floats
+
+    @property
+    def others_tail(self) -> Floats:
+        return self.others_link_ratios[..., AGES_SEEN - 1 :].prod(axis=-1)
+
+
+def cases_of(paid: Floats, reported: Floats, incurred: Floats, chosen: NDArray[np.intp], average: str) -> Cases:
+    """The `chosen` companies of one line, from all its triangles [company, accident_year, age] at the valuation."""
+
+    def others(amounts: Floats, beside: Floats) -> Floats:
+        present = np.isfinite(amounts + beside)
+        amounts = np.where(present, amounts, 0)
+        return np.where(present.sum(axis=0) > present[chosen], amounts.sum(axis=0) - amounts[chosen], np.nan)
+
+    paid_from, paid_to = others(paid[..., :-1], paid[..., 1:]), others(paid[..., 1:], paid[..., :-1])
+    others_paid = restate(others(paid, paid), paid_from, paid_to)[..., :AGES_SEEN]
+    paid, reported, incurred = (amounts[..., :AGES_SEEN] for amounts in (paid, reported, incurred))
+    paired = (beside_paid(others_paid, others(amounts, paid), others(paid, amounts)) for amounts in (reported, incurred))
+    return Cases(
+        Triangles(*(amounts[chosen, -YEARS_SEEN:] for amounts in (paid, reported, incurred))),
+        Triangles(others_paid, *paired),
+        average_matched(paid_from, paid_to, average),
+    )
+
+
+def predictions(cases: Cases, methods: Iterable[str], average: str) -> dict[str, Tail]:
+    """Every method that can take part. NCCI cannot: it needs the company's development past 60 months."""
+    methods = [name for name in methods if name != "ncci"]
+    found = indications(cases.own, average=average, methods=methods, horizon_months=HORIZON_MONTHS)
+    own_ratios = average_link_ratios(np.asarray(cases.own.paid), average)
+    others_ratios = cases.others_link_ratios[..., : AGES_SEEN - 1]
+    return found | {
+        "consensus": consensus({name: tail.filled() for name, tail in found.items()}),
+        "benchmark_direct": benchmark_direct(cases.others_tail),
+        "benchmark_matched": benchmark_matched(own_ratios, others_ratios, cases.others_tail),
+        "benchmark": benchmark(cases.own, cases.others, cases.others_tail),
+    }
+
+
+def score(predicted: Floats, actual: Floats) -> Floats:
+    """The absolute error in logarithms, up to 1. No answer scores 1."""
+    return np.fmin(np.abs(np.log(predicted / actual)), 1)

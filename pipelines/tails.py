@@ -1,0 +1,64 @@
+"""Tail factors by the methods of the CAS tail factor report, for one triangle or many at once.
+
+Triangles are cumulative, shaped [..., accident_year, age], with the oldest year first and ages 12 months apart. Link
+ratios are shaped [..., age] and start at 12-24 months. None and NaN are blanks, and zero is a value. Every method
+returns a `Tail`. Awkward data gives a refusal with a reason; only a wrong argument raises, as a ValueError.
+"""
+
+from schedule_p.methods.algebraic import equalizing, industry_booked, ncci, sherman_boor
+from schedule_p.methods.bondy import bondy, bondy_doubled, bondy_fully_generalized, bondy_generalized, bondy_squared
+from schedule_p.methods.curves import exponential, inverse_power, inverse_power_lag, power_curve, weibull
+from schedule_p.methods.given_tails import (
+    benchmark_case_adjusted,
+    benchmark_direct,
+    benchmark_matched,
+    benchmark_severity,
+    judgment,
+    maximum_possible_loss,
+    restated_history,
+)
+from schedule_p.methods.hoerl import hoerl
+from schedule_p.methods.indications import indications
+from schedule_p.methods.link_ratios import average_link_ratios, link_ratios
+from schedule_p.methods.payment_decay import mcclenahan, skurnick
+from schedule_p.methods.pipia import pipia_weibull
+from schedule_p.methods.recommended import benchmark
+from schedule_p.methods.tail import Tail
+from schedule_p.methods.triangles import Triangles
+from schedule_p.settings.tails import AVERAGES, METHODS
+
+__all__ = [
+    "AVERAGES",
+    "METHODS",
+    "Tail",
+    "Triangles",
+    "average_link_ratios",
+    "benchmark",
+    "benchmark_case_adjusted",
+    "benchmark_direct",
+    "benchmark_matched",
+    "benchmark_severity",
+    "bondy",
+    "bondy_doubled",
+    "bondy_fully_generalized",
+    "bondy_generalized",
+    "bondy_squared",
+    "equalizing",
+    "exponential",
+    "hoerl",
+    "indications",
+    "industry_booked",
+    "inverse_power",
+    "inverse_power_lag",
+    "judgment",
+    "link_ratios",
+    "maximum_possible_loss",
+    "mcclenahan",
+    "ncci",
+    "pipia_weibull",
+    "power_curve",
+    "restated_history",
+    "sherman_boor",
+    "skurnick",
+    "weibull",
+]
