@@ -1,6 +1,6 @@
 """What a method may see of a back-test case, and what each predicts for paid development from 60 to 120 months."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,7 +12,7 @@ from schedule_p.methods.indications import indications
 from schedule_p.methods.link_ratios import Floats, average_link_ratios, average_matched
 from schedule_p.methods.recommended import benchmark
 from schedule_p.methods.tail import Tail
-from schedule_p.methods.triangles import Triangles, beside_paid, restate
+from schedule_p.methods.triangles import Triangles, arrays_of, beside_paid, restate
 
 AGES_SEEN = 5
 YEARS_SEEN = 10
@@ -49,6 +49,20 @@ def cases_of(paid: Floats, reported: Floats, incurred: Floats, chosen: NDArray[n
         Triangles(others_paid, *paired),
         average_matched(paid_from, paid_to, average),
     )
+
+
+def joined(parts: Sequence[Cases]) -> Cases:
+    """Cases of several lines or years as one batch. A shorter history gains blank years at its start."""
+
+    def join(triangles: list[Triangles]) -> Triangles:
+        arrays = [np.stack(list(arrays_of(each).values())) for each in triangles]
+        years = max(array.shape[-2] for array in arrays)
+        gaps = ([(0, 0), (0, 0), (years - array.shape[-2], 0), (0, 0)] for array in arrays)
+        padded = [np.pad(array, gap, constant_values=np.nan) for array, gap in zip(arrays, gaps, strict=True)]
+        return Triangles(*np.concatenate(padded, axis=1))
+
+    ratios = np.concatenate([part.others_link_ratios for part in parts])
+    return Cases(join([part.own for part in parts]), join([part.others for part in parts]), ratios)
 
 
 def predictions(cases: Cases, methods: Iterable[str], average: str) -> dict[str, Tail]:

@@ -34,6 +34,7 @@ def consensus(tails: Mapping[str, Floats]) -> Tail:
     covered = np.concatenate([each, quartiles], axis=-1)
     return conclude(
         median_of(each),
+        (np.isnan(each).all(axis=-1), Verdict.NO_METHOD),
         (np.isnan(each).any(axis=-1), Verdict.INDICATION_MISSING),
         parameters={
             **dict(zip(EVIDENCE, np.moveaxis(each, -1, 0), strict=True)),

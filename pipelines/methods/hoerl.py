@@ -56,6 +56,7 @@ def hoerl(
         (~enough, Verdict.TOO_FEW_PERIODS),
         (np.isnan(beta), Verdict.NO_BEST_FIT),
         (rising, Verdict.NOT_DECAYING),
+        (fitted[..., -1] - 1 > 2 * (fitted[..., max(count - 2, 0)] - 1) + 1e-9, Verdict.TURNS_UPWARD),
         (gamma >= 0, Verdict.NO_LIMIT),
         parameters={"beta": beta, "gamma": gamma, "variance_power": variance_power},
         r_squared=explained(payments.reshape(cells), means.reshape(cells), used.reshape(cells)),

@@ -61,7 +61,7 @@ def pipia_weibull(
         (1 if horizon_months is None else share[..., -1]) / share[..., count],
         *upward_tests(mean, in_range),
         (~decays, Verdict.NOT_DECAYING),
-        (share[..., count] < 1 / LARGEST_TAIL, Verdict.TOO_LARGE),
+        (share[..., count] < 1 / LARGEST_TAIL, Verdict.NO_LIMIT),
         (~settled, Verdict.NO_BEST_FIT),
         parameters={
             "rate": np.exp(best[..., 0]),

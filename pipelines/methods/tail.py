@@ -19,13 +19,15 @@ class Verdict(Enum):
 
     OK = "ok", None
     BELOW_REPORTED = "flagged", "The paid tail is below the oldest year's ratio of reported to paid."
-    NO_LIMIT = "flagged", "The fitted curve has no limit, so the tail rests on the horizon."
+    NO_LIMIT = "flagged", "The fitted curve has no limit in reach, so the tail rests on the horizon."
     MOSTLY_LEFT_OUT = "flagged", "Most periods in the fit range show no upward development and were left out."
     NO_DECAY_FOUND = "flagged", "The best fit ends all development after the first period."
     SHORT_HISTORY = "flagged", "The growth factor rests on fewer than five earlier accident years."
     INDUSTRY_STANDS_IN = "flagged", "The unadjusted industry tail stands in for an indication that could not be made."
     INDICATION_MISSING = "flagged", "Not all of development, case reserves and booked reserves give an indication."
     BLANK_INPUT = "no_data", "An amount or link ratio that the method needs is blank."
+    BROKEN_CHAIN = "no_data", "A link ratio between this age and the last is blank or not positive."
+    NO_METHOD = "no_data", "None of the methods gives a tail."
     TOO_FEW_PERIODS = "no_data", "The fit range has too few periods with upward development."
     TOO_FEW_RATIOS = "no_data", "The fit range has too few positive link ratios."
     TOO_FEW_AGES = "no_data", "The triangle ends before 60 months, too early to extrapolate from."
@@ -37,6 +39,7 @@ class Verdict(Enum):
     FLAT_BENCHMARK = "not_applicable", "The benchmark shows no upward development in the periods compared."
     TAIL_NOT_POSITIVE = "not_applicable", "The method gives a tail that is not positive."
     NOT_DECAYING = "not_convergent", "Development does not decay with age."
+    TURNS_UPWARD = "not_convergent", "The fitted curve turns upward, and its development doubles before the horizon."
     NO_BEST_FIT = "not_convergent", "The fit did not settle on finite parameters."
     TOO_LARGE = "not_convergent", f"The method gives a tail above {LARGEST_TAIL:g}."
 
@@ -145,9 +148,18 @@ def conclude(
     )
 
 
+def verdicts_of(result: Tail) -> list[Test]:
+    """Tests that hand a result's refusals and flags on to one that is built from it."""
+    return [(result._verdict == code, verdict) for verdict, code in _CODE.items() if verdict is not Verdict.OK]
+
+
+def below_reported(paid_tail: Floats, paid: Floats | float, reported: Floats) -> NDArray[np.bool_]:
+    """Whether a paid tail would not even pay the case reserves of the oldest year."""
+    return (paid > 0) & (paid_tail * paid < reported * (1 - 1e-12))
+
+
 def flag_below_reported(result: Tail, paid: Floats, reported: Floats) -> Tail:
-    """Flags a paid tail that would not even pay the case reserves of the oldest year."""
-    below = (paid > 0) & (result._tail * paid < reported * (1 - 1e-12))
+    below = below_reported(result._tail, paid, reported)
     return replace(result, _verdict=np.where(below, _CODE[Verdict.BELOW_REPORTED], result._verdict))
 
 

@@ -1,0 +1,101 @@
+"""The back-test of the tail methods on real outcomes."""
+
+from collections.abc import Iterator
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from schedule_p.methods.backtest import YEARS_SEEN, Cases, cases_of, joined, predictions, score
+from schedule_p.methods.link_ratios import Floats
+from schedule_p.settings import Settings
+from schedule_p.tables.tail_arrays import in_order, numbers, rows_of, verdicts
+from schedule_p.warehouse.catalog import computed
+
+_GRAIN = ("valuation_year", "line", "company_code", "method")
+_SCHEMA = pa.schema(
+    {
+        "valuation_year": pa.int32(),
+        "company_code": pa.string(),
+        "line": pa.string(),
+        "method": pa.string(),
+        "predicted": pa.float64(),
+        "actual": pa.float64(),
+        "score": pa.float64(),
+        "status": pa.string(),
+        "reason": pa.string(),
+    }
+)
+# The rows of the industry's triangles as of the valuation, company by company. Predictions see nothing else.
+_KNOWN_ROWS = """
+with known as not materialized (
+    select * from triangle_rows
+    anti join combined_statements using (company_code, statement_year)
+    where statement_year <= $1 and line in (select line from backtest_cases where valuation_year = $1)
+),
+last_shown as (select line, accident_year, max(statement_year) as statement_year from known group by all)
+select line, company_code, accident_year, statement_year, columns('^(paid|incurred|bulk_ibnr)_')
+from known
+semi join last_shown using (line, accident_year, statement_year)
+"""
+
+
+@computed(
+    subject="tails",
+    grain=_GRAIN,
+    reads=("backtest_cases", "combined_statements", "triangle_rows"),
+    settings=("tails",),
+)
+def tail_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """Each method's prediction of a company's paid development from 60 to 120 months, beside what happened. A method
+    sees the company's cells up to 60 months and other companies' at any age, as known at the valuation year."""
+    tails = settings.tails
+    years = _default_years(db) if tails.backtest_years is None else sorted(set(tails.backtest_years))
+    by_line = [line for year in years for line in cases_by_line(db, year, tails.average)]
+    if not by_line:
+        return _SCHEMA.empty_table()
+    keys = pa.concat_tables(keys for keys, _ in by_line)
+    actual = keys["actual"].to_numpy()
+    parts = [
+        rows_of(
+            keys,
+            _SCHEMA,
+            method=method,
+            predicted=numbers(tail.filled()),
+            score=numbers(score(tail.filled(), actual)),
+            **verdicts(tail),
+        )
+        for method, tail in predictions(joined([cases for _, cases in by_line]), tails.methods, tails.average).items()
+    ]
+    return in_order(parts, _SCHEMA, _GRAIN)
+
+
+def cases_by_line(db: duckdb.DuckDBPyConnection, year: int, average: str) -> Iterator[tuple[pa.Table, Cases]]:
+    """The rows of `backtest_cases` for a valuation year, a line at a time, with what a method may see of them."""
+    cases = db.sql("from backtest_cases where valuation_year = ? order by all", params=[year]).to_arrow_table()
+    known = db.sql(_KNOWN_ROWS, params=[year]).to_arrow_table()
+    for line in cases["line"].unique():
+        keys, rows = (table.filter(pc.equal(table["line"], line)) for table in (cases, known))
+        codes = rows["company_code"].unique().sort()
+        company, chosen = (pc.index_in(table["company_code"], codes).to_numpy() for table in (rows, keys))
+        paid, incurred, bulk = (_by_age(rows, part, company, year) for part in ("paid", "incurred", "bulk_ibnr"))
+        yield keys, cases_of(paid, incurred - bulk, incurred, chosen, average)
+
+
+def _default_years(db: duckdb.DuckDBPyConnection) -> list[int]:
+    years = [year for (year,) in db.execute("select distinct valuation_year from backtest_cases order by 1").fetchall()]
+    return [year for year in years if (years[-1] - year) % 10 == 0]
+
+
+def _by_age(rows: pa.Table, part: str, company: np.ndarray, year: int) -> Floats:
+    """One part's ten year-end columns as triangles [company, accident_year, age] that end with accident year `year`."""
+    accident_year = rows["accident_year"].to_numpy()
+    first = min(accident_year.min(), year - YEARS_SEEN + 1)
+    last_age = rows["statement_year"].to_numpy() - accident_year
+    triangles = np.full((company.max() + 1, year - first + 1, 10), np.nan)
+    for column in range(1, 11):
+        age = last_age + column - 10
+        shown = (age >= 0) & (age < 10)
+        triangles[company[shown], accident_year[shown] - first, age[shown]] = rows[f"{part}_{column}"].to_numpy()[shown]
+    return triangles
