@@ -1,0 +1,13 @@
+-- Which loss bases each source file can supply.
+-- grain: statement_year, source_file
+-- kind: internal
+-- partition: statement_year
+select
+    statement_year,
+    source_file,
+    count(loss_lae) > 0 as has_loss_lae,
+    count(loss_dcc) > 0 as has_loss_dcc
+from filed_amounts
+where lob is not null and premium <> 0
+group by all
+order by all

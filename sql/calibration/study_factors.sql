@@ -1,0 +1,5 @@
+-- The factor of each study as it stands, which the exhibits compare themselves with.
+-- grain: study, lob
+-- kind: view
+select * from scenario_factors
+where exhibit = 'study'
