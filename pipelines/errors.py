@@ -16,10 +16,13 @@ class Problem:
     row: int | None = None
     column: str | None = None
 
-    def __str__(self) -> str:
+    @property
+    def place(self) -> str:
         places = {"sheet": self.sheet, "row": self.row, "column": self.column}
-        where = "".join(f", {name} {value}" for name, value in places.items() if value is not None)
-        return f"{self.file}{where}: {self.cause}"
+        return self.file + "".join(f", {name} {value}" for name, value in places.items() if value is not None)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
 
 
 class RunError(Exception):

@@ -62,6 +62,7 @@ class ParseCache:
                     draft.mkdir()
                     reading = read_source(source, self._columns, draft)
                     (draft / _READING).write_text(json.dumps(asdict(reading)), encoding="utf-8")
+                    _require_unchanged(source)
             except InputError as error:
                 problems += error.problems
         return problems
@@ -120,6 +121,13 @@ class Filings:
         shape = {"path": "varchar", "sha256": "varchar", "layout": "varchar", "row_count": "bigint"}
         shape |= {"size_bytes": "bigint", "amended": "boolean", "is_public": "boolean", "notes": "varchar[]"}
         return f"select unnest(from_json({literal(json.dumps(rows))}, {literal(json.dumps([shape]))}), max_depth := 2)"
+
+
+def _require_unchanged(source: Source) -> None:
+    """Rows read from one content must never be stored under the hash of another."""
+    status = source.path.stat()
+    if (status.st_size, status.st_mtime_ns) != (source.size, source.mtime_ns):
+        raise InputError(Problem(source.name, "changed while it was being read; run again once it is copied"))
 
 
 def in_years(years: Years) -> str:

@@ -3,9 +3,9 @@
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 DATABASE = "schedule_p.duckdb"
@@ -19,6 +19,8 @@ PUBLISHED = (DATABASE, PARQUET, REPORT, WORKBOOK, MANIFEST)
 @dataclass(frozen=True)
 class OutputFolder:
     root: Path
+    # Shared by the processes of one run, so that each knows the others' unfinished work from leftovers.
+    run_token: str = field(default_factory=lambda: uuid.uuid4().hex[:8])
 
     @property
     def database(self) -> Path:
@@ -47,8 +49,8 @@ class OutputFolder:
 
     @property
     def scratch(self) -> Path:
-        """Unfinished work. Whatever a run finds here was left by one that did not end."""
-        return self.private / "scratch"
+        """This run's unfinished work. Whatever lies beside it was left by a run that did not end."""
+        return self.private / "scratch" / self.run_token
 
 
 def remove(path: Path) -> None:
@@ -56,6 +58,12 @@ def remove(path: Path) -> None:
         shutil.rmtree(path, ignore_errors=True)
     else:
         path.unlink(missing_ok=True)
+
+
+def remove_all_but(folder: Path, kept: Collection[Path]) -> None:
+    for path in folder.glob("*"):
+        if path not in kept:
+            remove(path)
 
 
 def flush_to_disk(path: Path) -> None:
@@ -79,6 +87,7 @@ def written_whole(target: Path, scratch: Path) -> Iterator[Path]:
         yield draft
         target.parent.mkdir(parents=True, exist_ok=True)
         if not target.exists():
+            flush_to_disk(draft)
             draft.rename(target)
     finally:
         remove(draft)

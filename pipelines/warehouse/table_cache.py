@@ -5,6 +5,7 @@ date, an incremental run equals a full one, and any subset of the tables can be 
 """
 
 import hashlib
+import uuid
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -99,18 +100,19 @@ class TableCache:
         self.rebuilt.add(table.name)
 
 
+def resource_config(settings: Settings, output: OutputFolder) -> dict[str, str]:
+    limits = settings.resources
+    return {
+        "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
+        "temp_directory": str(output.scratch / f"spill-{uuid.uuid4().hex[:8]}"),
+        **({"threads": str(limits.threads)} if limits.threads else {}),
+    }
+
+
 def _connect(settings: Settings, output: OutputFolder) -> duckdb.DuckDBPyConnection:
     output.scratch.mkdir(parents=True, exist_ok=True)
-    limits = settings.resources
-    db = duckdb.connect(
-        config={
-            "autoinstall_known_extensions": False,
-            "python_enable_replacements": False,
-            "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
-            "temp_directory": str(output.scratch / "spill"),
-            **({"threads": limits.threads} if limits.threads else {}),
-        }
-    )
+    offline = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
+    db = duckdb.connect(config={**offline, **resource_config(settings, output)})
     db.execute("set enable_progress_bar = false; set parquet_metadata_cache = true")
     for macros in ("statistics", "cells", "merged_rows"):
         db.execute(macro_sql(macros))
