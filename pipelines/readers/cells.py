@@ -9,6 +9,7 @@ from schedule_p.readers.grid import Grid
 
 MISSING = r"(?i)^(x{2,}|x( x)+|n/?a|n\.a\.|null|\.)$"
 LOOKS_LIKE_NUMBER = r"^[-+\u2212(]?\$? ?\d[\d,.]*\)?%?$"
+PERCENT_IN_AMOUNTS = "{} is a percentage, in a column of amounts"
 # Far above any amount, and small enough that sums of them stay finite.
 _LARGEST = 1e18
 _GAP = r"[ \u00a0\u2009\u202f'\u2019]"
@@ -26,8 +27,7 @@ def parse_numbers(
     cells = grid.cells
     text = [name for name in columns if cells.schema[name] == pl.String]
     numbers = cells.select(
-        _plain(name, grid.decimal_mark) if name in text else pl.col(name).cast(pl.Float64).fill_nan(None)
-        for name in columns
+        _plain(name, grid.decimal_mark) if name in text else pl.col(name).cast(pl.Float64) for name in columns
     )
     problems = []
     for name, heading in columns.items():
@@ -41,7 +41,11 @@ def parse_numbers(
         unread = values.null_count() - written.null_count()
         if name in text and unread and unread != (written == "XXX").sum():
             odd = written.filter(values.is_null()).drop_nulls().unique()
-            read = _read_spellings(odd, grid.decimal_mark, name in percent)
+            read = read_spellings(odd, grid.decimal_mark)
+            if name not in percent:
+                read = read.with_columns(
+                    cause=pl.when("has_percent").then(pl.lit(PERCENT_IN_AMOUNTS)).otherwise("cause")
+                )
             spelled = written.replace_strict(odd, read["number"], default=None, return_dtype=pl.Float64)
             numbers = numbers.with_columns(values.fill_null(spelled))
             for (cause,), wrong in read.drop_nulls("cause").group_by("cause", maintain_order=True):
@@ -56,7 +60,7 @@ def parse_codes(grid: Grid, column: str, heading: str) -> tuple[pl.Series, list[
     if odd.str.contains(r"^[1-9][0-9]*$").all():
         return written, []
     # ="00086" and '00086 are how people keep Excel from dropping the zeros.
-    bare = pl.col("text").str.replace(r"""^(?:="(.*)"|'(\d+))$""", "${1}${2}")
+    bare = pl.col("text").str.normalize("NFKC").str.replace(r"""^(?:="(.*)"|'(\d+))$""", "${1}${2}")
     grouping = r"\." if grid.decimal_mark == "," else ","
     digits = (
         pl.when(bare.str.contains(rf"^[1-9]\d{{0,2}}(({grouping}|{_GAP})\d{{3}})+([.,]00?)?$"))
@@ -110,8 +114,8 @@ def _plain(name: str, mark: str | None) -> pl.Expr:
     return cell.cast(pl.Float64, strict=False)
 
 
-def _read_spellings(spellings: pl.Series, mark: str | None, percent: bool) -> pl.DataFrame:
-    """For each distinct text, its number or the cause for refusing it. A missing value has neither."""
+def read_spellings(spellings: pl.Series, mark: str | None) -> pl.DataFrame:
+    """For each distinct `text`, its `number` or the `cause` for refusing it, and `has_percent`."""
     text = pl.col("text")
     bare = text.str.replace_all(r"[\u2010-\u2015\u2212]", "-").str.replace(r"^([-+(]?)\s*\$\s*", "${1}")
     unsigned = bare.str.replace(r"\s*%(\)?)$", "${1}")
@@ -136,10 +140,8 @@ def _read_spellings(spellings: pl.Series, mark: str | None, percent: bool) -> pl
         .then(pl.lit(f"{{}} is not a number where the decimal mark is {mark!r}, as it is in this file"))
         .when(number.is_null() | ~(number.abs() < _LARGEST))
         .then(pl.lit("{} is not a number"))
-        .when(pl.col("has_percent") & pl.lit(not percent))
-        .then(pl.lit("{} is a percentage, in a column of amounts"))
     )
-    return steps.select(text, number=pl.when(cause.is_null()).then(number), cause=cause)
+    return steps.select(text, "has_percent", number=pl.when(cause.is_null()).then(number), cause=cause)
 
 
 def _unsigned(body: pl.Expr, mark: str) -> pl.Expr:

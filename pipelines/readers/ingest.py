@@ -1,82 +1,109 @@
-"""Read one source file into Parquet."""
+"""Read one source file into Parquet: recognise the layout of each of its sheets and hand it to that reader."""
 
+from collections.abc import Callable, Iterator
+from itertools import chain
 from pathlib import Path
 
 import polars as pl
 
-from schedule_p.readers.filings import conform
+from schedule_p.errors import InputError, Problem
+from schedule_p.readers.cas import read_cas
+from schedule_p.readers.cells import LOOKS_LIKE_NUMBER
+from schedule_p.readers.companies import read_companies
+from schedule_p.readers.containers import read_sheets, reporting
+from schedule_p.readers.filings import FilingsWriter
+from schedule_p.readers.grid import Grid, Log, Sheet
+from schedule_p.readers.grids import whole
+from schedule_p.readers.headers import find_header
+from schedule_p.readers.page_headings import Filer, company_of
+from schedule_p.readers.part_tables import read_part_table
+from schedule_p.readers.printed_pages import is_printed, read_pages
 from schedule_p.readers.reading import Reading
 from schedule_p.readers.sources import Source
-from schedule_p.settings.columns import ColumnSettings
+from schedule_p.readers.statement_rows import Rows
+from schedule_p.readers.table import Table
+from schedule_p.settings.columns import ColumnSettings, folded
 
-_LINES = {
-    "private_passenger_auto": "B",
-    "ppauto": "B",
-    "commercial_auto": "C",
-    "comauto": "C",
-    "workers_compensation": "D",
-    "wkcomp": "D",
-    "medical_malpractice": "F2",
-    "medmal": "F2",
-    "other_liability": "H1",
-    "othliab": "H1",
-    "products_liability": "R1",
-    "prodliab": "R1",
+_TABLE_READERS: dict[str, Callable[[Table], Iterator[Rows]]] = {
+    "cas": read_cas,
+    "part_table": read_part_table,
+    "companies": read_companies,
 }
+_UNKNOWN = (
+    "is in no known layout: it has no header row such as company_code, statement_year, line, part, accident_year, and "
+    'no title such as "Schedule P - Part 2D"; map its headers under [columns.headers]'
+)
+_PROSE = "text"
 
 
 def read_source(source: Source, columns: ColumnSettings, folder: Path) -> Reading:
-    if source.path.suffix == ".parquet":
-        rows = pl.read_parquet(source.path).with_row_index("source_row", 1)
-    else:
-        rows = pl.read_csv(source.path, infer_schema=False, null_values=["XXX", "NA"]).with_row_index("source_row", 2)
-    rows = rows.with_columns(amended=False)
-    if "GRCODE" in rows.columns:
-        names = "company_code company_name accident_year statement_year lag incurred_loss cum_paid_loss bulk_loss earned_prem_direct ceded earned_prem_net"
-        rows = rows.rename(dict(zip(rows.columns[1:], names.split(), strict=False)))
-        rows = rows.with_columns(line_of_business=pl.lit(source.path.name.split("_")[0]))
-    if "incurred_loss" in rows.columns:
-        layout, tables = "cas", _cas(rows)
-    elif "company_name" in rows.columns:
-        layout, tables = "companies", {"companies": rows.with_columns(declared=True)}
-    else:
-        year = pl.col("accident_year")
-        rows = rows.rename(lambda name: f"col_{name}" if name.isdigit() else name).with_columns(
-            year.cast(pl.Int32, strict=False),
-            row_kind=year.replace_strict({"Prior": "prior", "Totals": "totals"}, default="year"),
-        )
-        layout, tables = (
-            "part_table",
-            {"part_1": rows.filter(part="1"), "part_rows": rows.filter(pl.col("part") != "1")},
-        )
-    for name, table in tables.items():
-        if table.height:
-            conform(name, table).write_parquet(folder / f"{name}.parquet", compression="lz4")
-    years = [] if layout == "companies" else sorted(rows["statement_year"].unique().cast(pl.Int32))
-    return Reading(layout, rows.height, years)
+    """Write the file's rows into `folder`, or raise InputError with every problem found."""
+    log = Log(source.name)
+    layouts: dict[str, int] = {}
+    filers: dict[str | None, Filer] = {}
+    with FilingsWriter(folder) as writer:
+        for sheet in read_sheets(source.path, log):
+            with reporting(log, sheet.label):
+                layout, tables = _recognise(sheet, filers.setdefault(sheet.member, Filer()), columns, log)
+                for name, rows in tables:
+                    if not log.problems:
+                        writer.add(name, rows, sheet)
+                    layouts[layout] = layouts.get(layout, 0) + _rows_read(layout, name, rows)
+                if layout == _PROSE and not sheet.member:
+                    return Reading(_PROSE, 0, [], log.notes)
+        log.raise_problems()
+    if not any(layouts.values()):
+        reasons = f" ({'; '.join(log.notes[:3])})" if log.notes else ""
+        raise InputError(Problem(source.name, f"holds no filings or companies{reasons}"))
+    names = sorted(layout for layout, count in layouts.items() if count)
+    return Reading("+".join(names), sum(layouts.values()), sorted(writer.statement_years), log.notes)
 
 
-def _cas(rows: pl.DataFrame) -> dict[str, pl.DataFrame]:
-    amounts = {"2": "incurred_loss", "3": "cum_paid_loss", "4": "bulk_loss"}
-    rows = rows.with_columns(
-        pl.col("accident_year", "statement_year").cast(pl.Int32),
-        pl.col(*amounts.values(), "earned_prem_direct", "earned_prem_net").cast(pl.Float64),
-        line=pl.col("line_of_business").replace_strict(_LINES),
-        row_kind=pl.lit("year"),
-    ).sort("company_code", "line", "accident_year", "statement_year")
-    direct, net = pl.col("earned_prem_direct"), pl.col("earned_prem_net")
-    age = pl.col("statement_year") - pl.col("accident_year")
-    parts = [
-        rows.with_columns(
-            part=pl.lit(part),
-            **{f"col_{10 - back}": pl.when(age >= back).then(pl.col(name).shift(back)) for back in range(10)},
-        )
-        for part, name in amounts.items()
-    ]
-    return {
-        "part_1": rows.with_columns(part=pl.lit("1"), col_1=direct, col_2=direct - net, col_3=net),
-        "part_rows": pl.concat(parts),
-        "companies": rows.unique("company_code", keep="first", maintain_order=True)
-        .drop("statement_year")
-        .with_columns(declared=False),
-    }
+def _rows_read(layout: str, table: str, rows: pl.DataFrame) -> int:
+    """Rows as the file has them: a CAS row goes into four parts, and a name beside amounts is no row of its own."""
+    counted = {"cas": ("part_1",), "companies": ("companies",)}.get(layout, ("part_1", "part_rows"))
+    return rows.height if table in counted else 0
+
+
+def _recognise(sheet: Sheet, filer: Filer, columns: ColumnSettings, log: Log) -> tuple[str, Iterator[Rows]]:
+    if sheet.worksheet and folded(sheet.worksheet) in map(folded, columns.skip_sheets):
+        log.note(sheet.label, "passed over, as [columns] skip_sheets asks")
+        return "", iter(())
+    first = next(sheet.pieces, None)
+    if first is None:
+        if sheet.worksheet:
+            return "", iter(())
+        raise InputError(Problem(log.file, "the file is empty", sheet.label))
+    header = find_header(first, columns)
+    if not (header and header.is_certain) and is_printed(sheet, first):
+        grid = whole(chain([first], sheet.pieces))
+        if _rows_by_year(grid, amounts=0):
+            return "printed_page", read_pages(sheet, grid, filer, columns.lines, log)
+        first = grid
+    if header and not (sheet.worksheet and first.cells["row"][-1] == header.row and not header.is_certain):
+        return header.layout, _TABLE_READERS[header.layout](Table(sheet, first, header, columns, log))
+    return _pass_over(sheet, first, filer, log), iter(())
+
+
+def _pass_over(sheet: Sheet, grid: Grid, filer: Filer, log: Log) -> str:
+    """Only a cover sheet or a note is passed over. Whatever may be data stops the run."""
+    lines = grid.cells.select(pl.concat_str(grid.columns, separator=" ", ignore_nulls=True)).to_series()
+    digits = lines.str.count_matches(r"\d").sum() / max(lines.str.len_chars().sum(), 1)
+    if sheet.worksheet and _rows_by_year(grid, amounts=3) < 2 and (digits < 0.2 or grid.cells.height < 20):
+        if len(named := {company for line in lines.head(50) if (company := company_of(line))}) == 1:
+            filer.code, filer.name = named.pop()
+        log.note(sheet.label, "passed over, as it holds no table of filings or companies")
+        return ""
+    if sheet.file_name.lower().endswith(".txt") and digits < 0.2 and not _rows_by_year(grid, amounts=2):
+        log.note(sheet.label, "passed over, as it is text with no table in it")
+        return _PROSE
+    hint = ", or list the sheet in [columns] skip_sheets" if sheet.worksheet else ", or move it out of the input"
+    raise InputError(grid.problem(_UNKNOWN + hint, grid.cells["row"][0]))
+
+
+def _rows_by_year(grid: Grid, amounts: int) -> int:
+    """How many rows have a cell like an accident year, and at least so many numbers."""
+    cells = pl.col(grid.columns).cast(pl.String)
+    has_year = pl.any_horizontal(cells.str.contains(r"(?i)^(\d{1,2}\W+)?((19|20)\d\d(\.0)?|prior)[. ]*$"))
+    numbers = pl.sum_horizontal(cells.str.contains(LOOKS_LIKE_NUMBER))
+    return grid.cells.select((has_year & (numbers >= amounts)).sum()).item()

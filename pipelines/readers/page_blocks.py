@@ -1,0 +1,115 @@
+"""Follow the headings down a sheet of printed pages, and say what each block of rows is."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+from schedule_p.readers.grid import Grid, Log
+from schedule_p.readers.page_headings import (
+    BadHeading,
+    Columns,
+    Filer,
+    Page,
+    company_of,
+    page_of,
+    section_of,
+    stated_year,
+)
+from schedule_p.readers.statement_rows import YEAR_ENDS
+
+# The number of a heading row, and its cells by position.
+HeadingRow = tuple[int, dict[int, str]]
+
+
+@dataclass
+class Block:
+    """Rows under one set of column numbers. `page` tells apart the pages of a sheet, whose blocks share their rows."""
+
+    page: int
+    company_code: str
+    part: str
+    line: str
+    columns: dict[int, int]
+    statement_year: int | None
+    stated_year: int | None
+    first_row: int
+    runs: list[int] = field(default_factory=list)
+
+
+class Headings:
+    def __init__(self, grid: Grid, page: Page | None, filer: Filer, lines: dict[str, str], log: Log) -> None:
+        self._grid, self._page, self._filer, self._lines, self._log = grid, page, filer, lines, log
+        self.companies: list[Filer] = []
+        self._stated_year: int | None = None
+        self._columns = Columns()
+        self._is_new_page, self._pages = True, 0
+
+    def blocks(self, headings: dict[int, list[HeadingRow]], first_rows: dict[int, int]) -> Iterator[Block]:
+        """A run is some heading rows and the rows of amounts that follow them."""
+        block = None
+        for run in sorted({*headings, *first_rows}):
+            self._columns = Columns()
+            for row, cells in headings.get(run, []):
+                self._read(row, cells)
+            if run not in first_rows:
+                self._check_unused()
+                continue
+            if self._columns or self._is_new_page:
+                if block := self._block(first_rows[run]):
+                    yield block
+                self._is_new_page, self._stated_year = False, None
+            if block:
+                block.runs.append(run)
+
+    def _read(self, row: int, cells: dict[int, str]) -> None:
+        text = " ".join(cells.values())
+        page, company, year = page_of(text, row), company_of(text), stated_year(text)
+        if company:
+            self._filer.code, self._filer.name, self._filer.row = *company, row
+            self._filer.year, self._is_new_page = None, True
+            self.companies.append(replace(self._filer))
+        self._stated_year = year or self._stated_year
+        if page:
+            self._check_unused()
+            self._page, self._columns, self._is_new_page = page, Columns(), True
+        elif self._page and self._page.part and not company and not (year and len(cells) <= 3):
+            if len(cells) <= 2 and (section := section_of(text)):
+                self._page.section, self._is_new_page = section, True
+            if self._is_new_page and len(cells) == 1:
+                self._page.subtitles.append(text)
+            try:
+                self._columns.add(row, cells)
+            except BadHeading as error:
+                self._log.report([self._grid.problem(str(error), row)])
+
+    def _check_unused(self) -> None:
+        """Numbers that head no rows are either a row whose label is damaged, or a page that was cut short."""
+        if self._columns and not self._is_new_page:
+            cause = "these numbers are neither a row of the page nor the heading of one; the file may be cut short"
+            self._log.report([self._grid.problem(cause, self._columns.row)])
+        elif self._is_new_page and self._page and self._page.part and self._page.row:
+            if not any(subtitle.replace(" ", "").upper() == "NONE" for subtitle in self._page.subtitles):
+                self._log.note(self._grid.sheet, f"the page at row {self._page.row} has no rows")
+
+    def _block(self, first_row: int) -> Block | None:
+        page, code = self._page, self._filer.code
+        row = page.row if page and page.row else first_row
+        try:
+            if page is None:
+                raise BadHeading('these rows have no title above them, such as "Schedule P - Part 2D"')
+            if not page.is_read(self._lines):
+                self._log.note(self._grid.sheet, f"passed over, as no result uses it: {page.title[:60]!r}")
+                return None
+            part, line = page.part_and_line(self._lines)
+            if code is None:
+                raise BadHeading(
+                    'nothing says whose page this is; put a heading such as "Acme Insurance (NAIC #12345)" above it, '
+                    "or the five-digit company code in the file's name"
+                )
+            row = self._columns.row or first_row
+            columns, statement_year = self._columns.of_blank(part)
+        except BadHeading as error:
+            self._log.report([self._grid.problem(str(error), row)])
+            return None
+        # Part 1's later blocks continue its page, whether or not the title is printed again.
+        self._pages += part != "1" or min(columns.values()) < YEAR_ENDS
+        return Block(self._pages, code, part, line, columns, statement_year, self._stated_year, first_row)
