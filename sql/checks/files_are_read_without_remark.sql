@@ -1,0 +1,7 @@
+-- No file was passed over, and the readers had nothing to note about those that were read.
+-- asset: source_files
+-- severity: info
+select
+    if(sha256 is null, 'Passed over, not read as data: ', '') || unnest(notes) as message,
+    path as source_file
+from filed_sources
