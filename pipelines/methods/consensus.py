@@ -23,15 +23,16 @@ def consensus(tails: Mapping[str, Floats]) -> Tail:
     """The median of three indications, each the median of its methods: development, case reserves, booked reserves.
 
     `tails` holds each method's tail on one measure, blank where it has none. The range, `low` to `high`, takes in the
-    three indications and the middle half of all the methods.
+    middle half of the development methods and every method that rests on reserves.
     """
     every = np.stack(list(tails.values()), axis=-1)
     evidence = np.array([_FROM_RESERVES.get(method, "development") for method in tails])
     each = np.stack([median_of(np.where(evidence == kind, every, np.nan)) for kind in EVIDENCE], axis=-1)
-    ranked = np.sort(every, axis=-1)
+    extrapolated = evidence == "development"
+    ranked = np.sort(np.where(extrapolated, every, np.nan), axis=-1)
     last = np.maximum(np.isfinite(ranked).sum(axis=-1, keepdims=True) - 1, 0)
     quartiles = np.take_along_axis(ranked, np.concatenate([last // 4, last - last // 4], axis=-1), axis=-1)
-    covered = np.concatenate([each, quartiles], axis=-1)
+    covered = np.concatenate([quartiles, every[..., ~extrapolated]], axis=-1)
     return conclude(
         median_of(each),
         (np.isnan(each).all(axis=-1), Verdict.NO_METHOD),

@@ -25,6 +25,7 @@ class Verdict(Enum):
     SHORT_HISTORY = "flagged", "The growth factor rests on fewer than five earlier accident years."
     INDUSTRY_STANDS_IN = "flagged", "The unadjusted industry tail stands in for an indication that could not be made."
     INDICATION_MISSING = "flagged", "Not all of development, case reserves and booked reserves give an indication."
+    MEASURES_DISAGREE = "flagged", "The paid and reported tails put the latest year at this age over 10% apart."
     BLANK_INPUT = "no_data", "An amount or link ratio that the method needs is blank."
     BROKEN_CHAIN = "no_data", "A link ratio between this age and the last is blank or not positive."
     NO_METHOD = "no_data", "None of the methods gives a tail."
@@ -179,5 +180,5 @@ def tail_method(method: Callable[Arguments, Tail]) -> Callable[Arguments, Tail]:
 
 def _shown(values: Floats) -> Any:
     if values.ndim:
-        return np.ma.masked_invalid(values)
+        return np.ma.MaskedArray(values, mask=np.isnan(values))
     return None if np.isnan(values) else float(values)

@@ -14,6 +14,7 @@ from schedule_p.warehouse.catalog import computed
 
 # From an earlier age the range also takes in these averages, since the pattern may have shifted in recent years.
 _AVERAGES_IN_RANGE = ("volume", "volume_5", "volume_3")
+_LARGEST_GAP = 0.1
 _GRAIN = ("as_of_year", "line", "measure", "age_months")
 _SCHEMA = pa.schema(
     {"as_of_year": pa.int32(), "line": pa.string(), "measure": pa.string(), "age_months": pa.int32()}
@@ -55,12 +56,22 @@ from triangles
 inner join development_factors using (as_of_year, line, measure)
 where list_contains($1, average) and factor > 0
 """
+_LATEST_RATIOS = f"""{_WITH_KEYS},
+latest as (
+    select as_of_year, line, age_months, arg_max(reported / nullif(paid_beside_reported, 0), accident_year) as ratio
+    from industry_cells
+    inner join paired_totals using (statement_year, line, accident_year, age_months)
+    where measure = 'paid'
+    group by all
+)
+select key, age_months // 12 - 1 as age, ratio from triangles inner join latest using (as_of_year, line)
+"""
 
 
 @computed(
     subject="tails",
     grain=_GRAIN,
-    reads=("development_factors", "tail_factors", "tail_triangles"),
+    reads=("development_factors", "industry_cells", "paired_totals", "tail_factors", "tail_triangles"),
     settings=("tails",),
 )
 def benchmark_tails(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
@@ -75,15 +86,19 @@ def benchmark_tails(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Tab
     ages = keys["ages"].to_numpy()
     tails = arrays_from(db, _TAILS, {"key": len(keys), "method": len(methods)}, [methods])["tail"]
     factors = arrays_from(db, _FACTORS, {"average": len(averages), "key": len(keys), "age": ages.max()}, [averages])
+    latest_ratios = arrays_from(db, _LATEST_RATIOS, {"key": len(keys), "age": ages.max()})["ratio"]
+    chains = _to_last_age(factors["factor"], ages)
+    disagree = _disagree(keys, chains[0], latest_ratios)
 
     key, age = np.nonzero(np.arange(ages.max()) < ages[:, None])
-    keys, chains = keys.take(key), _to_last_age(factors["factor"], ages)[:, key, age]
+    keys, chains = keys.take(key), chains[:, key, age]
     last = consensus(dict(zip(methods, tails[key].T, strict=True)))
     found = {name: as_floats(values) for name, values in last.parameters.items()}
     below = below_reported(last.filled(), 1.0, as_floats(keys["reported_to_paid"].to_numpy()))
     result = conclude(
         chains[0] * last.filled(),
         (np.isnan(chains[0]), Verdict.BROKEN_CHAIN),
+        (disagree[key, age], Verdict.MEASURES_DISAGREE),
         (below & (keys["measure"].to_numpy() == "paid"), Verdict.BELOW_REPORTED),
         *verdicts_of(last),
         parameters={
@@ -95,6 +110,16 @@ def benchmark_tails(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Tab
     )
     columns = {name: numbers(values) for name, values in {"tail": result.filled(), **result.parameters}.items()}
     return rows_of(keys, _SCHEMA, age_months=pa.array(12 * (age + 1), pa.int32()), **columns, **verdicts(result))
+
+
+def _disagree(keys: pa.Table, chains: Floats, reported_to_paid: Floats) -> np.ndarray:
+    """Where a measure and its converted twin, the next key, take the latest year at an age to different ultimates."""
+    reported = np.flatnonzero(keys["measure"].to_numpy() != keys["basis"].to_numpy())
+    conversion = keys["reported_to_paid"].to_numpy()[reported, None]
+    gap = reported_to_paid[reported] * chains[reported] / conversion / chains[reported - 1] - 1
+    disagree = np.zeros(chains.shape, dtype=bool)
+    disagree[reported] = disagree[reported - 1] = np.abs(gap) > _LARGEST_GAP
+    return disagree
 
 
 def _to_last_age(factors: Floats, ages: np.ndarray) -> Floats:

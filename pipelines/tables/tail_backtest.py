@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import duckdb
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from schedule_p.methods.backtest import YEARS_SEEN, Cases, cases_of, joined, predictions, score
 from schedule_p.methods.link_ratios import Floats
@@ -32,7 +31,7 @@ _KNOWN_ROWS = """
 with known as not materialized (
     select * from triangle_rows
     anti join combined_statements using (company_code, statement_year)
-    where statement_year <= $1 and line in (select line from backtest_cases where valuation_year = $1)
+    where statement_year <= {year:d}
 ),
 last_shown as (select line, accident_year, max(statement_year) as statement_year from known group by all)
 select line, company_code, accident_year, statement_year, columns('^(paid|incurred|bulk_ibnr)_')
@@ -73,8 +72,10 @@ def tail_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
 
 def cases_by_line(db: duckdb.DuckDBPyConnection, year: int, average: str) -> Iterator[tuple[pa.Table, Cases]]:
     """The rows of `backtest_cases` for a valuation year, a line at a time, with what a method may see of them."""
-    cases = db.sql("from backtest_cases where valuation_year = ? order by all", params=[year]).to_arrow_table()
-    known = db.sql(_KNOWN_ROWS, params=[year]).to_arrow_table()
+    import pyarrow.compute as pc
+
+    cases = db.sql(f"from backtest_cases where valuation_year = {year:d} order by all").to_arrow_table()
+    known = db.sql(_KNOWN_ROWS.format(year=year)).to_arrow_table().combine_chunks()
     for line in cases["line"].unique():
         keys, rows = (table.filter(pc.equal(table["line"], line)) for table in (cases, known))
         codes = rows["company_code"].unique().sort()
@@ -94,8 +95,8 @@ def _by_age(rows: pa.Table, part: str, company: np.ndarray, year: int) -> Floats
     first = min(accident_year.min(), year - YEARS_SEEN + 1)
     last_age = rows["statement_year"].to_numpy() - accident_year
     triangles = np.full((company.max() + 1, year - first + 1, 10), np.nan)
-    for column in range(1, 11):
-        age = last_age + column - 10
-        shown = (age >= 0) & (age < 10)
-        triangles[company[shown], accident_year[shown] - first, age[shown]] = rows[f"{part}_{column}"].to_numpy()[shown]
+    year_ends = np.stack([rows[f"{part}_{column}"].to_numpy() for column in range(1, 11)], axis=-1)
+    column = np.arange(10) + 9 - last_age[:, None]
+    shown = np.take_along_axis(year_ends, column.clip(0, 9), axis=-1)
+    triangles[company, accident_year - first] = np.where((column >= 0) & (column <= 9), shown, np.nan)
     return triangles

@@ -123,7 +123,9 @@ def _rows(keys: pa.Table, experience: Experience, months: int, settings: TailSet
 
 
 def _as_json(tail: Tail) -> pa.Array:
-    names, values = list(tail.parameters), [array.tolist() for array in tail.parameters.values()]
-    rows = zip(*values, strict=True) if names else [()] * len(tail.status)
-    kept = ({name: value for name, value in zip(names, row, strict=True) if value is not None} for row in rows)
-    return pa.array(map(json.dumps, kept), pa.string())
+    parameters = {name: values.tolist() for name, values in tail.parameters.items()}
+    rows = (
+        {name: values[row] for name, values in parameters.items() if values[row] is not None}
+        for row in range(len(tail.status))
+    )
+    return pa.array(map(json.dumps, rows), pa.string())
