@@ -4,6 +4,8 @@ import codecs
 from collections.abc import Callable, Iterator
 from typing import IO
 
+import numpy as np
+
 from schedule_p.readers.limits import MIB
 
 BLOCK_BYTES = 16 * MIB
@@ -30,7 +32,7 @@ def read_blocks(stream: IO[bytes], note: Callable[[str], None]) -> Iterator[tupl
         if not block.isascii():
             block = _as_utf_8(block, line, note)
         yield block, line
-        line += block.count(b"\n")
+        line += int(np.count_nonzero(np.frombuffer(block, np.uint8) == ord("\n")))
 
 
 def _chunks(stream: IO[bytes]) -> Iterator[bytes]:

@@ -16,16 +16,23 @@ from schedule_p.readers.decoding import NotText, read_blocks
 from schedule_p.readers.grid import Grid, Log, column_letters, trimmed, without_empty_rows
 from schedule_p.readers.limits import MOST_COLUMNS, MOST_SHEET_CELLS
 
-_LINE_FEED, _QUOTE = ord("\n"), ord('"')
+_LINE_FEED, _QUOTE, _COMMA = b'\n",'
+_BLANKS = b" \t\x0b\x0c\x1a"
 _Counts = NDArray[np.integer]
 
 
 def read_delimited(stream: IO[bytes], sheet: str | None, log: Log) -> Iterator[Grid]:
-    separator, mark = "", None
+    separator, mark, schema = "", None, None
     try:
         for block, line in read_blocks(stream, lambda message: log.note(sheet, message)):
             if not separator:
                 block, separator = _find_separator(block)
+                schema = _part_table_schema(block) if separator == "," else None
+            if schema and (amounts := _read_clean(block, schema, line)) is not None:
+                if line == 1:
+                    yield Grid(log.file, sheet, _split(block[: block.index(b"\n") + 1], separator, line))
+                yield Grid(log.file, sheet, amounts)
+                continue
             open_ended = bool(block[block.rfind(b"\n") + 1 :].strip(b" \t" + separator.encode()))
             cells = _split(block if block.endswith(b"\n") else block + b"\n", separator, line)
             if mark is None:
@@ -41,11 +48,42 @@ def _find_separator(block: bytes) -> tuple[bytes, str]:
     if declared := re.match(rb'(?i)"?sep=([,;|\t])"?[,;|\t]*(?=\n)', block):
         return block[declared.end() :], declared[1].decode()
     sample = re.sub(rb'"[^"\n]*"', b"", block[:50_000])
-    lines = re.sub(rb"\t*([,;|])\t*", rb"\1", sample).split(b"\n")
-    uses = {separator: sum(separator.encode() in line for line in lines) for separator in "\t;|,"}
+    if b"\t" in sample:
+        sample = re.sub(rb"(?<=[;|])\t+|(?<=,)\t+|\t+(?=[,;|])", b"", sample)
+    lines = sample.split(b"\n")
+    uses = {separator: sum(ord(separator) in line for line in lines) for separator in "\t;|,"}
     # Commas are also in numbers and titles, so any other separator wins if it is used nearly as widely.
     best = max("\t;|", key=lambda separator: uses[separator])
     return block, best if uses[best] > uses[","] / 2 else ","
+
+
+def _part_table_schema(block: bytes) -> dict[str, type[pl.DataType]] | None:
+    """The types of the columns, if the first line is the plain header of a part table."""
+    names = block[: block.find(b"\n", 0, 10_000) + 1].rstrip(b"\n").lower().split(b",")
+    if not {b"company_code", b"part", b"accident_year"} <= set(names):
+        return None
+    return {column_letters(index): pl.Float64 if name.isdigit() else pl.String for index, name in enumerate(names)}
+
+
+def _read_clean(block: bytes, schema: dict[str, type[pl.DataType]], first_line: int) -> pl.DataFrame | None:
+    """The fast path: amounts parsed as they are split. None unless every row is whole and every amount plain."""
+    if not block.endswith(b"\n") or not block.isascii() or b'"' in block:
+        return None
+    header = first_line == 1
+    try:
+        cells = pl.read_csv(block, has_header=False, skip_lines=header, schema=schema, null_values=["XXX", "NA"])
+    except pl.exceptions.PolarsError:
+        return None
+    # Polars refuses a long row, so with the right total no row is short.
+    text, lines = np.frombuffer(block, np.uint8), cells.height + header
+    if np.count_nonzero(text == _LINE_FEED) != lines or np.count_nonzero(text == _COMMA) != lines * (len(schema) - 1):
+        return None
+    if any(column.has_nulls() for column in cells.select(pl.col(pl.String))):
+        return None
+    cells = trimmed(cells) if any(blank in block for blank in _BLANKS) else cells
+    return cells.with_columns(
+        row=pl.int_range(first_line + header, first_line + lines, dtype=pl.Int32), width=pl.lit(len(schema), pl.Int32)
+    )
 
 
 def _split(block: bytes, separator: str, first_line: int) -> pl.DataFrame:
@@ -62,7 +100,7 @@ def _split(block: bytes, separator: str, first_line: int) -> pl.DataFrame:
     # Polars takes the number of columns from the first line.
     heading = separator.join(schema).encode() + b"\n" if widths[0] < width else b""
     cells = pl.read_csv(heading + block, has_header=bool(heading), separator=separator, schema=schema)
-    spaces = b' \t\x0b\x0c\x1a"'.replace(separator.encode(), b"")
+    spaces = (_BLANKS + b'"').replace(separator.encode(), b"")
     if not block.isascii() or any(space in block for space in spaces):
         cells = trimmed(cells)
     places = pl.DataFrame({"row": rows + first_line, "width": widths}).cast(pl.Int32)

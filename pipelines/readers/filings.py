@@ -42,6 +42,7 @@ class FilingsWriter:
 
     def __init__(self, folder: Path) -> None:
         self.statement_years: set[int] = set()
+        self.part_1_columns: set[str] = set()
         self._folder = folder
         self._held: dict[str, list[pl.DataFrame]] = {table: [] for table in SCHEMAS}
         self._open: dict[str, pq.ParquetWriter] = {}
@@ -63,6 +64,8 @@ class FilingsWriter:
             return
         if table != "companies":
             self.statement_years.update(rows["statement_year"].unique())
+        if table == "part_1":
+            self.part_1_columns.update(rows.columns)
         if sum(held.height for held in self._held[table]) >= _MOST_ROWS_HELD:
             self._write(table, is_last=False)
         placed = rows.with_columns(source_sheet=pl.lit(sheet.label, pl.String), amended=sheet.amended)

@@ -56,7 +56,9 @@ def read_source(source: Source, columns: ColumnSettings, folder: Path) -> Readin
         reasons = f" ({'; '.join(log.notes[:3])})" if log.notes else ""
         raise InputError(Problem(source.name, f"holds no filings or companies{reasons}"))
     names = sorted(layout for layout, count in layouts.items() if count)
-    return Reading("+".join(names), sum(layouts.values()), sorted(writer.statement_years), log.notes)
+    given = set() if "cas" in names else writer.part_1_columns
+    absent = [number for number in (3, 28) if given and f"col_{number}" not in given]
+    return Reading("+".join(names), sum(layouts.values()), sorted(writer.statement_years), log.notes, absent)
 
 
 def _rows_read(layout: str, table: str, rows: pl.DataFrame) -> int:
