@@ -1,0 +1,96 @@
+"""How often the bootstrap interval holds the true percentile, on simulated loss ratios.
+
+python benchmarks/interval_coverage.py [--trials 1000]
+"""
+
+import argparse
+from dataclasses import dataclass
+from statistics import NormalDist
+
+import numpy as np
+from tabulate import tabulate
+
+from schedule_p.methods.bootstrap import percentile_interval
+from schedule_p.settings.studies import IntervalSettings, Study
+
+_MEDIAN_LOSS_RATIO = 0.65
+_SHARE_OF_YEARS_WRITTEN = 0.7
+
+
+@dataclass(frozen=True)
+class Market:
+    """A log loss ratio is the sum of normal company, year and own effects with these standard deviations."""
+
+    entities: int = 100
+    years: int = 20
+    company_effect: float = 0.2
+    year_effect: float = 0.12
+    own_effect: float = 0.25
+    year_to_year_correlation: float = 0.0
+
+
+MARKETS = {
+    "Company and year effects": Market(),
+    "More entities": Market(entities=400),
+    "Few entities": Market(entities=15),
+    "Ten years": Market(years=10),
+    "Five years": Market(years=5),
+    "Two years": Market(years=2),
+    "Very few points": Market(entities=5, years=5),
+    "Strong year effects": Market(year_effect=0.3),
+    "No company or year effects": Market(company_effect=0, year_effect=0),
+    "Underwriting cycle": Market(year_to_year_correlation=0.7),
+}
+
+
+def simulate(market: Market, random: np.random.Generator) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The loss ratio, entity and year of each point."""
+    entity, year = np.nonzero(random.random((market.entities, market.years)) < _SHARE_OF_YEARS_WRITTEN)
+    apart = np.abs(np.subtract.outer(np.arange(market.years), np.arange(market.years)))
+    years = np.linalg.cholesky(market.year_to_year_correlation**apart) @ random.normal(size=market.years)
+    effects = (
+        market.company_effect * random.normal(size=market.entities)[entity]
+        + market.year_effect * years[year]
+        + market.own_effect * random.normal(size=len(entity))
+    )
+    return _MEDIAN_LOSS_RATIO * np.exp(effects), entity, year
+
+
+def coverage(market: Market, trials: int, interval: IntervalSettings, percentile: float) -> dict[str, float]:
+    """Where the true percentile fell, as shares of the trials that gave an interval."""
+    spread = np.linalg.norm([market.company_effect, market.year_effect, market.own_effect])
+    true = _MEDIAN_LOSS_RATIO * np.exp(NormalDist().inv_cdf(percentile) * spread)
+    random = np.random.default_rng(interval.seed)
+    intervals = (
+        percentile_interval(
+            *simulate(market, random),
+            percentile=percentile,
+            level=interval.level,
+            resamples=interval.resamples,
+            random=random,
+        )
+        for _ in range(trials)
+    )
+    low, high = np.transpose([ends for ends in intervals if ends])
+    return {
+        "covered": np.mean((low <= true) & (true <= high)),
+        "truth above": np.mean(true > high),
+        "truth below": np.mean(true < low),
+        "mean width": np.mean(high - low),
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Measure the coverage of the bootstrap interval.")
+    parser.add_argument("--trials", type=int, default=1000)
+    trials = parser.parse_args().trials
+    rows = [
+        {"case": name, "entities": market.entities, "years": market.years}
+        | coverage(market, trials, IntervalSettings(), Study().percentile)
+        for name, market in MARKETS.items()
+    ]
+    print(tabulate(rows, headers="keys", tablefmt="github", floatfmt=".3f"))
+
+
+if __name__ == "__main__":
+    main()
