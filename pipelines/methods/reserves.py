@@ -1,0 +1,82 @@
+"""Ultimate losses by development, expected loss ratio and Bornhuetter-Ferguson, on arrays [..., accident_year].
+
+NaN is an amount that is not known, or an estimate that cannot be made.
+"""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from schedule_p.methods.link_ratios import Floats, as_floats, divide
+
+# The mean of four, as in Basic Track III. The expected loss ratio ignores the year's own losses, so it gets none.
+WEIGHTS = {
+    "paid_development": 1.0,
+    "reported_development": 1.0,
+    "expected_loss_ratio": 0.0,
+    "paid_bornhuetter_ferguson": 1.0,
+    "reported_bornhuetter_ferguson": 1.0,
+}
+
+
+class Position(NamedTuple):
+    """Each accident year's losses to date, and the factor that takes them to ultimate."""
+
+    losses: Floats
+    to_ultimate: Floats
+
+
+def age_to_ultimate(link_ratios: ArrayLike, tail: ArrayLike) -> Floats:
+    """The factor from each age, the last included: [..., age]."""
+    steps = np.concatenate([as_floats(link_ratios), as_floats(tail)[..., None]], axis=-1)
+    factors = np.cumprod(np.where(steps > 0, steps, np.nan)[..., ::-1], axis=-1)[..., ::-1]
+    return as_floats(factors)
+
+
+def position(triangle: Floats, factors: Floats, latest_age: NDArray[np.intp]) -> Position:
+    """Where each accident year stands at its latest age, which counts from 0."""
+    losses = np.take_along_axis(triangle, latest_age[..., None], axis=-1)[..., 0]
+    return Position(losses, np.take_along_axis(factors, latest_age, axis=-1))
+
+
+def development(at: Position) -> Floats:
+    return at.losses * at.to_ultimate
+
+
+def bornhuetter_ferguson(at: Position, expected_losses: Floats) -> Floats:
+    return at.losses + expected_losses * (1 - divide(1, at.to_ultimate))
+
+
+def cape_cod_loss_ratio(at: Position, premium: Floats) -> Floats:
+    """Losses to date over the premium that they have used up, across the years with positive premium: [...]."""
+    used_up = divide(premium, at.to_ultimate)
+    known = np.isfinite(at.losses) & (used_up > 0)
+    return divide(np.where(known, at.losses, 0).sum(axis=-1), np.where(known, used_up, 0).sum(axis=-1))
+
+
+def default_loss_ratio(paid: Position, reported: Position, premium: Floats) -> Floats:
+    """The Cape Cod loss ratio on reported losses, or on paid where there are none."""
+    on_reported = cape_cod_loss_ratio(reported, premium)
+    return np.where(np.isnan(on_reported), cape_cod_loss_ratio(paid, premium), on_reported)
+
+
+def ultimates(paid: Position, reported: Position, premium: Floats, loss_ratio: ArrayLike) -> dict[str, Floats]:
+    """Each method's ultimate, by the names in `WEIGHTS`. Negative premium gives no expected losses."""
+    expected_losses = np.where(premium >= 0, premium, np.nan) * as_floats(loss_ratio)
+    return {
+        "paid_development": development(paid),
+        "reported_development": development(reported),
+        "expected_loss_ratio": expected_losses,
+        "paid_bornhuetter_ferguson": bornhuetter_ferguson(paid, expected_losses),
+        "reported_bornhuetter_ferguson": bornhuetter_ferguson(reported, expected_losses),
+    }
+
+
+def weighted(estimates: Mapping[str, Floats], weights: Mapping[str, ArrayLike]) -> Floats:
+    """The weighted mean of the methods that give an estimate. A method that is not named has no weight."""
+    amounts = np.stack(list(estimates.values()))
+    shares = np.stack([np.broadcast_to(as_floats(weights.get(name, 0.0)), amounts.shape[1:]) for name in estimates])
+    shares = np.where(np.isfinite(amounts), shares, 0)
+    return divide((np.nan_to_num(amounts) * shares).sum(axis=0), shares.sum(axis=0))
