@@ -1,9 +1,12 @@
 """Failures that are told to the user in words, without a traceback."""
 
-from collections.abc import Iterable
+import errno
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 MOST_PROBLEMS_SHOWN = 50
+_DISK_FULL = ("No space left on device", "not enough space on the disk", "Disk quota exceeded")
 
 
 @dataclass(frozen=True)
@@ -45,3 +48,27 @@ class InputError(RunError):
         if len(self.problems) > len(shown):
             shown.append(f"... and {len(self.problems) - len(shown)} more")
         return "\n".join(shown)
+
+
+@contextmanager
+def in_words() -> Iterator[None]:
+    """Turn a full disk, too little memory or a refused file into a RunError, whichever library met it."""
+    try:
+        yield
+    except (RunError, BrokenPipeError):
+        raise
+    except Exception as error:
+        text, kind = str(error).strip(), type(error).__name__
+        first_line = text.partition("\n")[0]
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(sign in text for sign in _DISK_FULL):
+            raise RunError(f"The disk is full, so nothing was published. Free some space. ({first_line})") from None
+        if isinstance(error, MemoryError) or kind == "OutOfMemoryException":
+            raise RunError(
+                "Out of memory, so nothing was published. Raise memory_limit, or lower threads, under [resources] "
+                f"in the settings. ({first_line})"
+            ) from None
+        if isinstance(error, OSError) and error.strerror:
+            raise RunError(f"{error.filename}: {error.strerror}" if error.filename else error.strerror) from None
+        if isinstance(error, OSError) or kind in ("IOException", "FileCreateError") or "IO Error" in text:
+            raise RunError(first_line) from None
+        raise

@@ -5,8 +5,6 @@ import sys
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from tabulate import tabulate
-
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -21,6 +19,8 @@ def progress(message: str) -> None:
 
 def text_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], align: str) -> str:
     """Lay out cells that are already formatted. `align` has one letter per column, l or r."""
+    from tabulate import tabulate
+
     cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     sides = ["right" if side == "r" else "left" for side in align] if cells else None
     return tabulate(cells, headers=list(headers), colalign=sides, disable_numparse=True)

@@ -1,5 +1,8 @@
+import os
+
 import pytest
-from warehouses import SAMPLE, tables_of
+from filelock import FileLock
+from warehouses import SAMPLE, schedule_p, tables_of
 
 
 @pytest.fixture(scope="session")
@@ -10,3 +13,27 @@ def public_tables(tmp_path_factory):
 @pytest.fixture(scope="session")
 def sample_tables(tmp_path_factory):
     return tables_of(tmp_path_factory.mktemp("sample"), [SAMPLE])
+
+
+@pytest.fixture(scope="session")
+def public_warehouse(tmp_path_factory):
+    """Published by the real command. Tests must not change it."""
+    return published(tmp_path_factory, "public", "--public")
+
+
+@pytest.fixture(scope="session")
+def sample_warehouse(tmp_path_factory):
+    return published(tmp_path_factory, "sample", "--input", SAMPLE)
+
+
+def published(tmp_path_factory, name, *arguments):
+    """Built once, however many pytest workers ask."""
+    base = tmp_path_factory.getbasetemp()
+    base = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    folder = base / f"{name}-warehouse"
+    with FileLock(base / f"{name}.lock"):
+        if not (folder / "run.json").exists():
+            done = schedule_p("run", *arguments, "--output", folder, cwd=base)
+            assert done.returncode == 0, done.stderr
+            (base / f"{name}-warehouse.out").write_text(done.stdout, encoding="utf-8")
+    return folder

@@ -1,6 +1,10 @@
 """Build tables from files, as a run does, and query them."""
 
+import subprocess
+import sys
 from pathlib import Path
+
+import duckdb
 
 from schedule_p.readers.sources import find_sources, public_source
 from schedule_p.settings.file import load_settings
@@ -41,3 +45,14 @@ def tables_of(folder, paths=(), settings="", public=False):
     found = find_sources([Path(path) for path in paths])
     files = ParseCache(output, loaded.columns).load([*found.sources, *([public_source()] if public else [])])
     return Tables(TableCache(Filings(files, found.ignored), loaded, output))
+
+
+def schedule_p(*arguments, cwd=None):
+    """The real command, in a process of its own."""
+    command = [sys.executable, "-m", "schedule_p", *map(str, arguments)]
+    return subprocess.run(command, cwd=cwd, capture_output=True, encoding="utf-8", check=False)
+
+
+def query(warehouse, sql, parameters=None):
+    with duckdb.connect(str((warehouse / "schedule_p.duckdb").resolve()), read_only=True) as db:
+        return db.execute(sql, parameters).fetchall()

@@ -33,7 +33,7 @@ class Built:
 
 class TableCache:
     def __init__(self, filings: Filings, settings: Settings, output: OutputFolder) -> None:
-        self._filings = filings
+        self.filings = filings
         self._settings = settings
         self._output = output
         self._built: dict[tuple[str, Years | None], Built] = {}
@@ -66,15 +66,15 @@ class TableCache:
 
     def files_in_use(self) -> set[Path]:
         stored = {file for built in self._built.values() for file in built.files}
-        return stored | {file.folder for file in self._filings.files}
+        return stored | {file.folder for file in self.filings.files}
 
     def _filed(self, name: str, years: Years | None) -> Built:
-        select = self._filings.select(name, years)
+        select = self.filings.select(name, years)
         return Built(digest(select.replace(self._output.cache.as_posix(), "")), select)
 
     def _build(self, table: Table, years: Years | None) -> Built:
         if table.partitioned and years is None:
-            parts = [self.build(table.name, partition) for partition in self._filings.partitions]
+            parts = [self.build(table.name, partition) for partition in self.filings.partitions]
             files = tuple(file for part in parts for file in part.files)
             return Built(digest([part.key for part in parts]), f"from {read_parquet(files)}", files)
         settings = [self._settings.model_dump(mode="json", include={section}) for section in table.settings]

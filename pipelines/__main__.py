@@ -1,0 +1,5 @@
+import sys
+
+from schedule_p.cli import main
+
+sys.exit(main())

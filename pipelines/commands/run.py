@@ -1,0 +1,26 @@
+"""`schedule-p run`: build through Dagster unless nothing has changed, then print the results."""
+
+import argparse
+
+from schedule_p.commands.summary import summary
+from schedule_p.terminal import progress
+from schedule_p.warehouse.plan import DEFAULT_INPUT, Request
+from schedule_p.warehouse.run import open_run
+
+
+def main(args: argparse.Namespace) -> int:
+    with open_run(Request(tuple(args.input), args.public, args.output, args.config, args.rebuild)) as run:
+        if run.plan.fell_back_to_public:
+            progress(f"No filings in {DEFAULT_INPUT}, so this run uses the public CAS Loss Reserve Database.")
+        for name, reason in run.plan.ignored:
+            progress(f"Passed over {name}: {reason}.")
+        if run.is_unchanged:
+            progress(f"Nothing has changed since run {run.before.next_run_id - 1}; the warehouse is up to date.")
+        else:
+            if args.rebuild:
+                run.forget_cache()
+            from schedule_p.assets.job import execute
+
+            execute(run)
+        print(summary(run.output))
+    return 0

@@ -1,0 +1,174 @@
+"""Make a finished build the published one, all of it or none.
+
+Each published name is a link through `.schedule-p/current`, so one rename switches them together. Where links cannot
+be made (Windows) or were lost (a copied warehouse), the old files are moved aside and the new ones moved in. Files
+of two runs never stand side by side, and the next run finishes or undoes a move that was cut short.
+"""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from schedule_p.errors import RunError
+from schedule_p.terminal import progress
+from schedule_p.warehouse.folder import (
+    DATABASE,
+    MANIFEST,
+    PUBLISHED,
+    OutputFolder,
+    flush_to_disk,
+    remove,
+    remove_all_but,
+)
+from schedule_p.warehouse.history import read_record, record_folder
+
+# In a build: what the history keeps of it.
+RECORD = "record"
+LONGEST_WAIT_SECONDS = 3600
+
+_CURRENT = "current"
+_SIZES = "sizes.json"
+# Old files on their way out. The folder takes the second name once they have all arrived.
+_LEAVING, _LEFT = "leaving", "left"
+_INCOMING = "incoming.txt"
+
+
+@contextmanager
+def exclusive(output: OutputFolder) -> Iterator[None]:
+    """Hold the warehouse against other runs. The system frees the lock when a process dies. Readers take none."""
+    output.private.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(output.private / "lock", thread_local=False)
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        progress(f"Another run is using {output.root}; waiting for it to finish.")
+        try:
+            lock.acquire(timeout=LONGEST_WAIT_SECONDS)
+        except Timeout:
+            raise RunError(f"Another run still holds {output.root} after an hour. Nothing was changed.") from None
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def publish(draft: Path, output: OutputFolder) -> None:
+    build = output.builds / f"{read_record(draft / MANIFEST).run_id}-{output.run_token}"
+    files = [path for name in PUBLISHED for path in [draft / name, *(draft / name).glob("*")] if path.is_file()]
+    sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
+    (draft / RECORD / _SIZES).write_text(json.dumps(sizes), encoding="utf-8")
+    flush_to_disk(draft)
+    output.builds.mkdir(exist_ok=True)
+    remove(build)
+    draft.rename(build)
+    # A log left by someone who opened the old database for writing would be replayed into the new one.
+    try:
+        remove(output.root / f"{DATABASE}.wal")
+        if _is_linked(output):
+            _link_in(build, output)
+        else:
+            _move_in(build, output)
+    except PermissionError as error:
+        _finish_moves(output)
+        raise RunError(
+            f"The system would not replace {error.filename or output.database}, most likely because another program "
+            f"has it open. The last result is unchanged, and the finished build is kept in {build}. "
+            "Close the file and run again."
+        ) from None
+    recover(output)
+    remove_all_but(output.builds, [build])
+
+
+def recover(output: OutputFolder) -> None:
+    """Complete whatever a run that was cut short left half done, and remove its leftovers."""
+    _finish_moves(output)
+    if output.manifest.exists():
+        published = read_record(output.manifest)
+        kept = record_folder(output, published.run_id)
+        for record in output.builds.glob(f"{published.run_id}-*/{RECORD}"):
+            if not kept.exists() and read_record(record / MANIFEST) == published:
+                output.history.mkdir(exist_ok=True)
+                record.rename(kept)
+    remove_all_but(output.scratch.parent, [output.scratch])
+
+
+def is_whole(output: OutputFolder, run_id: int) -> bool:
+    """Whether every file of this run is still published as it was written."""
+    try:
+        sizes = json.loads((record_folder(output, run_id) / _SIZES).read_text(encoding="utf-8"))
+        return all((output.root / name).stat().st_size == size for name, size in sizes.items())
+    except (OSError, ValueError):
+        return False
+
+
+def links_work(output: OutputFolder) -> bool:
+    """Windows can make links, with a privilege, but cannot rename one link over another."""
+    if os.name == "nt":
+        return False
+    output.scratch.mkdir(parents=True, exist_ok=True)
+    trial = output.scratch / "link"
+    try:
+        trial.symlink_to(".")
+    except OSError:
+        return False
+    trial.unlink()
+    return True
+
+
+def _target(output: OutputFolder, name: str) -> Path:
+    return Path(output.private.name, _CURRENT, name)
+
+
+def _is_linked(output: OutputFolder) -> bool:
+    paths = [output.private / _CURRENT, *(output.root / name for name in PUBLISHED)]
+    return links_work(output) and all(path.is_symlink() or not path.exists() for path in paths)
+
+
+def _link_in(build: Path, output: OutputFolder) -> None:
+    for name in PUBLISHED:
+        path = output.root / name
+        if not path.is_symlink() or path.readlink() != _target(output, name):
+            _point(path, _target(output, name), output)
+    _point(output.private / _CURRENT, build.relative_to(output.private), output)
+
+
+def _point(link: Path, target: Path, output: OutputFolder) -> None:
+    draft = output.scratch / "link"
+    remove(draft)
+    draft.symlink_to(target)
+    draft.replace(link)
+
+
+def _move_in(build: Path, output: OutputFolder) -> None:
+    leaving = output.private / _LEAVING
+    leaving.mkdir()
+    (leaving / _INCOMING).write_text(build.name, encoding="utf-8")
+    for name in PUBLISHED:
+        if os.path.lexists(output.root / name):
+            (output.root / name).replace(leaving / name)
+    leaving.rename(output.private / _LEFT)
+    _finish_moves(output)
+
+
+def _finish_moves(output: OutputFolder) -> None:
+    """Until the last old file is out, put them back. After that, bring the new ones in."""
+    leaving, left = output.private / _LEAVING, output.private / _LEFT
+    for name in PUBLISHED:
+        if os.path.lexists(leaving / name):
+            (leaving / name).replace(output.root / name)
+    remove(leaving)
+    if (left / _INCOMING).exists():
+        build = output.builds / (left / _INCOMING).read_text(encoding="utf-8")
+        if links_work(output) and all((build / name).exists() for name in PUBLISHED):
+            remove(output.private / _CURRENT)
+            _link_in(build, output)
+        else:
+            for name in PUBLISHED:
+                if (build / name).exists():
+                    (build / name).replace(output.root / name)
+        (left / _INCOMING).unlink()
+    remove(left)
