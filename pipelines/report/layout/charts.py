@@ -1,0 +1,124 @@
+"""Draw an exhibit's chart as SVG. Leather draws the axes and shapes, and the page's style sheet colours them."""
+
+import math
+import xml.etree.ElementTree as ET
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import leather
+from markupsafe import Markup
+
+from schedule_p.report.layout.model import Cell, Chart, Exhibit, Row, Series
+from schedule_p.report.layout.scales import Scale, value_scale
+
+NARROW, WIDE = 440, 940
+_HEIGHT, _ROW_HEIGHT, _CHARACTER = 220, 21, 6.4
+_STYLED_BY_PAGE = ("fill", "stroke", "stroke-width", "font-family", "font-size", "class")
+
+Point = tuple[float | None, float | None]
+
+
+class Layer(NamedTuple):
+    """Points are (position, value). A blank point breaks a line."""
+
+    style: str
+    shape: leather.Shape
+    points: Sequence[Point]
+
+
+def drawn_series(exhibit: Exhibit) -> list[Series]:
+    """The series that have something to draw."""
+    every = exhibit.chart.series if exhibit.chart else ()
+    return [series for series in every if any(_value(row, series.key) is not None for row in exhibit.rows)]
+
+
+def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
+    series = drawn_series(exhibit)
+    positions, labels, step = _positions([row[chart.by] for row in exhibit.rows], chart.horizontal)
+    start, end = min(positions) - 0.6 * step, max(positions) + 0.6 * step
+    bars = [one for one in series if one.kind == "bars"]
+    bar_width = 0.72 * step / max(len(bars), 1)
+    layers = [
+        Layer(f"reference {line.colour}", leather.Line("none"), [(start, line.value), (end, line.value)])
+        for line in chart.references
+        if line.value is not None
+    ]
+    for one in series:
+        shift = (bars.index(one) - (len(bars) - 1) / 2) * bar_width if one in bars else 0
+        layers += _layers(one, exhibit.rows, [position + shift for position in positions], step, chart.horizontal)
+    values = [value for layer in layers for _, value in layer.points if value is not None]
+    measured = value_scale(
+        [*values, 0] if bars else values, chart.format, 8 if width > NARROW else 5 - chart.horizontal
+    )
+
+    if chart.horizontal:
+        longest = int(0.45 * width / _CHARACTER)
+        labels = {at: text if len(text) <= longest else text[: longest - 1] + "…" for at, text in labels.items()}
+        x, y, height = measured, Scale(end, start, labels, bar_width), _ROW_HEIGHT * (len(positions) + 0.2)
+    else:
+        room = (width - 70) / (end - start) * step
+        every = math.ceil((max(map(len, labels.values())) * _CHARACTER + 10) / room)
+        shown = {at: text for at, text in labels.items() if round((max(labels) - at) / step) % every == 0}
+        x, y, height = Scale(start, end, shown, bar_width), measured, _HEIGHT
+    return _svg(exhibit.title, chart, layers, x, y, width, round(height))
+
+
+def _value(row: Row, key: str) -> float | None:
+    value = row.get(key)
+    return value.value if isinstance(value, Cell) else value
+
+
+def _positions(keys: list[object], horizontal: bool) -> tuple[list[int], dict[float, str], int]:
+    """Where each row stands, the label there, and the distance between neighbours."""
+    whole = [key for key in keys if isinstance(key, int)]
+    positions = whole if len(whole) == len(keys) and not horizontal else list(range(len(keys)))
+    step = min((after - before for before, after in pairwise(sorted(set(positions)))), default=1)
+    return positions, {position: str(key) for position, key in zip(positions, keys, strict=True)}, step
+
+
+def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, horizontal: bool) -> Iterator[Layer]:
+    points = [(position, _value(row, series.key)) for position, row in zip(at, rows, strict=True)]
+    style = f"{series.kind} {series.colour}"
+    path: list[Point] = []
+    if series.kind == "bars":
+        yield Layer(style, leather.Bars("none") if horizontal else leather.Columns("none"), points)
+    elif series.kind == "range":
+        for (position, low), row in zip(points, rows, strict=True):
+            path += [(position, low), (position, _value(row, series.high)), (None, None)]
+        yield Layer(style, leather.Line("none"), path)
+    else:
+        if series.kind == "line":
+            for before, point in pairwise([points[0], *points]):
+                path += [(None, None), point] if point[0] - before[0] > step else [point]
+            yield Layer(style, leather.Line("none"), path)
+        dots = leather.Dots("none", 2.75 if series.kind == "line" else 4)
+        for hollow in (False, True):
+            chosen = [point for point, row in zip(points, rows, strict=True) if bool(row.get(series.hollow)) == hollow]
+            yield Layer(f"dots {series.colour}{' hollow' * hollow}", dots, chosen)
+
+
+def _svg(title: str, chart: Chart, layers: list[Layer], x: Scale, y: Scale, width: int, height: int) -> Markup:
+    left = round(max(map(len, y.labels.values())) * _CHARACTER) + 14
+    inner = width - left - (round(len(x.labels[x.end]) * _CHARACTER / 2) + 4 if chart.horizontal else 8)
+    size = f"0 0 {width} {height + (54 if chart.axis else 36)}"
+    svg = ET.Element("svg", {"viewBox": size, "role": "img", "aria-label": f"Chart: {title}"})
+    plot = ET.SubElement(svg, "g", transform=f"translate({left} 9)")
+
+    def add(group: ET.Element, style: str) -> None:
+        for element in group.iter():
+            for name in _STYLED_BY_PAGE:
+                element.attrib.pop(name, None)
+        group.set("class", style)
+        plot.append(group)
+
+    add(leather.Axis().to_svg(inner, height, x, "bottom"), "axis grid" if chart.horizontal else "axis")
+    add(leather.Axis().to_svg(inner, height, y, "left"), "axis rows" if chart.horizontal else "axis grid")
+    if chart.axis:
+        ET.SubElement(plot, "text", {"class": "name", "x": str(inner / 2), "y": str(height + 40)}).text = chart.axis
+    for layer in layers:
+        if any(value is not None for _, value in layer.points):
+            points = leather.Series(layer.points, x=int(chart.horizontal), y=int(not chart.horizontal))
+            add(layer.shape.to_svg(inner, height, x, y, points, None), layer.style)
+    # ElementTree has escaped every label.
+    return Markup(ET.tostring(svg, encoding="unicode"))
