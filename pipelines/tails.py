@@ -7,6 +7,7 @@ returns a `Tail`. Awkward data gives a refusal with a reason; only a wrong argum
 
 from schedule_p.methods.algebraic import equalizing, industry_booked, ncci, sherman_boor
 from schedule_p.methods.bondy import bondy, bondy_doubled, bondy_fully_generalized, bondy_generalized, bondy_squared
+from schedule_p.methods.choices import AVERAGES, METHODS
 from schedule_p.methods.curves import exponential, inverse_power, inverse_power_lag, power_curve, weibull
 from schedule_p.methods.given_tails import (
     benchmark_case_adjusted,
@@ -25,7 +26,6 @@ from schedule_p.methods.pipia import pipia_weibull
 from schedule_p.methods.recommended import benchmark
 from schedule_p.methods.tail import Tail
 from schedule_p.methods.triangles import Triangles
-from schedule_p.settings.tails import AVERAGES, METHODS
 
 __all__ = [
     "AVERAGES",

@@ -99,7 +99,9 @@ def ncci(
     )
 
 
-def _to_ultimate(losses: Floats, ultimate: Floats, *tests: Test, span: Span | None = None, **parameters: Floats) -> Tail:
+def _to_ultimate(
+    losses: Floats, ultimate: Floats, *tests: Test, span: Span | None = None, **parameters: Floats
+) -> Tail:
     return conclude(
         ultimate / losses,
         *tests,

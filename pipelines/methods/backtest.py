@@ -43,7 +43,9 @@ def cases_of(paid: Floats, reported: Floats, incurred: Floats, chosen: NDArray[n
     paid_from, paid_to = others(paid[..., :-1], paid[..., 1:]), others(paid[..., 1:], paid[..., :-1])
     others_paid = restate(others(paid, paid), paid_from, paid_to)[..., :AGES_SEEN]
     paid, reported, incurred = (amounts[..., :AGES_SEEN] for amounts in (paid, reported, incurred))
-    paired = (beside_paid(others_paid, others(amounts, paid), others(paid, amounts)) for amounts in (reported, incurred))
+    paired = (
+        beside_paid(others_paid, others(amounts, paid), others(paid, amounts)) for amounts in (reported, incurred)
+    )
     return Cases(
         Triangles(*(amounts[chosen, -YEARS_SEEN:] for amounts in (paid, reported, incurred))),
         Triangles(others_paid, *paired),

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from schedule_p.methods.choices import HORIZON_MONTHS
 from schedule_p.methods.link_ratios import Floats, as_floats
 from schedule_p.methods.tail import Span, Test, Verdict
-from schedule_p.settings.tails import HORIZON_MONTHS
 
 Mask = NDArray[np.bool_]
 
@@ -62,8 +62,8 @@ def horizon_for(age_months: int, horizon_months: int | None) -> int:
 
 def span_of(in_range: Mask, horizon_months: int | None = None, *, start: int = 12) -> Span:
     """A fit range and horizon as they are published."""
-    ages = (start + 12 * np.flatnonzero(in_range)).tolist() or [None]
-    return Span(ages[0], ages[-1], horizon_months)
+    ages = (start + 12 * np.flatnonzero(in_range)).tolist()
+    return Span(min(ages, default=None), max(ages, default=None), horizon_months)
 
 
 def upward(development: Floats) -> Mask:

@@ -60,7 +60,7 @@ def benchmark_severity(
 def benchmark_case_adjusted(
     benchmark_tail: ArrayLike | None, paid: ArrayLike, case_reserves: ArrayLike, case_adjustment: ArrayLike
 ) -> Tail:
-    """A benchmark reported tail, after an audit's factor brings case reserves to the benchmark's level (section 4.6)."""
+    """A benchmark reported tail, once an audit's factor brings case reserves to the benchmark's level (section 4.6)."""
     paid, case_reserves = as_floats(paid), as_floats(case_reserves)
     ultimate = (paid + as_floats(case_adjustment) * case_reserves) * as_floats(benchmark_tail)
     reported = paid + case_reserves

@@ -1,6 +1,6 @@
 """Every method that needs only Schedule P, run on the same triangles.
 
-To add a method, write its function, give it an entry in `_METHODS` and list its name in `settings.tails.Method`.
+To add a method, write its function, give it an entry in `_METHODS` and list its name in `choices.Method`.
 """
 
 from collections.abc import Callable, Iterable
@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schedule_p.methods import algebraic, bondy, curves, payment_decay
+from schedule_p.methods.choices import METHODS
 from schedule_p.methods.fitting import as_series
 from schedule_p.methods.hoerl import hoerl
 from schedule_p.methods.link_ratios import Floats, as_floats, average_link_ratios, increments, oldest_year
 from schedule_p.methods.pipia import pipia_weibull
 from schedule_p.methods.tail import Tail, flag_below_reported
 from schedule_p.methods.triangles import Triangles, arrays_of, check_measure
-from schedule_p.settings.tails import METHODS
 
 
 @dataclass(frozen=True)

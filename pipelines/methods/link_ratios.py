@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from schedule_p.settings.tails import AVERAGES
+from schedule_p.methods.choices import AVERAGES
 
 Floats = NDArray[np.float64]
 YEARS = -2  # the accident-year axis
@@ -18,7 +18,7 @@ YEARS = -2  # the accident-year axis
 def as_floats(values: ArrayLike | None) -> Floats:
     """An array with NaN for each blank, whether it came as None, masked or infinite."""
     if isinstance(values, np.ma.MaskedArray):
-        values = values.astype(np.float64).filled(np.nan)
+        values = np.ma.filled(values.astype(np.float64), np.nan)
     floats = np.asarray(values, dtype=np.float64)
     infinite = np.isinf(floats)
     return np.where(infinite, np.nan, floats) if infinite.any() else floats

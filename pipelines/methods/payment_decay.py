@@ -96,7 +96,7 @@ def _decay(
     paid_now = share_paid(decay, 12 * count)
     paid_then = 1 if horizon_months is None else share_paid(decay, horizon_for(12 * count, horizon_months))
     tail = paid_then / paid_now
-    parameters = {"decay": decay, "first_payment": np.exp(line.intercept), **assumed}
+    parameters: dict[str, ArrayLike] = {"decay": decay, "first_payment": np.exp(line.intercept), **assumed}
     if exact_fit_periods:
         scale = mean_of(payments / np.exp(line.at(period)), last_few(upward(development), exact_fit_periods))
         tail, parameters["actual_to_fitted"] = 1 + (tail - 1) * scale, scale

@@ -77,11 +77,12 @@ def _relativity(own: tuple[Floats, Floats], industry: tuple[Floats, Floats], rul
     ours, theirs = ([cells[..., -rule.ages :] for cells in sign] for sign in (own, industry))
     our_cells, their_cells = np.isfinite(ours[0] + ours[1]), np.isfinite(theirs[0] + theirs[1])
     shared = our_cells.any(axis=YEARS, keepdims=True) & their_cells.any(axis=YEARS, keepdims=True)
-    level = _level(*ours, used=latest_years(our_cells, rule.years) & shared)
-    industry_level = _level(*theirs, used=their_cells & shared)
+    level = _level(ours, latest_years(our_cells, rule.years) & shared)
+    industry_level = _level(theirs, their_cells & shared)
     return np.where(industry_level > 0, level / industry_level, np.nan)
 
 
-def _level(amount: Floats, paid: Floats, used: np.ndarray) -> Floats:
+def _level(sign: list[Floats], used: np.ndarray) -> Floats:
+    amount, paid = sign
     base = np.where(used, paid, 0).sum(axis=(-2, -1))
     return np.where(base > 0, np.where(used, amount, 0).sum(axis=(-2, -1)) / base, np.nan)

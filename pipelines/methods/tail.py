@@ -132,7 +132,8 @@ def conclude(
         ((tail > largest) | np.isinf(tail), Verdict.TOO_LARGE),
     ]
     verdict = np.zeros(tail.shape, dtype=np.intp)
-    for holds, found in reversed(sorted([*tests, *always], key=lambda test: _HAS_TAIL[_CODE[test[1]]])):
+    refusals_first = sorted([*tests, *always], key=lambda test: _HAS_TAIL[_CODE[test[1]]])
+    for holds, found in reversed(refusals_first):
         verdict = np.where(holds, _CODE[found], verdict)
     answered = _HAS_TAIL[verdict]
 

@@ -1,48 +1,12 @@
 """The `[tails]` table of the settings file."""
 
-from typing import Annotated, Literal, Self, get_args
+from typing import Annotated, Self, get_args
 
 from pydantic import Field, model_validator
 
+from schedule_p.methods.choices import HORIZON_MONTHS, Average, Method
 from schedule_p.settings.section import Section
 from schedule_p.settings.studies import Year
-
-Average = Literal[
-    "volume",
-    "simple",
-    "volume_3",
-    "volume_5",
-    "simple_3",
-    "simple_5",
-    "excluding_high_low",
-    "excluding_high_low_5",
-    "time_weighted",
-]
-Method = Literal[
-    "bondy",
-    "bondy_squared",
-    "bondy_doubled",
-    "bondy_generalized",
-    "bondy_fully_generalized",
-    "equalizing",
-    "sherman_boor",
-    "industry_booked",
-    "ncci",
-    "exponential",
-    "exponential_exact_fit",
-    "exponential_mature",
-    "mcclenahan",
-    "skurnick",
-    "inverse_power",
-    "inverse_power_lag",
-    "pipia_weibull",
-    "weibull",
-    "power_curve",
-    "hoerl",
-]
-AVERAGES: tuple[str, ...] = get_args(Average)
-METHODS: tuple[str, ...] = get_args(Method)
-HORIZON_MONTHS = 360
 
 StartAge = Annotated[int, Field(ge=12, le=108, multiple_of=12)]
 

@@ -4,9 +4,9 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
+from schedule_p.methods.choices import AVERAGES
 from schedule_p.methods.link_ratios import average_matched
 from schedule_p.settings import Settings
-from schedule_p.settings.tails import AVERAGES
 from schedule_p.warehouse.catalog import computed
 
 _CELLS = """
@@ -36,7 +36,7 @@ def development_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa
     amount_from[place], amount_to[place], seen[place] = cells["amount_from"], cells["amount_to"], True
 
     factors = np.stack([average_matched(amount_from, amount_to, average) for average in AVERAGES], axis=1)
-    triangle, average, period = np.nonzero(np.broadcast_to(seen.any(axis=1)[:, None, :], factors.shape))
+    triangle, average, period = np.nonzero(np.broadcast_to(seen.any(axis=1, keepdims=True), factors.shape))
     factor = factors[triangle, average, period]
     return (
         keys.take(triangle)

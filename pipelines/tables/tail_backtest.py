@@ -40,18 +40,28 @@ semi join last_shown using (line, accident_year, statement_year)
 """
 
 
+@computed(subject="tails", grain=("valuation_year",), reads=("backtest_cases",), settings=("tails",), published=False)
+def backtest_years(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The valuation years of the settings, or else the latest that can be scored and every tenth before it."""
+    years = settings.tails.backtest_years
+    if years is None:
+        scored = [year for (year,) in db.sql("select distinct valuation_year from backtest_cases").fetchall()]
+        years = [year for year in scored if (max(scored) - year) % 10 == 0]
+    return pa.table({"valuation_year": pa.array(sorted(set(years)), pa.int32())})
+
+
 @computed(
     subject="tails",
     grain=_GRAIN,
-    reads=("backtest_cases", "combined_statements", "triangle_rows"),
+    reads=("backtest_cases", "backtest_years", "combined_statements", "triangle_rows"),
     settings=("tails",),
 )
 def tail_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """Each method's prediction of a company's paid development from 60 to 120 months, beside what happened. A method
     sees the company's cells up to 60 months and other companies' at any age, as known at the valuation year."""
     tails = settings.tails
-    years = _default_years(db) if tails.backtest_years is None else sorted(set(tails.backtest_years))
-    by_line = [line for year in years for line in cases_by_line(db, year, tails.average)]
+    years = db.sql("from backtest_years").fetchall()
+    by_line = [line for (year,) in years for line in cases_by_line(db, year, tails.average)]
     if not by_line:
         return _SCHEMA.empty_table()
     keys = pa.concat_tables(keys for keys, _ in by_line)
@@ -82,11 +92,6 @@ def cases_by_line(db: duckdb.DuckDBPyConnection, year: int, average: str) -> Ite
         company, chosen = (pc.index_in(table["company_code"], codes).to_numpy() for table in (rows, keys))
         paid, incurred, bulk = (_by_age(rows, part, company, year) for part in ("paid", "incurred", "bulk_ibnr"))
         yield keys, cases_of(paid, incurred - bulk, incurred, chosen, average)
-
-
-def _default_years(db: duckdb.DuckDBPyConnection) -> list[int]:
-    years = [year for (year,) in db.execute("select distinct valuation_year from backtest_cases order by 1").fetchall()]
-    return [year for year in years if (years[-1] - year) % 10 == 0]
 
 
 def _by_age(rows: pa.Table, part: str, company: np.ndarray, year: int) -> Floats:

@@ -6,7 +6,7 @@
 with cells as (
     select
         *,
-        columns('^((paid|incurred|bulk_ibnr)_.*)') is null as "blank_\1"
+        columns('^((paid|incurred|bulk_ibnr)_.*)') is null as "blank_\1"  -- noqa: RF05
     from triangle_rows
 ),
 
@@ -20,7 +20,7 @@ blanks as (
 ),
 
 -- Few rows have blanks in one part only, so taking them out of the totals is far quicker than adding up the rest.
-uneven_rows as (
+uneven_rows as (  -- noqa: ST03
     select * from blanks
     anti join combined_statements using (company_code, statement_year)
     where blanks_in_paid != blanks_in_incurred or blanks_in_paid != blanks_in_bulk

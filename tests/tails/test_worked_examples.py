@@ -148,7 +148,10 @@ def test_exponential():
 
 def test_exponential_with_exact_fit():
     example = Example("tail-exponential-exact")
-    result, case = tails.exponential(example.inputs["link_ratios"], horizon_months=276), example.inputs["exact_fit_case"]
+    result, case = (
+        tails.exponential(example.inputs["link_ratios"], horizon_months=276),
+        example.inputs["exact_fit_case"],
+    )
     decay, coefficient = result.parameters["decay"], result.parameters["coefficient"]
     # Halving development whose next period is the case's whole tail, with the last ratio off the curve as in the case.
     step = case["tail"] - 1
@@ -205,7 +208,10 @@ def test_skurnick():
     example = Example("tail-skurnick")
     geometric, humped = example.inputs["geometric_incremental_paid"], example.inputs["humped_incremental_paid"]
     exact = tails.skurnick(humped, fit_from_months=0, exact_fit_periods=1)
-    results = {"humped_last_actual_to_fitted": exact.parameters["actual_to_fitted"], "humped_exact_fit_tail": exact.tail}
+    results = {
+        "humped_last_actual_to_fitted": exact.parameters["actual_to_fitted"],
+        "humped_exact_fit_tail": exact.tail,
+    }
     for name, payments, first in (("geometric", geometric, 0), ("humped", humped, 0), ("humped_mature", humped, 48)):
         result = tails.skurnick(payments, fit_from_months=first)
         decay = result.parameters["decay"]
@@ -278,7 +284,9 @@ def reserves_and_errors(payments, design, offset, power):
     futures = [~seen & (year == each) for each in range(10)] + [~seen]
     reserves = np.array([means[future].sum() for future in futures])
     gradients = [means[future] @ rows[future] for future in futures]
-    variances = [scale * (means[f] ** power).sum() + g @ covariance @ g for f, g in zip(futures, gradients, strict=True)]
+    variances = [
+        scale * (means[f] ** power).sum() + g @ covariance @ g for f, g in zip(futures, gradients, strict=True)
+    ]
     return means, reserves, 100 * np.sqrt(variances[1:]) / reserves[1:]
 
 
