@@ -39,7 +39,8 @@ MARKETS = {
     "Very few points": Market(entities=5, years=5),
     "Strong year effects": Market(year_effect=0.3),
     "No company or year effects": Market(company_effect=0, year_effect=0),
-    "Underwriting cycle": Market(year_to_year_correlation=0.7),
+    "Mild underwriting cycle": Market(year_to_year_correlation=0.4),
+    "Strong underwriting cycle": Market(year_to_year_correlation=0.8),
 }
 
 

@@ -4,7 +4,7 @@
 with lowest as (
     select
         *,
-        count(distinct (accident_year, year_end)) over company_line as cells
+        count(distinct [accident_year, year_end]) over company_line as cells
     from negative_case_reserves
     window company_line as (partition by company_code, line)
     qualify row_number() over (

@@ -8,6 +8,8 @@ select
         'Company {} has no record in the companies file, so it has no group and joins no pool.', company_code
     ) as message
 from company_statements
-anti join declared_companies using (company_code)
-where not from_cas_database and exists (select 1 from declared_companies)
+where
+    not from_cas_database
+    and company_code not in (select declared_companies.company_code from declared_companies)
+    and exists (select 1 from declared_companies)
 group by company_code

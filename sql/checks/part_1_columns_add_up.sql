@@ -21,5 +21,6 @@ from broken_identities
 where part = '1'
 window statement_line as (partition by company_code, statement_year, line)
 qualify row_number() over (
-    statement_line order by abs(stated - expected) desc, row_kind desc, accident_year asc, column_number asc, formula asc
+    statement_line
+    order by abs(stated - expected) desc, row_kind desc, accident_year asc, column_number asc, formula asc
 ) = 1

@@ -30,7 +30,7 @@ matches as materialized (
     group by all
 ),
 
--- How far the premium lies outside those of the line's neighbouring years, as a multiple.
+-- How far the premium lies outside those of the line's neighbouring years, as a multiple. Beside zero it is infinite.
 departures as (
     select
         matches.*,
@@ -38,12 +38,13 @@ departures as (
             abs(matches.premium) / max(abs(around.premium)), min(abs(around.premium)) / abs(matches.premium)
         ), 1) as departure
     from matches
-    left join premiums as around
+    left join filed_amounts as around
         on
             matches.company_code = around.company_code
             and matches.line = around.line
             and abs(matches.accident_year - around.accident_year) = 1
-    group by matches.company_code, matches.line, matches.other_line, matches.accident_year,
+    group by
+        matches.company_code, matches.line, matches.other_line, matches.accident_year,
         matches.statement_year, matches.premium, matches.source_file
 ),
 

@@ -48,28 +48,33 @@ largest as (
         -- Amounts under 10 are too coarse to show a change of units.
         median(greatest(is_now / was, was / is_now)) filter (where least(is_now, was) >= 10) as usual_multiple,
         min(source_file) as premium_file,
-        arg_max(
-            { 'accident_year': accident_year, 'part': part, 'was': was, 'is_now': is_now },
-            (abs(is_now - was), accident_year, part)
-        ) as change
+        max({ 'size': abs(is_now - was), 'accident_year': accident_year, 'part': part, 'was': was, 'is_now': is_now })
+            as change
     from changes
     group by company_code, statement_year, line
+),
+
+unpacked as (
+    select
+        * exclude (change),
+        unnest(change)  -- noqa: AL03
+    from largest
 )
 
 select
     company_code,
     statement_year,
     line,
-    change.accident_year,
+    accident_year,
     cells,
     coalesce(usual_multiple between 500 and 2000, false) as thousandfold,
     format(
         'Part {} {} for accident year {} is {:,.0f} in the {} statement and was {:,.0f} in the one before',
-        change.part,
-        ['net premium', 'incurred', 'paid'][change.part::integer]
-        || if(change.part = '1', '', ' at year-end ' || (statement_year - 1)),
-        change.accident_year, change.is_now, statement_year, change.was
+        part,
+        ['net premium', 'incurred', 'paid'][part::integer]
+        || if(part = '1', '', ' at year-end ' || (statement_year - 1)),
+        accident_year, is_now, statement_year, was
     ) as largest_change,
-    if(change.part = '1', premium_file, null) as source_file
-from largest
+    if(part = '1', premium_file, null) as source_file
+from unpacked
 order by all

@@ -27,6 +27,15 @@ with filed as (
     from triangle_rows
 ),
 
+-- The public data has no Summary, and this spares adding it up.
+with_summary as (
+    select company_code from filed_part_1
+    where line = 'SUMMARY'
+    union all
+    select company_code from triangle_rows
+    where line = 'SUMMARY'
+),
+
 sums as materialized (
     select
         company_code,
@@ -36,14 +45,7 @@ sums as materialized (
         sum(columns('^amount_(\d)')) as "sum_\1",
         count(columns('^amount_(\d)')) as "count_\1"
     from filed
-    -- The public data has no Summary, and this spares adding it up.
-    semi join (
-        select company_code from filed_part_1
-        where line = 'SUMMARY'
-        union all
-        select company_code from triangle_rows
-        where line = 'SUMMARY'
-    ) using (company_code)
+    semi join with_summary using (company_code)
     group by company_code, statement_year, accident_year, is_summary
 ),
 

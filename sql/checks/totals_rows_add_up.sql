@@ -2,7 +2,12 @@
 -- asset: part_1
 -- severity: warning
 -- partition: statement_year
-with sums as materialized (
+with totalled as (
+    select company_code from filed_part_1
+    where row_kind = 'totals'
+),
+
+sums as materialized (
     select
         company_code,
         statement_year,
@@ -17,10 +22,7 @@ with sums as materialized (
         -- Columns 29 to 31 and 34 are percentages.
         sum(columns('^c([1-9]|1\d|2[0-8]|3[2356])_.*')) as "sum_\1"
     from part_1
-    semi join (
-        select company_code from filed_part_1
-        where row_kind = 'totals'
-    ) using (company_code)
+    semi join totalled using (company_code)
     group by company_code, statement_year, line, is_total
 ),
 

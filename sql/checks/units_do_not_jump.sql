@@ -33,9 +33,15 @@ in_newest_year as (
         and previous.accident_year = previous.statement_year - 1
         and previous.premium >= 100
         and newest.premium / previous.premium between 500 and 2000
+),
+
+jumps as (
+    select * from between_statements
+    union all
+    select * from in_newest_year
 )
 
 select
     * exclude (jump),
     jump || '. One of the two may be in dollars; amounts must be in thousands.' as message
-from (select * from between_statements union all select * from in_newest_year)
+from jumps
