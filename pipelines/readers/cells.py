@@ -60,7 +60,7 @@ def parse_codes(grid: Grid, column: str, heading: str) -> tuple[pl.Series, list[
     if odd.str.contains(r"^[1-9][0-9]*$").all():
         return written, []
     # ="00086" and '00086 are how people keep Excel from dropping the zeros.
-    bare = pl.col("text").str.normalize("NFKC").str.replace(r"""^(?:="(.*)"|'(\d+))$""", "${1}${2}")
+    bare = pl.col("text").str.replace(r"""^(?:="(.*)"|'(\d+))$""", "${1}${2}")
     grouping = r"\." if grid.decimal_mark == "," else ","
     digits = (
         pl.when(bare.str.contains(rf"^[1-9]\d{{0,2}}(({grouping}|{_GAP})\d{{3}})+([.,]00?)?$"))
@@ -69,10 +69,10 @@ def parse_codes(grid: Grid, column: str, heading: str) -> tuple[pl.Series, list[
     )
     blank = bare.str.contains(MISSING) | bare.str.contains(r"(?i)^([-\u2013\u2014]*|nan|none)$")
     wrong = digits.is_null() & ~blank & bare.str.contains(r"(?i)^([-+(]?[\d.,]+(e[-+]\d+)?[)%]?|#.*[!?A])$")
+    # Codes may hold letters, but a phrase among numeric codes is a remark or a slipped cell.
+    wrong |= digits.is_null() & ~blank & digits.is_not_null().any() & bare.str.contains(r"(?i)\s|^-?inf(inity)?$")
     read = odd.to_frame().with_columns(code=pl.when(~blank).then(pl.coalesce(digits, bare)), wrong=wrong)
-    problems = grid.problems(
-        written.is_in(read.filter("wrong")["text"].implode()), column, heading, "{} is not a code; format codes as text"
-    )
+    problems = grid.problems(written.is_in(read.filter("wrong")["text"].implode()), column, heading, "{} is not a code")
     return written.replace_strict(odd, read["code"], default=None, return_dtype=pl.String), problems
 
 

@@ -1,6 +1,7 @@
 """Turn a stream of text in any usual encoding into blocks of whole UTF-8 lines."""
 
 import codecs
+import re
 from collections.abc import Callable, Iterator
 from typing import IO
 
@@ -16,6 +17,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _MOST_LINES_IN_A_CELL = 50
+_UTF_8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+# Bytes that Windows-1252 leaves unused, or more accented letters in a row than a Western word has.
+_NOT_WESTERN = re.compile(rb"[\x81\x8d\x8f\x90\x9d]|[\xa1-\xff]{4}")
 
 
 class NotText(Exception):
@@ -97,11 +101,10 @@ def _as_utf_8(block: bytes, line: int, note: Callable[[str], None]) -> bytes:
         block.decode()
     except UnicodeDecodeError as error:
         row = line + block.count(b"\n", 0, error.start)
-        if not block[: error.start].isascii():
-            raise NotText("is UTF-8 text until here, and then is not; save it again as UTF-8", row) from None
-        try:
-            block = block.decode("cp1252").encode()
-        except UnicodeDecodeError:
+        if _UTF_8_LETTER.search(block):
+            raise NotText("is not UTF-8 here, though it is elsewhere; save it again as UTF-8", row) from None
+        if _NOT_WESTERN.search(block):
             raise NotText("is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8", row) from None
+        block = block.decode("cp1252").encode()
         note("not UTF-8, so read as Windows-1252")
     return block

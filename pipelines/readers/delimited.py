@@ -71,7 +71,7 @@ def _read_clean(block: bytes, schema: dict[str, type[pl.DataType]], first_line: 
         return None
     header = first_line == 1
     try:
-        cells = pl.read_csv(block, has_header=False, skip_lines=header, schema=schema, null_values=["XXX", "NA"])
+        cells = pl.read_csv(block, has_header=False, skip_lines=header, schema=schema, null_values="XXX")
     except pl.exceptions.PolarsError:
         return None
     # Polars refuses a long row, so with the right total no row is short.

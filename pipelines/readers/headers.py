@@ -7,6 +7,7 @@ from functools import lru_cache
 from schedule_p.errors import InputError
 from schedule_p.readers.grid import Grid
 from schedule_p.readers.labels import words
+from schedule_p.readers.page_headings import company_of
 from schedule_p.settings.columns import FIELDS, IGNORE, ColumnSettings, folded, part_and_column
 
 # Title rows above a table are few.
@@ -52,7 +53,7 @@ class Header:
     @property
     def is_certain(self) -> bool:
         """A printed page's heading can name a company or a year, but never this much in one row."""
-        return "accident_year" in self.fields and len(self.fields) >= 3
+        return len(self.fields) >= 3 or {"company_code", "group_code"} <= self.fields.keys()
 
 
 def find_header(grid: Grid, settings: ColumnSettings) -> Header | None:
@@ -61,7 +62,9 @@ def find_header(grid: Grid, settings: ColumnSettings) -> Header | None:
     top = grid.cells.head(_MOST_ROWS_ABOVE)
     for index, cells in enumerate(top.select(grid.columns).iter_rows(named=True)):
         names = {column: cell for column, cell in cells.items() if isinstance(cell, str)}
-        if len(found := _fields(names, settings)) > len(best[2]):
+        found = _fields(names, settings)
+        is_page_heading = "accident_year" not in found and company_of(" ".join(names.values()))
+        if len(found) > len(best[2]) and not is_page_heading:
             best = (index, names, found)
         if "accident_year" in found and len(found) >= 4:
             break

@@ -79,7 +79,7 @@ def _recognise(sheet: Sheet, filer: Filer, columns: ColumnSettings, log: Log) ->
     header = find_header(first, columns)
     if not (header and header.is_certain) and is_printed(sheet, first):
         grid = whole(chain([first], sheet.pieces))
-        if _rows_by_year(grid, amounts=0):
+        if _has_amounts(grid) or _has_accident_years(grid):
             return "printed_page", read_pages(sheet, grid, filer, columns.lines, log)
         first = grid
     if header and not (sheet.worksheet and first.cells["row"][-1] == header.row and not header.is_certain):
@@ -90,22 +90,25 @@ def _recognise(sheet: Sheet, filer: Filer, columns: ColumnSettings, log: Log) ->
 def _pass_over(sheet: Sheet, grid: Grid, filer: Filer, log: Log) -> str:
     """Only a cover sheet or a note is passed over. Whatever may be data stops the run."""
     lines = grid.cells.select(pl.concat_str(grid.columns, separator=" ", ignore_nulls=True)).to_series()
-    digits = lines.str.count_matches(r"\d").sum() / max(lines.str.len_chars().sum(), 1)
-    if sheet.worksheet and _rows_by_year(grid, amounts=3) < 2 and (digits < 0.2 or grid.cells.height < 20):
+    digits, characters = lines.str.count_matches(r"\d").sum(), lines.str.len_chars().sum()
+    is_words = not _has_amounts(grid) and (digits < 0.2 * float(characters) or digits < 50)
+    if sheet.worksheet and is_words:
         if len(named := {company for line in lines.head(50) if (company := company_of(line))}) == 1:
             filer.code, filer.name = named.pop()
         log.note(sheet.label, "passed over, as it holds no table of filings or companies")
         return ""
-    if sheet.file_name.lower().endswith(".txt") and digits < 0.2 and not _rows_by_year(grid, amounts=2):
+    if sheet.file_name.lower().endswith(".txt") and is_words:
         log.note(sheet.label, "passed over, as it is text with no table in it")
         return _PROSE
     hint = ", or list the sheet in [columns] skip_sheets" if sheet.worksheet else ", or move it out of the input"
     raise InputError(grid.problem(_UNKNOWN + hint, grid.cells["row"][0]))
 
 
-def _rows_by_year(grid: Grid, amounts: int) -> int:
-    """How many rows have a cell like an accident year, and at least so many numbers."""
-    cells = pl.col(grid.columns).cast(pl.String)
-    has_year = pl.any_horizontal(cells.str.contains(r"(?i)^(\d{1,2}\W+)?((19|20)\d\d(\.0)?|prior)[. ]*$"))
-    numbers = pl.sum_horizontal(cells.str.contains(LOOKS_LIKE_NUMBER))
-    return grid.cells.select((has_year & (numbers >= amounts)).sum()).item()
+def _has_amounts(grid: Grid) -> bool:
+    numbers = pl.sum_horizontal(pl.col(grid.columns).cast(pl.String).str.contains(LOOKS_LIKE_NUMBER))
+    return bool(grid.cells.select((numbers >= 3).any()).item())
+
+
+def _has_accident_years(grid: Grid) -> bool:
+    is_year = pl.col(grid.columns).str.contains(r"(?i)^(\d{1,2}\W+)?((19|20)\d\d(\.0)?|prior)[. ]*$")
+    return bool(grid.cells.select(pl.any_horizontal(is_year).sum() > 1).item())

@@ -14,7 +14,6 @@ from schedule_p.readers.page_headings import (
     section_of,
     stated_year,
 )
-from schedule_p.readers.statement_rows import YEAR_ENDS
 
 # The number of a heading row, and its cells by position.
 HeadingRow = tuple[int, dict[int, str]]
@@ -38,10 +37,11 @@ class Block:
 class Headings:
     def __init__(self, grid: Grid, page: Page | None, filer: Filer, lines: dict[str, str], log: Log) -> None:
         self._grid, self._page, self._filer, self._lines, self._log = grid, page, filer, lines, log
-        self.companies: list[Filer] = []
+        self.companies = [replace(filer)] if filer.row is None else []
         self._stated_year: int | None = None
         self._columns = Columns()
-        self._is_new_page, self._pages = True, 0
+        self._is_new_page = True
+        self._last: Block | None = None
 
     def blocks(self, headings: dict[int, list[HeadingRow]], first_rows: dict[int, int]) -> Iterator[Block]:
         """A run is some heading rows and the rows of amounts that follow them."""
@@ -51,7 +51,7 @@ class Headings:
             for row, cells in headings.get(run, []):
                 self._read(row, cells)
             if run not in first_rows:
-                self._check_unused()
+                self._check_unused(at_end=True)
                 continue
             if self._columns or self._is_new_page:
                 if block := self._block(first_rows[run]):
@@ -81,14 +81,18 @@ class Headings:
             except BadHeading as error:
                 self._log.report([self._grid.problem(str(error), row)])
 
-    def _check_unused(self) -> None:
+    def _check_unused(self, at_end: bool = False) -> None:
         """Numbers that head no rows are either a row whose label is damaged, or a page that was cut short."""
-        if self._columns and not self._is_new_page:
+        page = self._page
+        if not page or not page.part or "NONE" in (text.replace(" ", "").upper() for text in page.subtitles):
+            return
+        if self._columns and (at_end or not self._is_new_page):
             cause = "these numbers are neither a row of the page nor the heading of one; the file may be cut short"
             self._log.report([self._grid.problem(cause, self._columns.row)])
-        elif self._is_new_page and self._page and self._page.part and self._page.row:
-            if not any(subtitle.replace(" ", "").upper() == "NONE" for subtitle in self._page.subtitles):
-                self._log.note(self._grid.sheet, f"the page at row {self._page.row} has no rows")
+        elif self._is_new_page and page.row and (not self._last or self._last.first_row < page.row):
+            if at_end and self._grid.open_ended:
+                self._log.report([self._grid.problem("the page has no rows; the file seems cut short", page.row)])
+            self._log.note(self._grid.sheet, f"the page at row {page.row} has no rows")
 
     def _block(self, first_row: int) -> Block | None:
         page, code = self._page, self._filer.code
@@ -111,5 +115,8 @@ class Headings:
             self._log.report([self._grid.problem(str(error), row)])
             return None
         # Part 1's later blocks continue its page, whether or not the title is printed again.
-        self._pages += part != "1" or min(columns.values()) < YEAR_ENDS
-        return Block(self._pages, code, part, line, columns, statement_year, self._stated_year, first_row)
+        last, number = self._last, first_row
+        if last and (last.company_code, last.part, last.line) == (code, part, line):
+            number = last.page if min(columns.values()) > max(last.columns.values()) else number
+        self._last = Block(number, code, part, line, columns, statement_year, self._stated_year, first_row)
+        return self._last

@@ -12,8 +12,10 @@ from schedule_p.settings.columns import IGNORE, LAST_COLUMN, folded
 TITLE = r"(?i)(?:\bsch(?:edule|\.)?\s*p[\W_]*|^)part[\s_]*([1-7])(?:[^0-9]|$)"
 _OTHER_TITLE = re.compile(r"(?i)^schedule\s+([a-oq-z]{1,2}\b|p\W+interrogatories)")
 _SECTION = re.compile(r"\bsection ?([123]) ?([ab])?\b")
+# In "NAIC 2016 Annual Statement" the number is a year.
 _COMPANY = re.compile(
-    r"(?i)\b(?:naic(?:\s+(?:company|co\.?))?(?:\s*(?:code|number|no\.?))?|company\s+code|cocode)[\s#:]*(\d+)\b"
+    r"(?i)\b(?:naic(?!\s+(?:19|20)\d\d\b)(?:\s+(?:company|co\.?))?(?:\s*(?:code|number|no\.?))?|company\s+code|cocode)"
+    r"[\s#:]*(\d\d?,\d{3}|\d+)\b"
 )
 _STATED_YEAR = re.compile(
     r"(?i)(?:statement\s+(?:for\s+(?:the\s+)?)?year\W*|year\s+end(?:ed|ing)\W+(?=\d{4})|december\s+31\W+)((?:19|20)\d\d)\b"
@@ -99,14 +101,14 @@ def company_of(text: str) -> tuple[str, str | None] | None:
         r"(?i)^.*\bstatement\b.*?\d{4}\s+of\s+(the\s+)?|^company( name)?:|\bnaic group.*", "", text[: match.start()]
     )
     name = " ".join(name.split()).rstrip(" ([,:|-\u2013\u2014")
-    return str(int(match[1])), name if name and not re.search(TITLE, name) else None
+    return str(int(match[1].replace(",", ""))), name if name and not re.search(TITLE, name) else None
 
 
 def code_in_name(name: str) -> str | None:
     """NAIC codes have five digits, which tells them from a year or a part in the name of a file or sheet."""
     text = name.replace("_", " ")
     codes = _COMPANY.findall(text.replace("-", " ")) or re.findall(r"(?<!\d)\d{5}(?!\d)", text)
-    return str(int(codes[0])) if len(set(codes)) == 1 else None
+    return str(int(codes[0].replace(",", ""))) if len(set(codes)) == 1 else None
 
 
 def stated_year(text: str) -> int | None:
@@ -133,7 +135,7 @@ class Columns:
                 self.years[position] = int(found)
             if number or year:
                 self.row = row
-            elif re.match(LOOKS_LIKE_NUMBER, cell):
+            elif re.match(LOOKS_LIKE_NUMBER, cell) or re.fullmatch(r"(?i)x{3,}|-", cell):
                 amounts += 1
             self.worded.add(position)
         if amounts and len(cells) > 1:

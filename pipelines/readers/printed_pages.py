@@ -37,7 +37,9 @@ def read_pages(sheet: Sheet, grid: Grid, filer: Filer, lines: dict[str, str], lo
     first_rows = dict(cells.group_by("run").agg(pl.min("row")).iter_rows())
 
     names = (sheet.file_name, PurePosixPath(log.file).name)
-    filer.code = code_in_name(sheet.worksheet or "") or filer.code or next(filter(None, map(code_in_name, names)), None)
+    code = code_in_name(sheet.worksheet or "") or filer.code or next(filter(None, map(code_in_name, names)), None)
+    if code != filer.code:
+        filer.code, filer.name, filer.year = code, None, None
     headings = Headings(grid, page_of(sheet.worksheet or "", None), filer, lines, log)
     blocks = list(headings.blocks(heading_rows, first_rows))
     if companies := [(found.code, found.name, found.row) for found in headings.companies if found.name]:
@@ -157,8 +159,9 @@ def _statement_years(rows: pl.DataFrame, blocks: list[Block], filer: Filer, grid
 
 def _check_whole(rows: pl.DataFrame, blocks: list[Block], grid: Grid, log: Log) -> None:
     ends = rows.group_by("block", maintain_order=True).agg(pl.max("row", "accident_year", "statement_year"))
+    last_row = rows["row"].max()
     for _, row, _, year in ends.filter(pl.col("accident_year") < pl.col("statement_year")).iter_rows():
-        if row == grid.cells["row"][-1]:
+        if row == last_row and rows["accident_year"][-1] != TOTALS:
             log.report([grid.problem(f"the page ends before accident year {year}; the file seems cut short", row)])
         else:
             log.note(grid.sheet, f"the page that ends at row {row} has no accident year {year}")
@@ -173,8 +176,8 @@ def _check_whole(rows: pl.DataFrame, blocks: list[Block], grid: Grid, log: Log) 
         last, number = max(blocks[index].columns.items())
         if count <= last and (blocks[index].part != "1" or row == grid.cells["row"][-1]):
             log.report([grid.problem(f"the row ends before column {number}; a cell is lost or it is cut short", row)])
-    if grid.open_ended and rows["row"].max() == grid.cells["row"][-1]:
-        log.note(grid.sheet, f"row {rows['row'].max()} has no line end; check that its last value was not cut short")
+    if grid.open_ended and last_row == grid.cells["row"][-1]:
+        log.note(grid.sheet, f"row {last_row!s} has no line end; check that its last value was not cut short")
 
 
 def _amounts(cells: pl.DataFrame, grid: Grid, log: Log) -> pl.DataFrame:

@@ -149,7 +149,8 @@ class Table:
         first = pl.coalesce(text)
         alone = pl.sum_horizontal(pl.col(grid.columns).is_not_null()) == 1
         total = pl.col(code).str.contains(_TOTAL) | (pl.col(code).is_null() & first.str.contains(_TOTAL))
-        remark = ((alone & first.str.contains(_REMARK)) | total).fill_null(False)
+        phrase = first.str.contains(_REMARK) & (first.str.count_matches(r"[,;|\t]\d") < 3)
+        remark = ((alone & phrase) | total).fill_null(False)
         for row, cell in cells.filter(remark).select("row", first).head(MOST_PROBLEMS).iter_rows():
             self.note(f"row {row} is not data and was passed over: {cell[:60]!r}")
         kept = grid.where(~remark & ~repeated)

@@ -4,14 +4,16 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cache
 from xml.etree import ElementTree
 
 import fastexcel
 import polars as pl
 
 from schedule_p.errors import InputError, Problem
-from schedule_p.readers.grid import Grid, Log, column_letters, sheet_label, trimmed, without_empty_rows
+from schedule_p.readers.cells import find_decimal_mark
+from schedule_p.readers.grid import BLANKS, Grid, Log, column_letters, sheet_label, trimmed, without_empty_rows
 from schedule_p.readers.limits import MIB, MOST_COLUMNS, MOST_SHEET_CELLS
 
 _CELL = r"<(?:\w+:)?c\s[^>]*"
@@ -19,6 +21,7 @@ _FILLED = rf"{_CELL}[^/]>"
 # A formula saved by a program that does not calculate. Text formulas (t="str") may rightly give an empty value.
 _NO_VALUE = rf"{_FILLED}<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)(?:<v\s*/>|<v></v>)?</(?:\w+:)?c>"
 _ERROR = rf'{_CELL}\bt="e"[^>]*>(?:<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>))?<(?:\w+:)?v>[^<]*'
+_TEXT_NUMBER = r"<(?:\w+:)?t(?:\s[^>]*)?>[^<\pL]*\d[.,]\d[^<\pL]*<"
 _UNREADABLE = (fastexcel.FastExcelError, ElementTree.ParseError, KeyError, ValueError)
 
 
@@ -31,20 +34,43 @@ def read_workbook(content: bytes, member: str | None, log: Log) -> Iterator[tupl
     except _UNREADABLE as error:
         raise InputError(Problem(log.file, _damaged(error), member)) from None
 
+    shared_numbers = cache(lambda: _text_numbers(archive, "xl/sharedStrings.xml"))
+
     def grids(name: str) -> Iterator[Grid]:
         grid = Grid(log.file, sheet_label(member, name), pl.DataFrame())
         try:
             special = _special_cells(archive, paths[name], percent_styles, grid)
             sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             cells = _cells(sheet, special)
+            mark = _decimal_mark(cells, lambda: pl.concat([shared_numbers(), _text_numbers(archive, paths[name])]))
         except _UNREADABLE as error:
             raise InputError(grid.problem(_damaged(error))) from None
         if cells.height:
             if sheet.visible != "visible":
                 log.note(grid.sheet, "this sheet is hidden")
-            yield Grid(log.file, grid.sheet, cells)
+            yield Grid(log.file, grid.sheet, cells, mark)
 
     return ((name, grids(name)) for name in paths)
+
+
+def _decimal_mark(cells: pl.DataFrame, text_numbers: Callable[[], pl.Series]) -> str | None:
+    """Real numbers arrive with a point. Numbers stored as text keep their writer's marks, so 1.234 may be 1,234."""
+    columns = [column.rename("text") for column in cells.select(pl.col(pl.String))]
+    if not columns:
+        return "."
+    marked = pl.concat(columns).to_frame().filter(pl.col("text").str.contains(r"\d,\d|\d\.\d{3}\b"))
+    if marked.height:
+        marked = marked.filter(pl.col("text").is_in(text_numbers().implode()))
+    return "." if not marked.height or find_decimal_mark(marked, "\t") == "." else None
+
+
+def _text_numbers(archive: zipfile.ZipFile, path: str) -> pl.Series:
+    pieces = (
+        _xml_pieces(archive, path, b"si>" if "sharedStrings" in path else b"row>") if path in archive.namelist() else ()
+    )
+    found = [xml.str.extract_all(_TEXT_NUMBER).explode().drop_nulls() for xml in pieces]
+    texts = pl.concat(found) if found else pl.Series("tag", dtype=pl.String)
+    return texts.str.extract(r">([^<]*)<").str.strip_chars(BLANKS)
 
 
 def _damaged(error: Exception) -> str:
@@ -113,11 +139,11 @@ def _column_number(letters: str) -> int:
     return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
 
 
-def _xml_pieces(archive: zipfile.ZipFile, path: str) -> Iterator[pl.Series]:
+def _xml_pieces(archive: zipfile.ZipFile, path: str, boundary: bytes = b"row>") -> Iterator[pl.Series]:
     with archive.open(path) as stream:
         rest = b""
         while chunk := stream.read(16 * MIB):
-            rows, end, rest = (rest + chunk).rpartition(b"row>")
+            rows, end, rest = (rest + chunk).rpartition(boundary)
             yield pl.Series("tag", [(rows + end).decode(errors="replace")])
         yield pl.Series("tag", [rest.decode(errors="replace")])
 
