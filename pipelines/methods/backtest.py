@@ -73,8 +73,9 @@ def predictions(cases: Cases, methods: Iterable[str], average: str) -> dict[str,
     found = indications(cases.own, average=average, methods=methods, horizon_months=HORIZON_MONTHS)
     own_ratios = average_link_ratios(np.asarray(cases.own.paid), average)
     others_ratios = cases.others_link_ratios[..., : AGES_SEEN - 1]
+    if found:
+        found["consensus"] = consensus({name: tail.filled() for name, tail in found.items()})
     return found | {
-        "consensus": consensus({name: tail.filled() for name, tail in found.items()}),
         "benchmark_direct": benchmark_direct(cases.others_tail),
         "benchmark_matched": benchmark_matched(own_ratios, others_ratios, cases.others_tail),
         "benchmark": benchmark(cases.own, cases.others, cases.others_tail),

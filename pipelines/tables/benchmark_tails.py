@@ -125,4 +125,4 @@ def _disagree(keys: pa.Table, chains: Floats, reported_to_paid: Floats) -> np.nd
 def _to_last_age(factors: Floats, ages: np.ndarray) -> Floats:
     """The product of the link ratios [average, triangle, age] from each age to the triangle's last."""
     within = np.where(np.arange(factors.shape[-1]) < ages[:, None] - 1, factors, 1.0)
-    return np.cumprod(within[..., ::-1], axis=-1)[..., ::-1]
+    return np.cumprod(within[..., ::-1], axis=-1, dtype=np.float64)[..., ::-1]
