@@ -6,8 +6,6 @@ import dagster as dg
 
 from schedule_p.assets.warehouse import NEEDS_RUN, failing_in_words
 from schedule_p.errors import InputError
-from schedule_p.terminal import progress
-from schedule_p.warehouse.filings import ParseCache
 
 # A step costs more than reading a small file, so files share steps up to this size.
 _BATCH_BYTES = 2**27
@@ -18,7 +16,6 @@ def find_new_files(context: dg.OpExecutionContext) -> Iterator[dg.DynamicOutput]
     run = context.resources.warehouse
     with failing_in_words():
         new = run.parse_cache.unparsed(run.plan.sources)
-    progress(f"Reading {len(new):,} new or changed of {len(run.plan.sources):,} files")
     batches: dict[int, list] = {}
     size = 0
     for source in new:
@@ -30,10 +27,8 @@ def find_new_files(context: dg.OpExecutionContext) -> Iterator[dg.DynamicOutput]
 
 @dg.op(required_resource_keys=NEEDS_RUN)
 def read_files(context: dg.OpExecutionContext, batch: tuple) -> list:
-    """Takes no lock and writes only these files' own Parquet, so batches can run side by side."""
-    sources, columns = batch
     with failing_in_words():
-        return ParseCache(context.resources.warehouse.output, columns).parse(sources)
+        return context.resources.warehouse.parse(*batch)
 
 
 @dg.op(required_resource_keys=NEEDS_RUN)

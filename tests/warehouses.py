@@ -30,7 +30,9 @@ class Tables:
         return self.cursor(query, parameters).fetchall()
 
     def records(self, query, parameters=None):
-        return self.cursor(query, parameters).to_arrow_table().to_pylist()
+        cursor = self.cursor(query, parameters)
+        names = [column[0] for column in cursor.description]
+        return [dict(zip(names, row, strict=True)) for row in cursor.fetchall()]
 
     def value(self, query, parameters=None):
         [(value,)] = self.rows(query, parameters)

@@ -1,11 +1,13 @@
 """`schedule-p run`: build through Dagster unless nothing has changed, then print the results."""
 
 import argparse
+import gc
+import sys
 
 from schedule_p.commands.summary import summary
 from schedule_p.terminal import progress
 from schedule_p.warehouse.plan import DEFAULT_INPUT, Request
-from schedule_p.warehouse.run import open_run
+from schedule_p.warehouse.run import Run, open_run
 
 
 def main(args: argparse.Namespace) -> int:
@@ -19,8 +21,18 @@ def main(args: argparse.Namespace) -> int:
         else:
             if args.rebuild:
                 run.forget_cache()
-            from schedule_p.assets.job import execute
-
-            execute(run)
+            _build(run)
         print(summary(run.output))
     return 0
+
+
+def _build(run: Run) -> None:
+    new = run.parse_cache.unparsed(run.plan.sources)
+    progress(f"Reading {len(new):,} new or changed of {len(run.plan.sources):,} files")
+    # Dagster makes many lasting objects, and would hold the interpreter for 5 ms each time a query ends.
+    gc.set_threshold(100_000)
+    sys.setswitchinterval(0.0005)
+    run.start_building()
+    from schedule_p.assets.job import execute
+
+    execute(run)

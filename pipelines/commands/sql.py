@@ -26,13 +26,12 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 def main(args: argparse.Namespace) -> int:
     with open_published(OutputFolder(args.output)) as db:
         try:
-            result = db.sql(args.query)
-            if result is None:
-                raise InputError(Problem("query", "returns no table; try a SELECT"))
-            names = result.columns
+            if not db.extract_statements(args.query):
+                raise InputError(Problem("query", 'is empty; try "show tables"'))
+            names = [column[0] for column in db.execute(args.query).description or []]
             if args.format != "table" and isinstance(sys.stdout, io.TextIOWrapper):
                 sys.stdout.reconfigure(encoding="utf-8", newline="")
-            {"table": _table, "csv": _csv, "json": _json}[args.format](names, _rows(result))
+            {"table": _table, "csv": _csv, "json": _json}[args.format](names, _rows(db))
         except duckdb.OutOfMemoryException:
             raise
         except duckdb.Error as error:
@@ -40,12 +39,8 @@ def main(args: argparse.Namespace) -> int:
     return 0
 
 
-def _rows(result: duckdb.DuckDBPyRelation) -> Iterator[tuple[Any, ...]]:
-    # DuckDB needs the pytz package to hand a zoned time to Python.
-    if any("TIME ZONE" in str(kind) for kind in result.types):
-        columns = enumerate(map(str, result.types), 1)
-        result = result.project(", ".join(f"#{n}" + "::varchar" * ("TIME ZONE" in kind) for n, kind in columns))
-    while rows := result.fetchmany(10_000):
+def _rows(db: duckdb.DuckDBPyConnection) -> Iterator[tuple[Any, ...]]:
+    while rows := db.fetchmany(10_000):
         yield from rows
 
 
@@ -69,12 +64,9 @@ def _formatted(column: list[Any]) -> list[Any]:
 
 
 def _csv(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
-    first = next(rows, None)
     writer = csv.writer(sys.stdout, lineterminator="\n")
     writer.writerow(map(_as_text, names))
-    if first is not None:
-        writer.writerow(map(_as_text, first))
-        writer.writerows(map(_as_text, row) for row in rows)
+    writer.writerows(map(_as_text, row) for row in rows)
 
 
 def _as_text(cell: Any) -> Any:

@@ -56,7 +56,7 @@ def find_conflicts(parsed: Sequence[tuple[Source, Path]]) -> list[Problem]:
         try:
             return conflicts_in(tables)
         finally:
-            tables.db.close()
+            tables.close()
 
 
 def _statement_years(folder: Path) -> list[int]:

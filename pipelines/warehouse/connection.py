@@ -1,6 +1,8 @@
-"""Open a published database for reading."""
+"""DuckDB connections: to work in, and to read a published database."""
 
+import uuid
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import duckdb
 
@@ -8,15 +10,35 @@ from schedule_p.errors import InputError, Problem, RunError
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import require_known_format
 
+if TYPE_CHECKING:
+    from schedule_p.settings import Settings
+
+_OFFLINE = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
+# DuckDB's limit covers its own buffers. The rest is for Python, the readers and the report.
+_DUCKDB_SHARE_OF_MEMORY = 0.5
+
 
 class DatabaseBusyError(RunError):
     """Another process has the file open for writing."""
 
 
-def open_read_only(database: Path, config: dict[str, str] | None = None) -> duckdb.DuckDBPyConnection:
-    options = {"autoinstall_known_extensions": False, "python_enable_replacements": False, **(config or {})}
+def open_workspace(settings: "Settings", output: OutputFolder) -> duckdb.DuckDBPyConnection:
+    """An empty database that keeps to the user's limits and spills to the warehouse's disk."""
+    output.scratch.mkdir(parents=True, exist_ok=True)
+    limits = settings.resources
+    config = {
+        "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
+        "temp_directory": str(output.scratch / f"spill-{uuid.uuid4().hex[:8]}"),
+        **({"threads": limits.threads} if limits.threads else {}),
+    }
+    db = duckdb.connect(config={**_OFFLINE, **config})
+    db.execute("set global parquet_metadata_cache = true")
+    return db
+
+
+def open_read_only(database: Path) -> duckdb.DuckDBPyConnection:
     try:
-        db = duckdb.connect(str(database.resolve()), read_only=True, config=options)
+        db = duckdb.connect(str(database.resolve()), read_only=True, config=dict(_OFFLINE))
     except duckdb.Error as error:
         if "lock" in str(error).split(str(database.name))[0] or "another process" in str(error):
             raise DatabaseBusyError(

@@ -25,19 +25,14 @@ def write_database(tables: TableCache, folder: Path) -> None:
     (folder / PARQUET).mkdir()
     for table in all_published():
         _write_parquet(table, tables, folder / PARQUET / f"{table.name}.parquet")
-    db = tables.db
+    db = tables.connect()
     db.execute(f"attach {literal(folder / DATABASE)} as published (storage_version '{_STORAGE_VERSION}')")
-    try:
-        db.execute("use published; begin")
-        for table in all_published():
-            _load(db, table, folder / PARQUET / f"{table.name}.parquet")
-        db.execute(what_if.create_macros())
-        db.execute(f"comment on macro table premium_risk is {literal(what_if.DESCRIPTION)}; commit")
-        db.execute("checkpoint published")
-    except duckdb.Error:
-        db.close()
-        raise
-    db.execute("use memory; detach published")
+    db.execute("use published; begin")
+    for table in all_published():
+        _load(db, table, folder / PARQUET / f"{table.name}.parquet")
+    db.execute(what_if.create_macros())
+    db.execute(f"comment on macro table premium_risk is {literal(what_if.DESCRIPTION)}")
+    db.execute("commit; checkpoint published; use memory; detach published")
 
 
 def table_comment(table: Table) -> str:

@@ -10,6 +10,7 @@ import duckdb
 
 import schedule_p
 from schedule_p.warehouse.catalog import Table
+from schedule_p.warehouse.connection import open_read_only
 from schedule_p.warehouse.folder import MANIFEST, OutputFolder
 from schedule_p.warehouse.history import Record, Rows, recorded_ids, recorded_run
 from schedule_p.warehouse.plan import Plan
@@ -54,7 +55,7 @@ def write_record(run_id: int, plan: Plan, tables: TableCache, folder: Path) -> R
 
     def rows(table: str, source: str) -> Rows:
         query = f"select {', '.join(_shape(table))} from {source} order by all"
-        return db.execute(query).to_arrow_table().to_pylist()
+        return db.sql(query).to_arrow_table().to_pylist()
 
     record = Record(
         run_id=run_id,
@@ -83,9 +84,9 @@ def expose_history(db: duckdb.DuckDBPyConnection, output: OutputFolder, this_run
     if len(records) == this_run.run_id or not output.database.exists():
         return
     known = ", ".join(str(record.run_id) for record in records)
-    with duckdb.connect(str(output.database), read_only=True) as last:
+    with open_read_only(output.database) as last:
         for table in HISTORY_TABLES:
-            db.register("older", last.execute(f"from {table.name} where run_id not in ({known})").to_arrow_table())
+            db.register("older", last.sql(f"from {table.name} where run_id not in ({known})").to_arrow_table())
             db.execute(f"insert into {table.name} by name from older")
 
 
@@ -94,7 +95,7 @@ def create_history_tables(db: duckdb.DuckDBPyConnection, records: Sequence[Recor
         rows = [{"run_id": record.run_id} | row for record in records for row in _rows(record, table.name)]
         shape = json.dumps([{"run_id": "integer"} | _shape(table.name)])
         db.execute(
-            f"create or replace table {table.name} as select unnest(from_json(?, {literal(shape)}), max_depth := 2)",
+            f"create or replace temp table {table.name} as select unnest(from_json(?, {literal(shape)}), max_depth := 2)",
             [json.dumps(rows)],
         )
 

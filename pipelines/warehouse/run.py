@@ -5,7 +5,8 @@ from __future__ import annotations
 
 import os
 import shutil
-from collections.abc import Callable, Iterator
+import threading
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
@@ -29,6 +30,8 @@ from schedule_p.warehouse.plan import Plan, Request, make_plan
 from schedule_p.warehouse.state import PublishedState, published_state
 
 if TYPE_CHECKING:
+    from schedule_p.readers.sources import Source
+    from schedule_p.settings.columns import ColumnSettings
     from schedule_p.warehouse.table_cache import TableCache
 
 
@@ -37,12 +40,16 @@ class Run:
         self.request = request
         self.output = output
         self._held = held
+        self._opened = ExitStack()
+        self._reading = threading.Lock()
+        self._tables: TableCache | None = None
 
     @cached_property
     def before(self) -> PublishedState:
         """What was published when this run got the warehouse to itself, which it keeps to the end."""
         load_settings(self.request.config)
         self._held.enter_context(publication.exclusive(self.output))
+        self._held.push(self._opened)
         # Not even leftovers are touched in a warehouse of a newer format.
         history.last_run(self.output)
         publication.recover(self.output)
@@ -63,8 +70,24 @@ class Run:
     def parse_cache(self) -> ParseCache:
         return ParseCache(self.output, self.plan.settings.columns)
 
-    @cached_property
+    @property
     def tables(self) -> TableCache:
+        with self._reading:
+            if self._tables is None:
+                self._tables = self._read_filings()
+        return self._tables
+
+    def parse(self, sources: Sequence[Source], columns: ColumnSettings) -> list[Problem]:
+        """Takes no lock on the warehouse and writes only these files' own Parquet, so processes can share the work."""
+        with self._reading:
+            return ParseCache(self.output, columns).parse(sources)
+
+    def start_building(self) -> None:
+        from schedule_p.warehouse.head_start import HeadStart
+
+        self._held.callback(HeadStart(lambda: self.tables, self.plan.settings.resources).stop)
+
+    def _read_filings(self) -> TableCache:
         from schedule_p.warehouse.conflicts import conflicts_in
         from schedule_p.warehouse.table_cache import TableCache
 
@@ -73,7 +96,7 @@ class Run:
             cause = "has no Schedule P figures, and nor has any other input"
             raise InputError(Problem(file.source.name, cause) for file in files)
         tables = TableCache(Filings(files, self.plan.ignored), self.plan.settings, self.output)
-        self._held.callback(tables.db.close)
+        self._opened.callback(tables.close)
         if problems := conflicts_in(tables):
             raise InputError(problems)
         return tables
@@ -100,9 +123,8 @@ class Run:
     @cached_property
     def faults(self) -> list[str]:
         from schedule_p.warehouse.soundness import faults_in
-        from schedule_p.warehouse.table_cache import resource_config
 
-        return faults_in(self.draft / DATABASE, resource_config(self.plan.settings, self.output))
+        return faults_in(self.draft / DATABASE, self.tables.connect())
 
     def require_sound(self) -> None:
         if self.faults:

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import duckdb
 
-from schedule_p.warehouse.connection import open_read_only
 from schedule_p.warehouse.database import all_published
+from schedule_p.warehouse.quoting import literal
 
 _ASSERTIONS = {
     "premium_risk_factors: the points differ from those that data_points keeps": """
@@ -20,16 +20,19 @@ _ASSERTIONS = {
 }
 
 
-def faults_in(database: Path, config: dict[str, str]) -> list[str]:
-    with open_read_only(database, config) as db:
+def faults_in(database: Path, db: duckdb.DuckDBPyConnection) -> list[str]:
+    db.execute(f"attach {literal(database)} as finished (read_only); use finished")
+    try:
         columns = db.execute(
-            "select table_name, column_name, data_type, comment from duckdb_columns() where not internal"
+            "select table_name, column_name, data_type, comment from duckdb_columns() where database_name = 'finished'"
         ).fetchall()
         faults = [f"{table}: column {name} has no description" for table, name, _, comment in columns if not comment]
         for table in all_published():
             numbers = [name for owner, name, kind, _ in columns if owner == table.name and kind == "DOUBLE"]
             faults += _faults_in_rows(db, table.name, table.grain, numbers)
         return faults + [fault for fault, query in _ASSERTIONS.items() if db.execute(f"{query} limit 1").fetchall()]
+    finally:
+        db.execute("use memory; detach finished")
 
 
 def _faults_in_rows(db: duckdb.DuckDBPyConnection, table: str, grain: tuple[str, ...], numbers: list[str]) -> list[str]:

@@ -1,11 +1,12 @@
 """Builds tables as Parquet files named by what they were built from.
 
 A file's name holds a digest of the code, the settings it uses and its upstream tables. So a file that exists is up to
-date, an incremental run equals a full one, and any subset of the tables can be asked for in any order.
+date, an incremental run equals a full one, and any subset of the tables can be asked for, in any order and thread.
 """
 
 import hashlib
-import uuid
+import threading
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -13,15 +14,17 @@ import duckdb
 
 from schedule_p.settings import Settings
 from schedule_p.warehouse.catalog import FILED, Table, catalog, macro_sql
+from schedule_p.warehouse.connection import open_workspace
 from schedule_p.warehouse.filings import Filings, Years, in_years
 from schedule_p.warehouse.folder import OutputFolder, written_whole
 from schedule_p.warehouse.quoting import literal, read_parquet
 from schedule_p.warehouse.versions import code_digest, digest
 
+# A table, or with years the part of it for those statements.
+Piece = tuple[str, Years | None]
+
 # A file this small is known downstream by its content, so a rebuild that changed nothing goes no further.
 _HASHED_UP_TO_BYTES = 2**20
-# DuckDB's limit covers its own buffers. The rest is for Python, the readers and the report.
-_DUCKDB_SHARE_OF_MEMORY = 0.5
 
 
 @dataclass(frozen=True)
@@ -34,38 +37,79 @@ class Built:
 class TableCache:
     def __init__(self, filings: Filings, settings: Settings, output: OutputFolder) -> None:
         self.filings = filings
+        self.rebuilt: set[str] = set()
         self._settings = settings
         self._output = output
-        self._built: dict[tuple[str, Years | None], Built] = {}
-        self._views: dict[str, str] = {}
-        self.rebuilt: set[str] = set()
-        self.db = _connect(settings, output)
+        self._built: dict[Piece, Built] = {}
+        self._locks: dict[Piece, threading.Lock] = defaultdict(threading.Lock)
+        self._guard = threading.Lock()
+        self._thread = threading.local()
+        self._connections = [open_workspace(settings, output)]
+        for macros in ("statistics", "cells", "merged_rows"):
+            self._connections[0].execute(macro_sql(macros))
+
+    @property
+    def db(self) -> duckdb.DuckDBPyConnection:
+        """This thread's connection, with views of its own."""
+        if not hasattr(self._thread, "db"):
+            self._thread.db, self._thread.views = self.connect(), {}
+        return self._thread.db
+
+    def connect(self) -> duckdb.DuckDBPyConnection:
+        """A further connection, under the same memory limit."""
+        with self._guard:
+            self._connections.append(db := self._connections[0].cursor())
+        db.execute("set enable_progress_bar = false")
+        return db
+
+    def interrupt(self) -> None:
+        for db in self._connections:
+            db.interrupt()
+
+    def close(self) -> None:
+        while self._connections:
+            self._connections.pop().close()
+
+    def piece(self, name: str, years: Years | None = None) -> Piece:
+        divisible = name in FILED or catalog()[name].partitioned or catalog()[name].inlined
+        return name, years if divisible else None
+
+    def needs(self, piece: Piece) -> list[Piece]:
+        name, years = piece
+        if name in FILED:
+            return []
+        if catalog()[name].partitioned and years is None:
+            return [(name, partition) for partition in self.filings.partitions]
+        return [self.piece(upstream, years) for upstream in catalog()[name].reads]
 
     def build(self, name: str, years: Years | None = None) -> Built:
         """Bring a table and all that it reads up to date. With `years`, only the part for those statement years."""
-        table = None if name in FILED else catalog()[name]
-        if table and not (table.partitioned or table.inlined):
-            years = None
-        if (name, years) not in self._built:
-            self._built[name, years] = self._build(table, years) if table else self._filed(name, years)
-        return self._built[name, years]
+        piece = self.piece(name, years)
+        with self._guard:
+            lock = self._locks[piece]
+        with lock:
+            if piece not in self._built:
+                self._built[piece] = self._filed(*piece) if name in FILED else self._build(catalog()[name], piece[1])
+        return self._built[piece]
 
     def expose(self, *names: str, years: Years | None = None) -> duckdb.DuckDBPyConnection:
-        """The connection, with each of these tables as a view. Valid until the next call."""
-        built = {name: self.build(name, years) for name in names}
+        """This thread's connection, with each of these tables as a view. Valid until the next call."""
+        db, built = self.db, {name: self.build(name, years) for name in names}
         for name, table in built.items():
             if name not in FILED and catalog()[name].inlined:
                 self.expose(*catalog()[name].reads, years=years)
-            if self._views.get(name) != table.select:
-                self.db.execute(f"create or replace view {name} as {table.select}")
-                self._views[name] = table.select
-        return self.db
+            if self._thread.views.get(name) != table.select:
+                db.execute(f"create or replace temp view {name} as {table.select}")
+                self._thread.views[name] = table.select
+        return db
 
     def row_count(self, name: str) -> int:
-        return int(self.expose(name).execute(f"select count(*) from {name}").fetchall()[0][0])
+        files = self.build(name).files
+        db, source = (self.db, read_parquet(files)) if files else (self.expose(name), name)
+        return int(db.execute(f"select count(*) from {source}").fetchall()[0][0])
 
     def files_in_use(self) -> set[Path]:
-        stored = {file for built in self._built.values() for file in built.files}
+        stored = {file for built in list(self._built.values()) for file in built.files}
         return stored | {file.folder for file in self.filings.files}
 
     def _filed(self, name: str, years: Years | None) -> Built:
@@ -73,12 +117,12 @@ class TableCache:
         return Built(digest(select.replace(self._output.cache.as_posix(), "")), select)
 
     def _build(self, table: Table, years: Years | None) -> Built:
+        upstream = [self.build(*piece) for piece in self.needs((table.name, years))]
         if table.partitioned and years is None:
-            parts = [self.build(table.name, partition) for partition in self.filings.partitions]
-            files = tuple(file for part in parts for file in part.files)
-            return Built(digest([part.key for part in parts]), f"from {read_parquet(files)}", files)
+            files = tuple(file for part in upstream for file in part.files)
+            return Built(digest([part.key for part in upstream]), f"from {read_parquet(files)}", files)
         settings = [self._settings.model_dump(mode="json", include={section}) for section in table.settings]
-        key = digest(table.name, code_digest(), years, settings, [self.build(name, years).key for name in table.reads])
+        key = digest(table.name, code_digest(), years, settings, [built.key for built in upstream])
         if table.inlined:
             return Built(key, str(table.sql))
         file = self._output.cache / f"{table.name}-{key}.parquet"
@@ -89,31 +133,14 @@ class TableCache:
         return Built(key, f"from {read_parquet([file])}", (file,))
 
     def _write(self, table: Table, years: Years | None, file: Path) -> None:
-        self.expose(*table.reads, years=years)
+        db = self.expose(*table.reads, years=years)
         if table.compute:
-            self.db.register("computed_rows", table.compute(self.db, self._settings))
+            db.register("computed_rows", table.compute(db, self._settings))
             select = "from computed_rows"
         else:
             select = str(table.sql) if years is None else f"from (\n{table.sql}\n) where {in_years(years)}"
+        # Dictionaries make a file smaller and slower to write, which pays only for those that are published.
+        options = "format parquet" if table.published else "format parquet, dictionary_size_limit 0"
         with written_whole(file, self._output.scratch) as draft:
-            self.db.execute(f"copy (\n{select}\n) to {literal(draft)} (format parquet)")
+            db.execute(f"copy (\n{select}\n) to {literal(draft)} ({options})")
         self.rebuilt.add(table.name)
-
-
-def resource_config(settings: Settings, output: OutputFolder) -> dict[str, str]:
-    limits = settings.resources
-    return {
-        "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
-        "temp_directory": str(output.scratch / f"spill-{uuid.uuid4().hex[:8]}"),
-        **({"threads": str(limits.threads)} if limits.threads else {}),
-    }
-
-
-def _connect(settings: Settings, output: OutputFolder) -> duckdb.DuckDBPyConnection:
-    output.scratch.mkdir(parents=True, exist_ok=True)
-    offline = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
-    db = duckdb.connect(config={**offline, **resource_config(settings, output)})
-    db.execute("set enable_progress_bar = false; set parquet_metadata_cache = true")
-    for macros in ("statistics", "cells", "merged_rows"):
-        db.execute(macro_sql(macros))
-    return db
