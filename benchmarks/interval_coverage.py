@@ -11,7 +11,8 @@ import numpy as np
 from tabulate import tabulate
 
 from schedule_p.methods.bootstrap import percentile_interval
-from schedule_p.settings.studies import IntervalSettings, Study
+from schedule_p.settings import Settings
+from schedule_p.settings.studies import IntervalSettings
 
 _MEDIAN_LOSS_RATIO = 0.65
 _SHARE_OF_YEARS_WRITTEN = 0.7
@@ -85,9 +86,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description="Measure the coverage of the bootstrap interval.")
     parser.add_argument("--trials", type=int, default=1000)
     trials = parser.parse_args().trials
+    defaults = Settings()
     rows = [
         {"case": name, "entities": market.entities, "years": market.years}
-        | coverage(market, trials, IntervalSettings(), Study().percentile)
+        | coverage(market, trials, defaults.interval, defaults.studies["baseline"].percentile)
         for name, market in MARKETS.items()
     ]
     print(tabulate(rows, headers="keys", tablefmt="github", floatfmt=".3f"))

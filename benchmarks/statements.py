@@ -213,7 +213,8 @@ def _part_1(amounts: np.ndarray, pooling_percent: np.ndarray) -> np.ndarray:
     col[29:32] = np.round(100 * col[26:29] / np.where(col[1:4] > 0, col[1:4], np.inf), 1)
     col[34] = pooling_percent[:, None]
     col[[12, 25]] = np.nan
-    col[np.ix_([1, 2, 3, 26, 27, 28, 29, 30, 31, 34], np.arange(col.shape[1]), [0, -1])] = np.nan
+    by_year_only = [1, 2, 3, 26, 27, 28, 29, 30, 31, 34]
+    col[by_year_only, :, 0] = col[by_year_only, :, -1] = np.nan
     return col[1:]
 
 

@@ -10,7 +10,7 @@ def findings_of(tmp_path):
     """The findings of one check on some files, each given by its name as a list of rows."""
     runs = count()
 
-    def findings(check, **files):
+    def findings(check, settings="", **files):
         folder = tmp_path / f"filings-{next(runs)}"
         folder.mkdir()
         for name, rows in files.items():
@@ -18,7 +18,7 @@ def findings_of(tmp_path):
                 writer = csv.DictWriter(file, dict.fromkeys(key for row in rows for key in row))
                 writer.writeheader()
                 writer.writerows(rows)
-        return tables_of(tmp_path, [folder]).records(f"from {check} order by all")
+        return tables_of(tmp_path, [folder], settings).records(f"from {check} order by all")
 
     return findings
 

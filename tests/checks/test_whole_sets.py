@@ -81,8 +81,8 @@ def test_strays_and_notes_are_listed(tmp_path):
     ]
 
 
-def test_no_filings_give_no_findings(tmp_path):
-    assert tables_of(tmp_path).rows("from data_findings") == []
+def test_no_filings_give_only_an_empty_study(tmp_path):
+    assert tables_of(tmp_path).rows(COUNTS) == [("studies_have_data_points", 1)]
 
 
 def test_the_manual_explains_every_check():
