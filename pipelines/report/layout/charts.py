@@ -3,6 +3,7 @@
 import math
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -13,7 +14,7 @@ from schedule_p.report.layout.model import Cell, Chart, Exhibit, Row, Series
 from schedule_p.report.layout.scales import Scale, value_scale
 
 NARROW, WIDE = 440, 940
-_HEIGHT, _ROW_HEIGHT, _CHARACTER = 220, 21, 6.4
+_HEIGHT, _ROW_HEIGHT, _CHARACTER = 190, 22, 6.4
 _STYLED_BY_PAGE = ("fill", "stroke", "stroke-width", "font-family", "font-size", "class")
 
 Point = tuple[float | None, float | None]
@@ -27,14 +28,19 @@ class Layer(NamedTuple):
     points: Sequence[Point]
 
 
-def drawn_series(exhibit: Exhibit) -> list[Series]:
-    """The series that have something to draw."""
-    every = exhibit.chart.series if exhibit.chart else ()
-    return [series for series in every if any(_value(row, series.key) is not None for row in exhibit.rows)]
+def charts_of(exhibit: Exhibit) -> list[Chart]:
+    """The exhibit's charts, without the series and charts that have nothing to draw."""
+    charts = [
+        replace(
+            chart, series=[one for one in chart.series if any(_value(row, one.key) is not None for row in exhibit.rows)]
+        )
+        for chart in ([exhibit.chart] if isinstance(exhibit.chart, Chart) else exhibit.chart or ())
+    ]
+    return [chart for chart in charts if chart.series]
 
 
 def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
-    series = drawn_series(exhibit)
+    series = chart.series
     positions, labels, step = _positions([row[chart.by] for row in exhibit.rows], chart.horizontal)
     start, end = min(positions) - 0.6 * step, max(positions) + 0.6 * step
     bars = [one for one in series if one.kind == "bars"]
@@ -60,7 +66,9 @@ def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
         room = (width - 70) / (end - start) * step
         every = math.ceil((max(map(len, labels.values())) * _CHARACTER + 10) / room)
         shown = {at: text for at, text in labels.items() if round((max(labels) - at) / step) % every == 0}
-        x, y, height = Scale(start, end, shown, bar_width), measured, _HEIGHT
+        # Beside a long table a lone chart grows, so that the two look like a pair.
+        beside = _ROW_HEIGHT * len(positions) - 60 if isinstance(exhibit.chart, Chart) else 0
+        x, y, height = Scale(start, end, shown, bar_width), measured, min(max(beside, _HEIGHT), 340)
     return _svg(exhibit.title, chart, layers, x, y, width, round(height))
 
 

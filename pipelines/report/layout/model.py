@@ -44,8 +44,8 @@ class Column:
         value = row.get(self.key)
         symbols = "".join(mark.symbol for mark in self.marks if row.get(mark.key)) if self.marks else ""
         if isinstance(value, Cell):
-            return value.value, value.format or self.format, value.shade, "" if value.value is None else symbols
-        return value, self.format, 0, "" if value is None else symbols
+            return value.value, value.format or self.format, value.shade, symbols
+        return value, self.format, 0, symbols
 
 
 @dataclass(frozen=True)
@@ -101,20 +101,20 @@ class Exhibit:
     remark: str = ""
     missing: str = "There is nothing to show."
     footer: Sequence[Row] = ()
-    chart: Chart | None = None
+    chart: Chart | tuple[Chart, ...] | None = None
     sheet: str = ""
     subject: str = ""
     only: Medium | None = None
 
     @property
     def footnotes(self) -> list[str]:
-        marks = dict.fromkeys(
+        marks = (
             mark
             for column in self.columns
             for mark in column.marks
-            if any(row.get(mark.key) and row.get(column.key) is not None for row in (*self.rows, *self.footer))
+            if any(row.get(mark.key) for row in (*self.rows, *self.footer))
         )
-        return list(dict.fromkeys(f"{mark.symbol} {mark.meaning}" for mark in marks))
+        return sorted({f"{mark.symbol} {mark.meaning}" for mark in marks})
 
 
 @dataclass(frozen=True)

@@ -142,7 +142,7 @@ def _write_row(page: Worksheet, styles: Styles, row: int, columns: list[Column],
         value, format, shade, symbols = column.cell(record)
         style = styles.cell(format, shade, symbols, column.strong, footer, index == 0)
         if value is None:
-            page.write_blank(row, index, None, style)
+            write_text(page, row, index, symbols, styles.cell(format, strong=column.strong, footer=footer))
         elif format.specification and not isinstance(value, str | bool):
             page.write_number(row, index, value, style)
         else:
