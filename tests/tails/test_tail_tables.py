@@ -1,7 +1,6 @@
 """`tail_factors` and `benchmark_tails`."""
 
 import json
-import tomllib
 
 import numpy as np
 import pytest
@@ -11,7 +10,6 @@ from warehouses import tables_of
 from schedule_p import tails
 from schedule_p.errors import InputError
 from schedule_p.methods.consensus import consensus
-from schedule_p.settings import Settings
 from schedule_p.warehouse.catalog import catalog, fields, published_tables
 
 PAPER = Example("tail-comparison")
@@ -206,13 +204,10 @@ def test_a_bad_setting_is_named(tmp_path, setting, named):
         'fit_to_months = 24\nhorizon_months = 132\naverage = "excluding_high_low_5"',
     ],
 )
-def test_extreme_settings_give_a_tail_or_a_reason(public_tables, setting):
-    db = public_tables.cache.expose(*{name for table in TABLES if table.compute for name in table.reads})
-    settings = Settings.model_validate(tomllib.loads(f"[tails]\n{setting}"))
-    with db.cursor() as cursor:
-        for name, value in (("tail_factors", "tail"), ("benchmark_tails", "tail"), ("tail_backtest", "predicted")):
-            table = catalog()[name].compute(cursor, settings)
-            cursor.register(name, table)
-            rows = table.to_pylist()
-            assert len({tuple(row[key] for key in catalog()[name].grain) for row in rows}) == len(rows) > 0
-            assert all(row["reason"] if row[value] is None else 0 < row[value] < np.inf for row in rows)
+def test_extreme_settings_give_a_tail_or_a_reason(tmp_path_factory, setting):
+    # One folder for all, so that the triangles are built once.
+    tables = tables_of(tmp_path_factory.getbasetemp() / "tail-settings", settings=f"[tails]\n{setting}", public=True)
+    for name, value in (("tail_factors", "tail"), ("benchmark_tails", "tail"), ("tail_backtest", "predicted")):
+        rows = tables.records(f"select * from {name}")
+        assert len({tuple(row[key] for key in catalog()[name].grain) for row in rows}) == len(rows) > 0
+        assert all(row["reason"] if row[value] is None else 0 < row[value] < np.inf for row in rows)
