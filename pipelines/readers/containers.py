@@ -23,7 +23,7 @@ from schedule_p.readers.workbooks import read_workbook
 _SAVE_AS = "save it as XLSX, CSV or Parquet"
 _UNSUPPORTED = {
     rb"\xd0\xcf\x11\xe0": "is an old .xls workbook, or has a password; save it as XLSX without one",
-    rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": "is an archive other than zip or gzip; unpack it",
+    rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": "is an archive, but not zip or gzip; unpack it",
     rb"%PDF": f"is a PDF; copy its tables into a workbook and {_SAVE_AS}",
     rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": f"is a web page or XML; {_SAVE_AS}",
     rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': f"is JSON; {_SAVE_AS}",

@@ -34,7 +34,8 @@ _NAMES = {
 }
 _BY_LETTER = re.compile(
     r"(?:sch(?:edule)? p (?=part|[1-7]))?(?P<titled>part ?)?(?:(?P<part>[1-7]) ?|line )?"
-    r"(?:(?P<letter>[a-u]) ?(?P<half>[12])?\b)? ?(?:sec(?:t|tion)? ?(?P<section>[123]) ?(?P<side>[ab])?\b)? ?(?P<name>.*)"
+    r"(?:(?P<letter>[a-u]) ?(?P<half>[12])?\b)? ?"
+    r"(?:sec(?:t|tion)? ?(?P<section>[123]) ?(?P<side>[ab])?\b)? ?(?P<name>.*)"
 )
 _IN_TWO_SECTIONS = ("F", "H", "R")
 # The CAS database holds one section of each of these lines.
@@ -45,11 +46,11 @@ class BadLabel(Exception):
     """The cause, in which {} stands for the label."""
 
 
+@lru_cache(maxsize=4096)
 def words(text: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub("['\u2019]", "", folded(text))))
 
 
-@lru_cache(maxsize=4096)
 def parse_line(label: str) -> str:
     """The line in "F2", "Part 1F - Section 2" or "Medical malpractice, claims-made"."""
     line = _line_or_letter(label)
@@ -65,6 +66,7 @@ def parse_cas_line(label: str) -> str:
     return next((line for line in CAS_LINES.values() if line[0] == letter), None) or parse_line(label)
 
 
+@lru_cache(maxsize=4096)
 def _line_or_letter(label: str) -> str | None:
     text = words(label)
     if named := _named_line(text):

@@ -59,7 +59,7 @@ class Page:
         if part == "5" and section:
             part = f"5.{section[1]}"
         letter = re.match(r"part ?\d ?[a-u]\b", words(self.title))
-        labels = [self.title, *(f"{self.title} {subtitle}" for subtitle in self.subtitles)]
+        labels = [self.title, *(f"{self.title} {subtitle}" for subtitle in self.subtitles if letter)]
         if letter and section:
             labels.insert(0 if section[2] else 1, f"{letter[0]} {section[0]}")
         after_part = re.sub(r"(?i)^part[\s_]*\d\W*", "", self.title)

@@ -63,8 +63,8 @@ _Lines = Annotated[dict[str, Annotated[str, AfterValidator(_line)]], AfterValida
 class YearRange(Section):
     """Mappings that hold for some statement years only. They win over the general ones."""
 
-    first: int = Field(1900, ge=1900, le=2200)
-    last: int = Field(2200, ge=1900, le=2200)
+    first: int = Field(default=1900, ge=1900, le=2200)
+    last: int = Field(default=2200, ge=1900, le=2200)
     headers: _Headers = {}  # noqa: RUF012
     lines: _Lines = {}  # noqa: RUF012
 

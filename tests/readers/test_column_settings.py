@@ -1,3 +1,6 @@
+import re
+from pathlib import Path
+
 import pytest
 
 EXPORT = """Entity,Filed,Book,Year,Net EP,27,28
@@ -64,3 +67,12 @@ def test_a_renumbering_that_gives_one_column_twice_is_refused(files):
 )
 def test_a_bad_mapping_is_named(files, settings, cause):
     assert cause in files.refusal(EXPORT, settings=settings)
+
+
+def test_the_examples_in_the_docs_are_read(files):
+    page = (Path(__file__).parents[2] / "docs" / "inputs.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"```(\w*)\n(.*?)```", page, re.DOTALL))
+    assert files.read(blocks["csv"])["part_1"]["col_28"].to_list() == [None, 30110, 33475]
+    assert files.read(re.sub("  +", "\t", blocks[""]))["part_rows"]["col_10"].to_list() == [390, 8045, 8930]
+    export = "Entity,Filed,Book,Year,Net EP,Col 27,Col 28\n1,2000,Comp,2000,9,7,77.8\n1,2001,Comp,2001,9,1,6\n"
+    assert files.read(export, settings=blocks["toml"])["part_1"]["col_28"].to_list() == [7, 6]
