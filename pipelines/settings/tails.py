@@ -4,9 +4,11 @@ from typing import Annotated, Self, get_args
 
 from pydantic import Field, model_validator
 
-from schedule_p.methods.choices import HORIZON_MONTHS, Average, Method
+from schedule_p.methods.choices import AVERAGES, HORIZON_MONTHS, METHODS, Average, Method
 from schedule_p.settings.section import Section
 from schedule_p.settings.studies import Year
+
+__all__ = ["AVERAGES", "METHODS", "Average", "Method", "TailSettings"]
 
 StartAge = Annotated[int, Field(ge=12, le=108, multiple_of=12)]
 
@@ -17,8 +19,8 @@ class TailSettings(Section):
     average: Average = "volume"
     fit_from_months: StartAge | None = None
     fit_to_months: StartAge | None = None
-    horizon_months: int = Field(HORIZON_MONTHS, ge=132, le=1200, multiple_of=12)
-    methods: list[Method] = Field(list(get_args(Method)), min_length=1)
+    horizon_months: int = Field(default=HORIZON_MONTHS, ge=132, le=1200, multiple_of=12)
+    methods: list[Method] = Field(default=list(get_args(Method)), min_length=1)
     backtest_years: list[Year] | None = None
 
     @model_validator(mode="after")
