@@ -8,7 +8,7 @@ from schedule_p.errors import InputError
 from schedule_p.readers.grid import Grid
 from schedule_p.readers.labels import words
 from schedule_p.readers.page_headings import company_of
-from schedule_p.settings.columns import FIELDS, IGNORE, ColumnSettings, folded, part_and_column
+from schedule_p.settings.columns import IGNORE, ColumnSettings, folded, part_and_column
 
 # Title rows above a table are few.
 _MOST_ROWS_ABOVE = 60
@@ -104,7 +104,8 @@ def _layout(names: dict[str, str], fields: dict[str, str], settings: ColumnSetti
     numbered = any(amount_column(name, settings.headers) for name in names.values())
     if not numbered and "part" not in fields and {*CAS_AMOUNTS, "lag"} & fields.keys():
         return "cas"
-    return "part_table" if numbered or set(FIELDS[2:]) & fields.keys() else "companies"
+    by_line = "line" in fields and "group_code" not in fields
+    return "part_table" if numbered or by_line or {"part", "accident_year"} & fields.keys() else "companies"
 
 
 def amount_column(name: str, mapping: dict[str, str]) -> tuple[str | None, int] | None:

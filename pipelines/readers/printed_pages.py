@@ -38,14 +38,19 @@ def read_pages(sheet: Sheet, grid: Grid, filer: Filer, lines: dict[str, str], lo
 
     names = (sheet.file_name, PurePosixPath(log.file).name)
     code = code_in_name(sheet.worksheet or "") or filer.code or next(filter(None, map(code_in_name, names)), None)
-    if code != filer.code:
-        filer.code, filer.name, filer.year = code, None, None
+    from_name = code if code != filer.code else None
+    if from_name:
+        filer.code, filer.name, filer.year = from_name, None, None
     headings = Headings(grid, page_of(sheet.worksheet or "", None), filer, lines, log)
     blocks = list(headings.blocks(heading_rows, first_rows))
     if companies := [(found.code, found.name, found.row) for found in headings.companies if found.name]:
         yield named_companies(pl.DataFrame(companies, ["company_code", "company_name", "source_row"], orient="row"))
     if not blocks:
         return
+    if blocks[0].company_code == from_name and from_name not in (
+        found.code for found in headings.companies if found.row
+    ):
+        log.note(None, f"no heading gives a company code, so {from_name} was taken from the name")
     cells = _placed(cells, blocks)
     rows = _row_keys(cells, grid, log)
     rows = rows.join(_statement_years(rows, blocks, filer, grid, log), on="page", maintain_order="left")

@@ -1,6 +1,6 @@
 """The rows under a header, checked to be whole, and the reading of their key columns."""
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from itertools import chain
 
@@ -145,7 +145,10 @@ class Table:
             return grid
         if not cells[text[0]].has_nulls() and cells[code].cast(pl.Int64, strict=False).null_count() == 0:
             return grid
-        repeated = pl.all_horizontal(pl.col(column).eq_missing(name) for column, name in self._text_names(text))
+        repeated = pl.all_horizontal(self._is_its_header(column, column in text) for column in grid.columns)
+        if (other := cells.filter(pl.col(code) == self.header.names[code], ~repeated)).height:
+            cause = "is a second header, with other columns; give each table a file or sheet of its own"
+            raise InputError(grid.problem(cause, other["row"][0]))
         first = pl.coalesce(text)
         alone = pl.sum_horizontal(pl.col(grid.columns).is_not_null()) == 1
         total = pl.col(code).str.contains(_TOTAL) | (pl.col(code).is_null() & first.str.contains(_TOTAL))
@@ -156,8 +159,10 @@ class Table:
         kept = grid.where(~remark & ~repeated)
         return replace(kept, open_ended=grid.open_ended and kept.cells["row"].max() == cells["row"].max())
 
-    def _text_names(self, text: Iterable[str]) -> list[tuple[str, str | None]]:
-        return [(column, self.header.names.get(column)) for column in text]
+    def _is_its_header(self, column: str, is_text: bool) -> pl.Expr:
+        return pl.col(column).eq_missing(
+            pl.lit(self.header.names.get(column), pl.String).cast(pl.String if is_text else pl.Float64, strict=False)
+        )
 
     def _whole_rows(self, grid: Grid, short_width: Callable[[Grid], pl.Expr] | None) -> Grid:
         """A row with a cell too few or too many would put its amounts in the wrong columns."""

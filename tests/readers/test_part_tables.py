@@ -76,6 +76,7 @@ def test_later_parts_may_stop_at_their_own_last_column_beside_part_1(files):
         (PART_2 + "1,2016,B,5,2016,,,1\n", (2, "part"), "which section of Part 5"),
         (PART_2 + "1,2016,B,2,2016,7,,\n", (2, "8"), "calendar years, not ages"),
         ("1,2016,B,1,2015,9,5,0\n" + PART_1 + "1,2016,B,1,2016,9,5,0\n", (1, None), "above the header"),
+        (f"{PART_1}1,2016,B,1,2015,9,5,0\n{KEYS},28,3,34\n1,2016,B,1,2016,5,9,0\n", (3, None), "a second header"),
         ("1,2016,B,1,2015,9,5,0\n", (1, None), "no known layout"),
         ((PART_1 + "1,2016,B,1,2016,1.234,5,0\n").replace(",", ";"), (2, "3"), "decimal mark or a thousands separator"),
         (PART_1.encode() + "1,2016,Пина,1,2016,9,5,0\n".encode("cp1251"), (2, None), "save it as UTF-8"),

@@ -114,7 +114,8 @@ def test_each_page_belongs_to_the_heading_and_title_above_it(files):
         ("22222", "H2", "5.1"),
         ("22222", "H2", "5.3"),
     ]
-    assert len(result.reading.notes) == 1 and "Part 6C" in result.notes
+    assert len(result.reading.notes) == 2
+    assert "Part 6C" in result.notes and "11111 was taken from the name" in result.notes
 
 
 def test_a_two_year_line_is_placed_by_its_year_ends(files):
