@@ -46,8 +46,8 @@ def studies_compared(data: Published) -> Exhibit:
         chart=Chart(
             "name",
             [
-                Series(interval_name(data), "prf_low", "range", high="prf_high"),
                 Series("Factor", "prf", "dots", hollow="few_points"),
+                Series(interval_name(data), "prf_low", "range", high="prf_high"),
             ],
             horizontal=True,
         )

@@ -186,7 +186,9 @@ def _backtest(data: Published, lob: str) -> Exhibit:
     methods = {"study": "This study", "current": "Current method"}
     years: dict[int, dict[str, object]] = {}
     for row in data.rows("prf_backtest", lob=lob):
-        years.setdefault(row["accident_year"], {"accident_year": row["accident_year"]}).update(_by_method(row))
+        current = data.row("prf_current_method", lob=lob, statement_year=row["as_of_year"])
+        year = {"accident_year": row["accident_year"], _SUSPECT.key: current.get(_SUSPECT.key)}
+        years.setdefault(row["accident_year"], year).update(_by_method(row))
     total: dict[str, object] = {}
     for row in data.rows("prf_backtest_summary", lob=lob):
         total |= {"accident_year": wording.span(row["first_accident_year"], row["last_accident_year"])} | _by_method(
@@ -194,9 +196,9 @@ def _backtest(data: Published, lob: str) -> Exhibit:
         )
     columns = [Column("accident_year", "Accident year", Format.YEAR), Column("tested_points", "Points", Format.AMOUNT)]
     for method, name in methods.items():
-        few = FEW_POINTS._replace(key=f"{method}_few_points")
+        marks = FEW_POINTS._replace(key=f"{method}_few_points"), *[_SUSPECT] * (method == "current")
         columns += [
-            Column(f"{method}_prf", "Factor", Format.FACTOR, group=name, marks=(few,)),
+            Column(f"{method}_prf", "Factor", Format.FACTOR, group=name, marks=marks),
             Column(f"{method}_exceeded_share", "Exceeded", Format.PERCENT, group=name, strong=True),
         ]
     expected = data.row("prf_backtest", lob=lob, method="study").get("expected_share")
@@ -214,8 +216,8 @@ def _backtest(data: Published, lob: str) -> Exhibit:
         chart=Chart(
             "accident_year",
             [
-                Series("Current method", "current_exceeded_share", colour="green"),
                 Series("This study", "study_exceeded_share"),
+                Series("Current method", "current_exceeded_share", colour="green"),
             ],
             Format.PERCENT,
             axis="Accident year",

@@ -14,7 +14,11 @@ from schedule_p.report.reserves import reserve_exhibits
 from schedule_p.report.sensitivity import sensitivity_exhibits
 from schedule_p.report.tail_exhibits import ALL_LINES, tail_backtest, tail_exhibits
 
-_BY_LINE, _BASIS = "By line", "Basis"
+_BY_LINE, _OVERALL = "By line", "Overall"
+_INTRO = (
+    "Premium risk factors for risk-based capital (RBC), calibrated as in Report 6 of the Casualty Actuarial Society's "
+    "(CAS) RBC working party, and industry tail factors. Read them with the limits that follow."
+)
 
 
 def document_of(database: Path) -> Document:
@@ -29,15 +33,25 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
     run = data.row("runs")
     opening = [headlines.factors(data), headlines.tails(data)]
     sections = [
-        Section("Summary", [*opening, limits(data), findings.findings_by_check(data), findings.findings_listed(data)]),
+        Section(
+            "Summary",
+            [*opening, limits(data), findings.findings_by_check(data), findings.findings_listed(data)],
+            intro=_INTRO,
+        ),
         *(_lob_section(data, lob) for lob in data.lobs),
         *(
-            Section("All lines (Schedule P Summary)", _line_exhibits(data, line), code="Σ", part=_BY_LINE)
+            Section("Schedule P Summary", _line_exhibits(data, line), code="All", part=_BY_LINE)
             for line in data.lines_of(None)
         ),
-        Section("Across the lines", [*sensitivity_exhibits(data), tail_backtest(data, ALL_LINES)], part=_BASIS),
-        Section("Studies and pools", [basis.studies_compared(data), *basis.pools(data)], part=_BASIS),
-        Section("Settings and sources", [*basis.settings(data), basis.sources(data), basis.credit(data)], part=_BASIS),
+        Section(
+            "Sensitivity and tail back-test",
+            [*sensitivity_exhibits(data), tail_backtest(data, ALL_LINES)],
+            part=_OVERALL,
+        ),
+        Section("Studies and pools", [basis.studies_compared(data), *basis.pools(data)], part=_OVERALL),
+        Section(
+            "Settings and sources", [*basis.settings(data), basis.sources(data), basis.credit(data)], part=_OVERALL
+        ),
     ]
     return Document(
         "Schedule P premium risk and tail benchmarks",
@@ -52,12 +66,17 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
 
 def _facts(data: Published) -> list[tuple[str, str]]:
     filed, run, study = data.row("companies"), data.row("runs"), data.baseline
+    years = filed if data.has_own_statements else data.row("accident_years")
     kinds = ["CAS Loss Reserve Database"] * data.has_cas_data + ["Schedule P statements"] * data.has_own_statements
     loaded = any(data.factor(lob).get("expense_load") for lob in data.lobs)
     return [
         ("Data", " and ".join(kinds)),
         ("Companies", f"{filed['companies']:,}"),
-        ("Statements", wording.span(filed["first"], filed["last"]) if filed["companies"] else "None"),
+        # The CAS database's statements are only derived from its year-ends.
+        (
+            "Statements" if data.has_own_statements else "Accident years",
+            wording.span(years["first"], years["last"]) if years["first"] else "None",
+        ),
         ("Study", f"baseline, as of {study['as_of_year']}" if study["as_of_year"] else "baseline"),
         ("Loss basis", wording.LOSS_BASES[study["loss_basis"]] + ", plus the user's expense load" * loaded),
         ("Run", f"{run['run_id']}, {run['finished_at']:%Y-%m-%d}"),

@@ -28,7 +28,7 @@ def load_column(rows: list[Row]) -> list[Column]:
 def factors(data: Published) -> Exhibit:
     absent = {"points": 0, "reason": NOT_IN_STUDY} | dict.fromkeys(["prf", "prf_low", "prf_high", "risk_charge"])
     rows: list[Row] = [
-        {**data.row("published_factors", lob=lob), **(data.factor(lob) or absent), "title": data.lob_title(lob)}
+        {**data.row("published_factors", lob=lob), **(data.factor(lob) or absent), **data.lob_heading(lob)}
         for lob in data.lobs
     ]
     others: dict[str, Any] = {"format": Format.FACTOR, "group": "Published factors"}
@@ -36,7 +36,7 @@ def factors(data: Published) -> Exhibit:
         "Premium risk factors",
         f"{wording.of_baseline('premium_risk_factors')}, published_factors",
         [
-            LINE,
+            *LINE,
             FACTOR,
             *interval_columns(data),
             CHARGE,
@@ -60,11 +60,11 @@ def factors(data: Published) -> Exhibit:
         chart=Chart(
             "title",
             [
-                Series(interval_name(data), "prf_low", "range", high="prf_high"),
-                Series("NAIC 2025", "naic_2025_prf", "dots", "black"),
-                Series("NAIC 2010", "naic_2010_prf", "dots", "grey"),
-                Series("Report 6", "report_6_prf", "dots", "orange"),
                 Series("This study", "prf", "dots", hollow="few_points"),
+                Series(interval_name(data), "prf_low", "range", high="prf_high"),
+                Series("Report 6", "report_6_prf", "dots", "orange"),
+                Series("NAIC 2010", "naic_2010_prf", "dots", "grey"),
+                Series("NAIC 2025", "naic_2025_prf", "dots", "black"),
             ],
             horizontal=True,
             wide=True,
@@ -76,13 +76,13 @@ def factors(data: Published) -> Exhibit:
 def tails(data: Published) -> Exhibit:
     rows, reasons = [], []
     for line in data.lines:
-        row: dict[str, Any] = {"title": data.line_title(line), "age_months": last_age(data, line)}
+        row: dict[str, Any] = {**data.line_heading(line), "age_months": last_age(data, line)}
         for measure in MEASURES:
             tail = data.row("benchmark_tails", line=line, measure=measure)
             row |= {f"{measure}_{key}": tail.get(key) for key in ("tail", "tail_low", "tail_high", "reason")}
             reasons.append((f"{line} {measure}", tail["reason"]) if tail else (line, why_no_tail(data, line, measure)))
         rows.append(row)
-    columns = [LINE, Column("age_months", "From age, months", Format.YEAR)]
+    columns = [*LINE, Column("age_months", "From age, months", Format.YEAR)]
     for measure in MEASURES:
         care = Mark(f"{measure}_reason", "*", "Needs care, for the reason given.")
         columns += [
@@ -103,9 +103,10 @@ def tails(data: Published) -> Exhibit:
         chart=Chart(
             "title",
             [
-                Series("Range of the paid tail", "paid_tail_low", "range", high="paid_tail_high"),
-                Series("Reported", "reported_tail", "dots", "orange"),
                 Series("Paid", "paid_tail", "dots"),
+                Series("Paid, low to high", "paid_tail_low", "range", high="paid_tail_high"),
+                Series("Reported", "reported_tail", "dots", "orange"),
+                Series("Reported, low to high", "reported_tail_low", "range", "orange", high="reported_tail_high"),
             ],
             references=[Reference("No development", 1.0)],
             horizontal=True,

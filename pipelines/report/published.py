@@ -62,6 +62,7 @@ _QUERIES = {
         order by severity desc, check_name, company_code, line, statement_year, accident_year, message""",
     "companies": """select count(*) as companies, min(first_statement_year) as first, max(last_statement_year) as last
         from companies where not combined""",
+    "accident_years": "select min(accident_year) as first, max(accident_year) as last from statement_amounts",
     "studies": "from studies order by study <> 'baseline', study",
     "study_lobs": "from study_lobs order by study <> 'baseline', study, lob",
     "study_exclusions": "from study_exclusions order by all",
@@ -95,12 +96,12 @@ class Published:
     def factor(self, lob: str) -> Row:
         return self.row("premium_risk_factors", study="baseline", lob=lob)
 
-    def lob_title(self, lob: str) -> str:
-        return f"{lob} {self.row('published_factors', lob=lob)['name']}"
+    def lob_heading(self, lob: str) -> dict[str, str]:
+        return _heading(lob, self.row("published_factors", lob=lob)["name"])
 
-    def line_title(self, line: str) -> str:
-        name = self.row("schedule_lines", line=line)["line_name"]
-        return f"{line} {name}" if self.row("schedule_lines", line=line)["lob"] else f"Summary, {name.lower()}"
+    def line_heading(self, line: str) -> dict[str, str]:
+        known = self.row("schedule_lines", line=line)
+        return _heading(line, known["line_name"]) if known["lob"] else _heading("All", "Schedule P Summary")
 
     def lines_of(self, lob: str | None) -> list[str]:
         """The lines that have a triangle. The Summary belongs to no lob."""
@@ -135,3 +136,7 @@ class Published:
     @property
     def has_own_statements(self) -> bool:
         return any(row["layout"] not in ("cas", "companies", "text") for row in self.rows("source_files"))
+
+
+def _heading(code: str, name: str) -> dict[str, str]:
+    return {"code": code, "name": name, "title": f"{code}: {name}"}

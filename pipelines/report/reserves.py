@@ -133,10 +133,10 @@ def _hindsight(data: Published, line: str) -> Exhibit:
         chart=Chart(
             "accident_year",
             [
+                Series("Carried", "carried", hollow="developing"),
                 Series("Paid development", "paid_development", colour="green", hollow="developing"),
                 Series("Reported development", "reported_development", colour="orange", hollow="developing"),
                 Series("Selected", "selected", colour="purple", hollow="developing"),
-                Series("Carried", "carried", hollow="developing"),
             ],
             axis="Accident year",
             references=[Reference("Exactly right", 1.0)],

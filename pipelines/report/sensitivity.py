@@ -102,14 +102,14 @@ def _across(
     sheet: str,
 ) -> Exhibit:
     """A row for each lob, and the `shown` columns for each value of `key`."""
-    columns = [LINE, Column("prf", "The study's factor", Format.FACTOR, strong=True, marks=(FEW_POINTS,))]
+    columns = [*LINE, Column("prf", "The study's factor", Format.FACTOR, strong=True, marks=(FEW_POINTS,))]
     for value, heading in headings.items():
         few = (FEW_POINTS._replace(key=f"{value} few_points"),)
         for field, (name, format) in shown.items():
             own, group = (name, heading) if len(shown) > 1 else (heading, "")
             columns.append(Column(f"{value} {field}", own, format, group=group, marks=few if field == "prf" else ()))
     rows = [
-        {"title": data.lob_title(lob), **{field: data.factor(lob).get(field) for field in ("prf", "few_points")}}
+        {**data.lob_heading(lob), **{field: data.factor(lob).get(field) for field in ("prf", "few_points")}}
         | {
             f"{value} {field}": data.row(table, lob=lob, **{key: value}).get(field)
             for value in headings

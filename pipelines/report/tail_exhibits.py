@@ -68,7 +68,7 @@ def _methods(data: Published, line: str) -> Exhibit:
         if too_short
         else Chart(
             "name",
-            [Series("Reported", "reported_tail", "dots", "orange"), Series("Paid", "paid_tail", "dots")],
+            [Series("Paid", "paid_tail", "dots"), Series("Reported", "reported_tail", "dots", "orange")],
             references=[
                 Reference("Paid benchmark", benchmarks["paid"], "blue"),
                 Reference("Reported benchmark", benchmarks["reported"], "orange"),
@@ -127,7 +127,10 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         sorted(methods.values(), key=lambda row: (row[f"score {max(cases)}"], row["name"])),
         note="Each method sees a company's triangle to 60 months and predicts its paid development to 120. The score is "
         "the mean absolute log error, capped at 1, with 1 for no answer: lower is better. Bias is the median log error. "
-        "Recommended is the rule for one company, which scales the other companies' pattern by its own experience.",
+        "Recommended is the rule for one company, which scales the other companies' pattern by its own experience. "
+        "Median of indications is the rule behind the industry's benchmark tails."
+        + " The recommended rule was chosen on the CAS database at 1997, so that score flatters it."
+        * (data.has_cas_data and 1997 in years),
         remark=f"Company triangles scored: {wording.listed(f'{n:,} at {year}' for year, n in cases.items())}."
         if cases
         else "",
@@ -136,7 +139,7 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         else "Too few statements: this needs ten accident years, each followed to 120 months, for some company.",
         chart=Chart(
             "name",
-            [Series(f"Score at {year}", f"score {year}", "dots", colour) for year, colour in latest_first][::-1],
+            [Series(f"Score at {year}", f"score {year}", "dots", colour) for year, colour in latest_first],
             horizontal=True,
         ),
         sheet="Tail back-test",

@@ -9,7 +9,7 @@ FEW_POINTS = Mark("few_points", "†", "Too few points to rely on: fewer than fi
 POINTS = Column("points", "Points", Format.AMOUNT)
 FACTOR = Column("prf", "Factor", Format.FACTOR, strong=True, marks=(FEW_POINTS,))
 CHARGE = Column("risk_charge", "Risk charge", Format.PERCENT)
-LINE = Column("title", "Line")
+LINE = Column("code", "Line", strong=True), Column("name", "Name", Format.PROSE)
 
 LOSS_BASES = {
     "loss_lae": "Loss and all adjustment expense",

@@ -14,7 +14,7 @@ from schedule_p.report.layout.model import Cell, Chart, Exhibit, Row, Series
 from schedule_p.report.layout.scales import Scale, value_scale
 
 NARROW, WIDE = 440, 940
-_HEIGHT, _ROW_HEIGHT, _CHARACTER = 190, 22, 6.4
+_HEIGHT, _ROW_HEIGHT, _LANE, _CHARACTER = 190, 23, 5, 6.4
 _STYLED_BY_PAGE = ("fill", "stroke", "stroke-width", "font-family", "font-size", "class")
 
 Point = tuple[float | None, float | None]
@@ -39,6 +39,15 @@ def charts_of(exhibit: Exhibit) -> list[Chart]:
     return [chart for chart in charts if chart.series]
 
 
+def legend(exhibit: Exhibit, chart: Chart) -> list[tuple[str, str]]:
+    """The style and name of each key."""
+    keys = [(f"{one.kind} {one.colour}", one.name) for one in chart.series]
+    keys += [(f"reference {line.colour}", line.name) for line in chart.references if line.value is not None]
+    hollow = {one.hollow for one in chart.series if any(row.get(one.hollow) for row in exhibit.rows)}
+    marks = {mark.symbol for column in exhibit.columns for mark in column.marks if mark.key in hollow}
+    return keys + [("dots hollow", f"See {symbol}") for symbol in sorted(marks)]
+
+
 def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
     series = chart.series
     positions, labels, step = _positions([row[chart.by] for row in exhibit.rows], chart.horizontal)
@@ -50,8 +59,15 @@ def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
         for line in chart.references
         if line.value is not None
     ]
-    for one in series:
-        shift = (bars.index(one) - (len(bars) - 1) / 2) * bar_width if one in bars else 0
+    # Within a row each colour has its own lane, so that equal values do not hide each other.
+    lanes = list(dict.fromkeys(one.colour for one in series if one not in bars)) if chart.horizontal else []
+    row_height = max(_ROW_HEIGHT, _LANE * len(lanes) + 12)
+    for one in reversed(series):
+        shift = 0.0
+        if one in bars:
+            shift = (bars.index(one) - (len(bars) - 1) / 2) * bar_width
+        elif lanes:
+            shift = (lanes.index(one.colour) - (len(lanes) - 1) / 2) * _LANE / row_height
         layers += _layers(one, exhibit.rows, [position + shift for position in positions], step, chart.horizontal)
     values = [value for layer in layers for _, value in layer.points if value is not None]
     measured = value_scale(
@@ -61,7 +77,7 @@ def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
     if chart.horizontal:
         longest = int(0.45 * width / _CHARACTER)
         labels = {at: text if len(text) <= longest else text[: longest - 1] + "…" for at, text in labels.items()}
-        x, y, height = measured, Scale(end, start, labels, bar_width), _ROW_HEIGHT * (len(positions) + 0.2)
+        x, y, height = measured, Scale(end, start, labels, bar_width), row_height * (len(positions) + 0.2)
     else:
         room = (width - 70) / (end - start) * step
         every = math.ceil((max(map(len, labels.values())) * _CHARACTER + 10) / room)
@@ -82,7 +98,9 @@ def _positions(keys: list[object], horizontal: bool) -> tuple[list[int], dict[fl
     whole = [key for key in keys if isinstance(key, int)]
     positions = whole if len(whole) == len(keys) and not horizontal else list(range(len(keys)))
     step = min((after - before for before, after in pairwise(sorted(set(positions)))), default=1)
-    return positions, {position: str(key) for position, key in zip(positions, keys, strict=True)}, step
+    if positions is whole:
+        return positions, {position: str(position) for position in range(min(whole), max(whole) + 1, step)}, step
+    return positions, {position: str(key) for position, key in enumerate(keys)}, step
 
 
 def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, horizontal: bool) -> Iterator[Layer]:

@@ -71,7 +71,10 @@ class Reference(NamedTuple):
 
 @dataclass(frozen=True)
 class Chart:
-    """Draws the rows of its exhibit against column `by`: whole numbers to scale, anything else in the rows' order."""
+    """Draws the rows of its exhibit against column `by`: whole numbers to scale, anything else in the rows' order.
+
+    The first series is drawn on top.
+    """
 
     by: str
     series: Sequence[Series]
