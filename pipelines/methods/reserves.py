@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from schedule_p.methods.link_ratios import Floats, as_floats, divide
+from schedule_p.methods.link_ratios import Floats, as_floats, divide, increments
 
 # The mean of four, as in Basic Track III. The expected loss ratio ignores the year's own losses, so it gets none.
 WEIGHTS = {
@@ -80,3 +80,21 @@ def weighted(estimates: Mapping[str, Floats], weights: Mapping[str, ArrayLike]) 
     shares = np.stack([np.broadcast_to(as_floats(weights.get(name, 0.0)), amounts.shape[1:]) for name in estimates])
     shares = np.where(np.isfinite(amounts), shares, 0)
     return divide((np.nan_to_num(amounts) * shares).sum(axis=0), shares.sum(axis=0))
+
+
+def expense_on_unpaid(
+    expense: Floats, paid: Floats, to_ultimate: Floats, latest_age: NDArray[np.intp], unpaid: Floats
+) -> Floats:
+    """Unpaid ALAE for one triangle: each age's ratio of ALAE payments to loss payments, on the losses still to be paid.
+
+    Those follow the paid pattern. An age with no loss payments, and the tail, take the ratio of the age before.
+    """
+    expense_paid, loss_paid = increments(expense), increments(paid)
+    both = np.isfinite(expense_paid + loss_paid)
+    expense_total, loss_total = (np.where(both, amounts, 0).sum(axis=0) for amounts in (expense_paid, loss_paid))
+    known = np.append(loss_total > 0, False)
+    ratios = divide(expense_total, loss_total)[np.maximum.accumulate(np.where(known, np.arange(len(known)), 0))]
+    shares = increments(np.append(divide(1, to_ultimate), 1)).clip(0)
+    to_come = np.where(np.arange(len(shares)) > latest_age[:, None], shares, 0)
+    ratio = divide(np.where(to_come > 0, to_come * ratios, 0).sum(axis=1), to_come.sum(axis=1))
+    return unpaid * np.where(to_come.any(axis=1), ratio, ratios[-1])

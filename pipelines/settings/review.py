@@ -1,7 +1,99 @@
-"""The `[review]` table of the settings file."""
+"""The `[review]` table of the settings file: the actuary's selections. What is not given has a default."""
 
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from schedule_p.lines import LINE_NAMES
 from schedule_p.settings.section import Section
+from schedule_p.settings.tails import METHODS, Average
+
+LossMethod = Literal[
+    "paid_development",
+    "reported_development",
+    "expected_loss_ratio",
+    "paid_bornhuetter_ferguson",
+    "reported_bornhuetter_ferguson",
+]
+AlaeMethod = Literal["alae_development", "alae_ratio_to_paid", "alae_bornhuetter_ferguson"]
+ALAE_METHODS: tuple[str, ...] = get_args(AlaeMethod)
+TAILS = ("benchmark", "benchmark_matched", "benchmark_direct", "own_experience", *METHODS)
 
 
-class ReviewSettings(Section):
-    pass
+def _known_line(line: str) -> str:
+    if line.upper() not in LINE_NAMES:
+        raise ValueError(f"{line!r} is not a Schedule P line; use one of {', '.join(LINE_NAMES)}")
+    return line.upper()
+
+
+def _whole_number(key: Any) -> Any:
+    """TOML keys are text."""
+    return int(key) if isinstance(key, str) and key.isdecimal() else key
+
+
+def _by_start_age(factors: Any) -> Any:
+    return {12 * period: factor for period, factor in enumerate(factors, 1)} if isinstance(factors, list) else factors
+
+
+def _factor_or_method(tail: Any) -> float | str:
+    if type(tail) in (int, float) and 0 < tail < 1000:
+        return float(tail)
+    if tail not in TAILS:
+        raise ValueError(f"should be a factor such as 1.05, or one of {', '.join(TAILS)}; not {tail!r}")
+    return str(tail)
+
+
+def _some_weight(weights: dict[str, float]) -> dict[str, float]:
+    if not any(weights.values()):
+        raise ValueError("give at least one method a weight above 0")
+    return weights
+
+
+def _as_fraction(ratio: float) -> float:
+    if not 0 <= ratio <= 5:
+        raise ValueError(f"should be a fraction from 0 to 5, such as 0.65 for 65%, not {ratio:g}")
+    return ratio
+
+
+StartAge = Annotated[int, BeforeValidator(_whole_number), Field(ge=12, multiple_of=12)]
+AccidentYear = Annotated[int, BeforeValidator(_whole_number), Field(ge=1900, le=2200)]
+Factors = Annotated[dict[StartAge, Annotated[float, Field(gt=0, lt=1e6)]], BeforeValidator(_by_start_age)]
+Ratio = Annotated[float, AfterValidator(_as_fraction)]
+Weight = Annotated[float, Field(ge=0, le=1e6)]
+LossWeights = Annotated[dict[LossMethod, Weight], AfterValidator(_some_weight)]
+
+
+class PatternSelections(Section):
+    """How one triangle develops."""
+
+    average: Average | None = None
+    factors: Factors = {}
+    tail: Annotated[Any, AfterValidator(_factor_or_method)] = None
+
+
+class AlaeSelections(PatternSelections):
+    expected_ratio: Ratio | None = None
+    weights: Annotated[dict[AlaeMethod, Weight], AfterValidator(_some_weight)] | None = None
+
+
+class YearSelections(Section):
+    expected_loss_ratio: Ratio | None = None
+    weights: LossWeights | None = None
+    ultimate: float | None = Field(None, gt=-1e18, lt=1e18)
+
+
+class Selections(Section):
+    line: Annotated[str, AfterValidator(_known_line)] | None = None
+    average: Average | None = None
+    expected_loss_ratio: Ratio | None = None
+    weights: LossWeights | None = None
+    paid: PatternSelections = Field(default_factory=PatternSelections)
+    reported: PatternSelections = Field(default_factory=PatternSelections)
+    alae: AlaeSelections = Field(default_factory=AlaeSelections)
+    years: dict[AccidentYear, YearSelections] = {}
+
+
+class ReviewSettings(Selections):
+    """Selections for every segment, and for each by name. A segment's own selection wins."""
+
+    segments: dict[str, Selections] = {}

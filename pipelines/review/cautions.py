@@ -1,0 +1,47 @@
+"""What the reader of a review should know about a segment's data."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from schedule_p.methods.link_ratios import Floats, divide
+from schedule_p.review.book import Segment
+
+
+def stale(segment: Segment, valuation_year: int) -> Iterator[str]:
+    for measure in ("paid", "reported"):
+        behind = (segment.years + segment.latest_age(measure) < valuation_year) & np.isfinite(segment.latest(measure))
+        if years := years_where(segment, behind):
+            yield f"The last {measure} losses for {years} are from before the valuation, and leave out what came since."
+
+
+def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
+    paid, reported = segment.latest("paid"), segment.latest("reported")
+    for measure, latest in (("paid", paid), ("reported", reported)):
+        if lacking := years_where(segment, np.isnan(latest)):
+            yield f"There are no {measure} losses for {lacking}, so the methods and totals that need them are blank."
+    if lacking := years_where(segment, ~(segment.premium >= 0)):
+        yield f"Premium is missing or negative for {lacking}, so only development methods apply there."
+    for wrong, caution in (
+        (paid > reported, "Paid is above reported for {}."),
+        ((selected < paid) & ~np.isclose(selected, paid), "The selected ultimate is below paid for {}."),
+        (
+            (segment.premium == 0) & (selected > 0),
+            "Premium is zero for {}, so no further losses are expected there.",
+        ),
+    ):
+        if years := years_where(segment, wrong):
+            yield caution.format(years)
+    earned = segment.has_losses & (segment.premium > 0)
+    ratio = divide(selected[earned].sum(), segment.premium[earned].sum())
+    if ratio > 5 or 0 < ratio < 0.01:
+        yield f"The loss ratio is {ratio:.1%}. Check that premium and losses are in the same units."
+    if gaps := ", ".join(map(str, segment.years[~segment.has_losses])):
+        yield f"There are no losses at all for {gaps}."
+
+
+def years_where(segment: Segment, holds: np.ndarray) -> str:
+    years = segment.years[holds & segment.has_losses]
+    if len(years) > 2 and years[-1] - years[0] == len(years) - 1:
+        return f"{years[0]} to {years[-1]}"
+    return ", ".join(map(str, years))

@@ -1,0 +1,104 @@
+"""Select the link ratios and tail of one triangle."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from schedule_p.methods import reserves
+from schedule_p.methods.link_ratios import Floats, average_link_ratios
+from schedule_p.review.book import MEASURE_NAMES, Segment
+from schedule_p.review.industry import AGES, Industry
+from schedule_p.review.selections import Chosen
+from schedule_p.review.tail_indications import Indication, benchmark_tails, own_experience, own_tails
+from schedule_p.settings.tails import AVERAGES, TailSettings
+from schedule_p.tables.tail_factors import LEAST_AGE_MONTHS
+
+SETTINGS = "settings"
+
+
+class UnusableSelection(Exception):
+    """The settings ask for something that these triangles cannot give."""
+
+
+@dataclass(frozen=True)
+class Pattern:
+    """`bases` says where each selected factor is from, and last where the tail is from."""
+
+    averages: dict[str, Floats]
+    industry: Floats
+    factors: Floats
+    tail: float
+    bases: list[str]
+    indications: dict[str, Indication]
+    notes: list[str]
+
+    @property
+    def to_ultimate(self) -> Floats:
+        return reserves.age_to_ultimate(self.factors, self.tail)
+
+
+def select_pattern(
+    segment: Segment,
+    measure: str,
+    chosen: Chosen,
+    industry: Industry | None,
+    settings: TailSettings,
+    reported: Pattern | None,
+) -> Pattern:
+    name, periods = MEASURE_NAMES[measure], segment.ages - 1
+    industry = industry if measure != "alae" else None
+    averages = {average: average_link_ratios(segment.triangles[measure], average) for average in AVERAGES}
+    benchmark = np.full(periods, np.nan)
+    if industry:
+        benchmark[: AGES - 1] = industry.factors[measure][: min(periods, AGES - 1)]
+    average, given = chosen.for_measure(measure, "average") or "volume", chosen.factors(measure)
+    # The first of these that is positive at each age.
+    candidates = {
+        SETTINGS: np.array([given.get(12 * (period + 1), np.nan) for period in range(periods)]),
+        average: averages[average],
+        "volume": averages["volume"],
+        "industry": benchmark,
+        "none": np.ones(periods),
+    }
+    stacked = np.stack(list(candidates.values()))
+    first = (stacked > 0).argmax(axis=0)
+    factors, bases = stacked[first, np.arange(periods)], [list(candidates)[index] for index in first]
+    notes = [
+        f"The {name} triangle gives no positive link ratio from {', '.join(ages)} months, so {stand_in} is used."
+        for basis, stand_in in (("industry", "the industry's"), ("none", "1.000"))
+        if (ages := [str(12 * (period + 1)) for period in range(periods) if bases[period] == basis])
+    ]
+
+    own = own_tails(segment, measure, factors, average, settings)
+    indications = benchmark_tails(segment, measure, factors, industry) if industry else {}
+    indications["own_experience"] = Indication.of(own_experience(segment, measure, own, reported and reported.tail))
+    indications |= {method: Indication.of(tail) for method, tail in own.items()}
+    tail, basis = _select_tail(segment, measure, chosen.for_measure(measure, "tail"), indications)
+    if basis == "none":
+        notes.append(f"No method gives a {name} tail, so none is applied. Select one in the settings.")
+    elif basis == "own_experience" and 12 * segment.ages < LEAST_AGE_MONTHS:
+        notes.append(
+            f"The {name} tail is extrapolated from only {12 * segment.ages} months. Select one in the settings."
+        )
+    return Pattern(averages, benchmark, factors, tail, [*bases, basis], indications, notes)
+
+
+def _select_tail(
+    segment: Segment, measure: str, selected: float | str | None, indications: dict[str, Indication]
+) -> tuple[float, str]:
+    given = {method: each.tail for method, each in indications.items() if each.tail is not None}
+    if isinstance(selected, float):
+        return selected, SETTINGS
+    if selected in given:
+        return given[selected], selected
+    if selected:
+        reason = indications[selected].reason if selected in indications else "It is not among the indications."
+        whose = f" for {segment.name!r}" if segment.name else ""
+        raise UnusableSelection(f"{measure}.tail: {selected} gives no tail{whose}. {reason}")
+    preferred = [
+        *(["benchmark", "benchmark_matched"] if segment.ages <= AGES else []),
+        # Too few ages to extrapolate from: what the company carries says more.
+        *(["industry_booked"] if 12 * segment.ages < LEAST_AGE_MONTHS else []),
+        "own_experience",
+    ]
+    return next(((given[method], method) for method in preferred if method in given), (1.0, "none"))

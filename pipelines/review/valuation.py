@@ -1,0 +1,122 @@
+"""Turn the triangles of a file into cumulative paid and reported losses, all valued at one year-end."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import polars as pl
+
+from schedule_p.errors import InputError, Problem
+from schedule_p.methods.link_ratios import link_ratios
+from schedule_p.readers.grid import Log
+from schedule_p.review.book import COMBINED, MEASURE_NAMES, Book, Segment, added_up, as_at, year_ends
+from schedule_p.settings.columns import folded
+
+_TOTALS = ("total", "totals", "grand total", "all", "all lines", "all segments", "summary", "combined")
+
+
+def cumulative_losses(segment: Segment, cells: pl.DataFrame, log: Log) -> Segment:
+    """Reported losses, from whichever amounts the file gives. Increments are added up."""
+    given = dict(segment.triangles)
+    for measure in set(cells.filter("incremental")["measure"]) & given.keys():
+        given[measure] = np.cumsum(given[measure], axis=1)
+        log.note(None, f"{MEASURE_NAMES.get(measure, measure)} is incremental, and was added up by age")
+    case_reserves, bulk = given.pop("case_reserves", None), given.pop("bulk_ibnr", None)
+    if "reported" not in given:
+        if case_reserves is not None and "paid" in given:
+            given["reported"] = given["paid"] + case_reserves
+            log.note(None, "reported is taken as paid plus case reserves")
+        elif "incurred" in given and bulk is not None:
+            given["reported"] = given["incurred"] - bulk
+            log.note(None, "reported is taken as incurred less bulk and IBNR, as in Schedule P")
+        elif "incurred" in given:
+            given["reported"] = given.pop("incurred")
+            log.note(None, "incurred is taken as paid plus case reserves, without IBNR, and shown as reported")
+    # With the same figures under both names, incurred says nothing of what is carried.
+    if "incurred" in given and np.array_equal(given["incurred"], given["reported"], equal_nan=True):
+        del given["incurred"]
+    if lone := sorted(
+        set(cells.filter(pl.col("measure") == "premium", pl.col("amount") != 0)["accident_year"])
+        - set(segment.years[segment.has_losses])
+    ):
+        log.note(
+            None, f"{_of(segment)}premium for {', '.join(map(str, lone))} has no losses beside it, and was not used"
+        )
+    return replace(segment, triangles=given)
+
+
+def valued_book(name: str, source: str, segments: Sequence[Segment], as_of: int | None, log: Log) -> Book:
+    last = _last_year_end(segments, log)
+    newest = max(int(each.years[-1]) for each in segments)
+    if as_of is not None and as_of > last:
+        raise InputError(Problem(log.file, f"--as-of {as_of} is after the file's last year-end, {last}"))
+    square = all(len(each.years) > 1 and each.years[-1] + each.ages - 1 <= last for each in segments)
+    if as_of is None and square and last > newest:
+        as_of = newest
+        log.note(None, f"every accident year runs to the last age, so the review is as at {newest}; --as-of moves it")
+    year = last if as_of is None else as_of
+    valued = [found for each in segments if (found := as_at(each, year))]
+    if not valued:
+        raise InputError(Problem(log.file, f"has no paid or reported losses by the end of {year}"))
+    if year > newest:
+        log.note(None, f"the losses are valued at the end of {year}, but the last accident year is {newest}")
+    for each in valued:
+        log.report([Problem(log.file, _of(each) + cause) for cause in _faults(each, year)])
+    log.raise_problems()
+
+    totals = [each for each in valued if folded(each.name) in _TOTALS][:1] if len(valued) > 1 else []
+    parts = [each for each in valued if not totals or each is not totals[0]]
+    combined = added_up(parts) if len(parts) > 1 else None
+    for total in totals:
+        log.note(None, f"{total.name!r} is taken as the segments combined, and is not added to them")
+        if not _adds_up(total, parts):
+            log.note(None, f"{total.name!r} differs from the sum of the other segments")
+        combined = replace(total, name=COMBINED)
+    return Book(name, source, year, parts, combined, [note[0].upper() + note[1:] + "." for note in log.notes])
+
+
+def _last_year_end(segments: Sequence[Segment], log: Log) -> int:
+    """Spreadsheets fill the future with zeros or dashes, so the last diagonal is the last with any other amount."""
+    cells = [(year_ends(each), triangle) for each in segments for triangle in each.triangles.values()]
+    last = max(int(years[np.abs(triangle) > 0].max(initial=0)) for years, triangle in cells)
+    if not last:
+        raise InputError(Problem(log.file, "every loss in it is zero or blank"))
+    if any((triangle[years > last] == 0).any() for years, triangle in cells):
+        log.note(None, f"cells after the end of {last} are all zero, and were taken as blank")
+    return last
+
+
+def _faults(segment: Segment, year: int) -> list[str]:
+    """What would put a loss at the wrong age or leave it out: a short row, a lost row, or increments."""
+    faults = []
+    due = np.minimum(year - segment.years, segment.ages - 1).clip(0)
+    for measure, name in MEASURE_NAMES.items():
+        if measure not in segment.triangles:
+            continue
+        triangle = segment.triangles[measure]
+        begun = np.logical_or.accumulate(np.isfinite(triangle).any(axis=1))
+        blank = np.isnan(triangle[np.arange(len(due)), due]) & begun & segment.has_losses
+        if blank.any():
+            places = [
+                f"{ay} at {12 * (age + 1)} months" for ay, age in zip(segment.years[blank], due[blank], strict=True)
+            ]
+            more = f" and {len(places) - 3} more" if len(places) > 3 else ""
+            faults.append(
+                f"the latest losses are at the end of {year}, but {name} is blank for {', '.join(places[:3])}{more}; "
+                "write 0 for nothing, and check that no row has slipped or been cut short"
+            )
+        ratios = link_ratios(triangle)[:, 1:]
+        if (ratios < 0.9).sum() > max(np.isfinite(ratios).sum() / 2, 2):
+            faults.append(f"{name} mostly falls with age; if it is incremental, put that word in its heading")
+    return faults
+
+
+def _adds_up(total: Segment, parts: Sequence[Segment]) -> bool:
+    return all(
+        np.isclose(np.nansum(total.latest(measure)), sum(np.nansum(each.latest(measure)) for each in parts), rtol=1e-3)
+        for measure in total.triangles
+    )
+
+
+def _of(segment: Segment) -> str:
+    return f"in {segment.name!r}, " if segment.name else ""
