@@ -11,6 +11,8 @@ from schedule_p.settings.file import load_settings
 from schedule_p.warehouse.catalog import FILED, catalog, tables_read
 from schedule_p.warehouse.filings import Filings, ParseCache
 from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.plan import Request
+from schedule_p.warehouse.run import open_run
 from schedule_p.warehouse.table_cache import TableCache
 
 DATA = Path(__file__).parent / "data"
@@ -58,3 +60,14 @@ def schedule_p(*arguments, cwd=None):
 def query(warehouse, sql, parameters=None):
     with duckdb.connect(str((warehouse / "schedule_p.duckdb").resolve()), read_only=True) as db:
         return db.execute(sql, parameters).fetchall()
+
+
+def publish(output, *inputs, settings=None):
+    """A whole run in this process, without Dagster."""
+    config = None
+    if settings is not None:
+        (config := output.parent / "settings.toml").write_text(settings, encoding="utf-8")
+    with open_run(Request(inputs, output=output, config=config)) as run:
+        if not run.is_unchanged:
+            run.publish()
+    return run

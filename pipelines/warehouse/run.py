@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from schedule_p.errors import InputError, Problem, RunError
+from schedule_p.readers.completeness import find_missing_columns
 from schedule_p.settings.file import load_settings
 from schedule_p.warehouse import history, publication
 from schedule_p.warehouse.filings import Filings, ParseCache
@@ -97,7 +98,8 @@ class Run:
             raise InputError(Problem(file.source.name, cause) for file in files)
         tables = TableCache(Filings(files, self.plan.ignored), self.plan.settings, self.output)
         self._opened.callback(tables.close)
-        if problems := conflicts_in(tables):
+        missing = find_missing_columns((file.source, file.folder, file.reading) for file in files)
+        if problems := missing + conflicts_in(tables):
             raise InputError(problems)
         return tables
 
