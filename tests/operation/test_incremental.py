@@ -1,0 +1,96 @@
+import random
+import shutil
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from warehouses import SAMPLE, publish, query, tables_of
+
+from schedule_p.errors import InputError
+from schedule_p.readers import ingest
+from schedule_p.warehouse import plan, table_cache
+from schedule_p.warehouse.catalog import published_tables
+
+STUDIES = ["", "[studies.baseline]\npooling = false", "[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'"]
+
+
+def edit(folder, chance):
+    """Take a file away, bring one back, change a premium, or file an amendment."""
+    original = chance.choice(sorted(SAMPLE.iterdir()))
+    action = chance.choice(["toggle", "toggle", "change", "amend"])
+    if action == "toggle":
+        file = folder / original.name
+        file.unlink() if file.exists() else shutil.copy(original, file)
+        return
+    name = f"{chance.randint(2007, 2010)}-part-1.csv"
+    header, *rows = (SAMPLE / name).read_text().splitlines()
+    cells = rows[index := chance.randrange(len(rows))].split(",")
+    rows[index] = ",".join([*cells[:7], str(chance.randint(1, 9000)), *cells[8:]])
+    target = folder / "amended" / name if action == "amend" else folder / name
+    target.parent.mkdir(exist_ok=True)
+    target.write_text("\n".join([header, *([rows[index]] if action == "amend" else rows)]) + "\n")
+
+
+@settings(max_examples=2, derandomize=True, deadline=None, database=None)
+@given(seed=st.integers(0, 10**6))
+def test_an_incremental_run_equals_a_full_rebuild(tmp_path_factory, seed):
+    folder, chance = tmp_path_factory.mktemp("incremental"), random.Random(seed)
+    filings = shutil.copytree(SAMPLE, folder / "filings", ignore=shutil.ignore_patterns("2010-*"))
+    for step in range(3):
+        if step == 1:
+            shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
+        for _ in range(2 * step):
+            edit(filings, chance)
+        publish(folder / "stepwise", filings, settings=(chosen := chance.choice(STUDIES)))
+    publish(folder / "at-once", filings, settings=chosen)
+    for table in published_tables():
+        rows = f"from {table.name} order by all"
+        assert query(folder / "stepwise", rows) == query(folder / "at-once", rows), table.name
+
+
+def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch):
+    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
+    years = "select distinct statement_year from part_1 order by all"
+    assert tables_of(tmp_path, [filings]).rows(years) == [(2007,), (2008,), (2009,)]
+    read, read_source = [], ingest.read_source
+    monkeypatch.setattr(
+        ingest, "read_source", lambda source, *rest: read.append(source.path.name) or read_source(source, *rest)
+    )
+    shutil.copy(SAMPLE / "2010-part-1.csv", filings)
+    (filings / "2008-part-1.csv").touch()
+    (filings / "2007-part-1.csv").unlink()
+    assert tables_of(tmp_path, [filings]).rows(years) == [(2008,), (2009,), (2010,)]
+    assert read == ["2010-part-1.csv"]
+
+
+def test_a_study_rebuilds_no_triangle_and_a_new_version_rebuilds_all(warehouse, monkeypatch):
+    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9").tables.rebuilt
+    assert "premium_risk_factors" in rebuilt
+    assert not rebuilt & {"industry_triangles", "benchmark_tails", "filed_amounts"}
+    for module in (plan, table_cache):
+        monkeypatch.setattr(module, "code_digest", lambda: "a later release")
+    assert (
+        "industry_triangles"
+        in publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9").tables.rebuilt
+    )
+
+
+def test_a_deleted_result_is_published_again(warehouse):
+    assert publish(warehouse, SAMPLE).is_unchanged
+    (warehouse / "parquet" / "pools.parquet").unlink()
+    assert not publish(warehouse, SAMPLE).is_unchanged
+    assert (warehouse / "parquet" / "pools.parquet").exists()
+
+
+def test_a_file_that_changes_while_it_is_read_is_not_cached(tmp_path, monkeypatch):
+    file, read_source = shutil.copy(SAMPLE / "2010-part-1.csv", tmp_path), ingest.read_source
+
+    def read_while_copying(source, *rest):
+        with source.path.open("a") as copying:
+            copying.write("\n")
+        return read_source(source, *rest)
+
+    monkeypatch.setattr(ingest, "read_source", read_while_copying)
+    with pytest.raises(InputError, match="changed while it was being read"):
+        tables_of(tmp_path, [file])
+    assert list(tmp_path.glob("warehouse/.schedule-p/cache/*")) == []

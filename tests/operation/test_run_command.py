@@ -1,0 +1,115 @@
+import shutil
+import subprocess
+import sys
+
+import pytest
+from warehouses import SAMPLE, query, schedule_p
+
+from schedule_p.cli import main
+
+HEADER = "company_code,statement_year,line,part,accident_year,3,28\n"
+
+
+def run(*arguments):
+    return main(["run", *map(str, arguments)])
+
+
+def test_the_summary_sets_the_factors_beside_the_published_ones(public_warehouse):
+    printed = public_warehouse.with_suffix(".out").read_text(encoding="utf-8")
+    private_auto = next(line for line in printed.splitlines() if line.startswith("B ")).split()
+    assert private_auto[-6:-4] + private_auto[-3:] == ["1,899", "0.894", "0.974", "0.969", "0.970"]
+    for words in ("adjusting-and-other", "model-transcribed", "Benchmark tails", "accident year 2001", "report.html"):
+        assert words in printed
+
+
+def test_an_empty_data_raw_means_the_public_data(tmp_path, public_warehouse):
+    shutil.copytree(public_warehouse, tmp_path / "warehouse", symlinks=True)
+    (tmp_path / "data_raw").mkdir()
+    (tmp_path / "data_raw" / "README.md").write_text("Put filings here.")
+    done = schedule_p("run", cwd=tmp_path)
+    assert done.returncode == 0
+    assert "uses the public CAS Loss Reserve Database" in done.stderr
+    assert "Nothing has changed since run 1" in done.stderr
+
+
+def test_a_missing_mount_does_not_replace_own_results(warehouse, contents, monkeypatch, capsys):
+    monkeypatch.chdir(warehouse.parent)
+    before = contents(warehouse)
+    assert run() == 2
+    assert "built from your own files" in capsys.readouterr().err
+    (warehouse.parent / "mount").mkdir()
+    assert run("--input", SAMPLE, "--input", "mount") == 2
+    assert "mount: holds no filings" in capsys.readouterr().err
+    assert contents(warehouse) == before
+
+
+def test_bad_files_are_all_listed_and_change_nothing(tmp_path, warehouse, contents):
+    before = contents(warehouse)
+    (bad := tmp_path / "bad").mkdir()
+    (bad / "empty.csv").write_text("")
+    (bad / "no-year.csv").write_text("company_code,line,part,accident_year,3,28\n1,B,1,2010,5,5\n")
+    (bad / "words.csv").write_text(f"{HEADER}1,2010,B,1,2009,5,5\n1,2010,B,1,2010,five,5\n")
+    done = schedule_p("run", "--input", SAMPLE, "--input", bad, "--output", warehouse)
+    assert done.returncode == 2
+    assert "Traceback" not in done.stderr
+    for words in ("empty.csv", "no-year.csv", "statement_year", "words.csv, row 3, column 3", "five"):
+        assert words in done.stderr
+    assert contents(warehouse) == before
+
+
+def test_part_1_without_premium_is_refused(tmp_path, capsys):
+    (tmp_path / "a.csv").write_text(f"{HEADER.replace(',3,', ',')}1,2010,B,1,2010,500\n")
+    assert run("--input", tmp_path / "a.csv", "--output", tmp_path / "out") == 2
+    assert "a.csv, column 3: Part 1 has no column 3" in capsys.readouterr().err
+
+
+def test_a_cell_given_twice_names_both_files_unless_one_is_amended(tmp_path, capsys):
+    (filings := tmp_path / "filings").mkdir()
+    (filings / "a.csv").write_text(f"{HEADER}1,2010,B,1,2010,1000,500\n")
+    (filings / "b.csv").write_text(f"{HEADER}1,2010,B,1,2010,1000,700\n")
+    assert run("--input", filings, "--output", tmp_path / "out") == 2
+    error = capsys.readouterr().err
+    assert "a.csv, row 2, column 28: company 1, statement 2010, line B, Part 1, accident year 2010 is 500" in error
+    assert "but 700 in" in error and "b.csv, row 2" in error
+    (filings / "amended").mkdir()
+    (filings / "b.csv").rename(filings / "amended" / "b.csv")
+    assert run("--input", filings, "--output", tmp_path / "out") == 0
+    assert query(tmp_path / "out", "select c28_net_incurred, source_file[-13:] from part_1") == [(700, "amended/b.csv")]
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ("[studies.baseline]\npercentil = 0.9", "row 2: studies.baseline.percentil: unknown setting"),
+        ("\n[studies.a]\npercentile = 90", "row 3: studies.a.percentile: should be less than 1"),
+        ('[studies.a]\npooling = "no"', "studies.a.pooling: should be a valid boolean"),
+        ("[studies.a]\nmin_maturity = { H1 = 3 }", "'H1' is not an RBC line of business"),
+        ("[studies.a]\nexclude = [{ reason = 'all' }]", "give at least one of"),
+        ("[studies.a]\nexpense_load = { B = 0.1 }", "studies.a.expense_load: this study is on the loss_lae basis"),
+        ("[resources]\nmemory_limit = 'lots'", "resources.memory_limit: should be a size"),
+        ("[studies", "not valid TOML"),
+    ],
+)
+def test_a_bad_setting_is_named_and_changes_nothing(tmp_path, warehouse, contents, capsys, settings, message):
+    before = contents(warehouse)
+    (tmp_path / "bad.toml").write_text(settings)
+    assert run("--input", SAMPLE, "--output", warehouse, "--config", tmp_path / "bad.toml") == 2
+    error = capsys.readouterr().err
+    assert "bad.toml" in error and message in error
+    assert contents(warehouse) == before
+
+
+def test_a_path_that_is_pattern_and_sql_stays_a_path(tmp_path):
+    folder = tmp_path / "it's [a] year=1 *"
+    (folder / "in").mkdir(parents=True)
+    (folder / "in" / "o'clock.csv").write_text(f"{HEADER}1,2010,B,1,2010,1000,500\n")
+    assert run("--input", folder / "in", "--output", folder / "out") == 0
+    assert query(folder / "out", "select path from source_files") == [((folder / "in" / "o'clock.csv").as_posix(),)]
+
+
+@pytest.mark.parametrize("arguments", [["sql", "from runs"], ["diff"], ["run", "--input", str(SAMPLE)]])
+def test_quick_commands_do_not_import_dagster(warehouse, arguments):
+    script = "import sys; from schedule_p.cli import main; sys.exit(main(sys.argv[1:]) or 'dagster' in sys.modules)"
+    assert (
+        subprocess.run([sys.executable, "-c", script, *arguments, "--output", warehouse], check=False).returncode == 0
+    )
