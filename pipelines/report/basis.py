@@ -50,6 +50,7 @@ def studies_compared(data: Published) -> Exhibit:
                 Series(interval_name(data), "prf_low", "range", high="prf_high"),
             ],
             horizontal=True,
+            wide=True,
         )
         if len(rows) <= 40
         else None,
@@ -84,7 +85,7 @@ def pools(data: Published) -> list[Exhibit]:
     }
     pool = Column("entity", "Pool")
     on_page = [pool, Column("size", "Members", Format.AMOUNT), Column("members", "Companies", Format.PROSE)]
-    on_page += [_STUDY] * (len(data.rows("studies")) > 1)
+    on_page = [_STUDY] * (len(data.rows("studies")) > 1) + on_page
     on_sheet = [_STUDY, pool, Column("company_code", "Code"), Column("company_name", "Company")]
     return [
         Exhibit("Pools and their members", "pools", on_page, gathered, only="page", **shared),

@@ -36,6 +36,8 @@ def calibration_exhibits(data: Published, lob: str) -> list[Exhibit]:
         for exhibit in (part(data, lob) for part in (_by_accident_year, _by_size, _by_maturity, _by_filter, _backtest))
     ]
     exhibits = [_waterfall(data, lob), *loaded[:-1], _current_method(data, lob), loaded[-1]]
+    if not data.factor(lob):
+        exhibits = [replace(e, missing=_NO_ROWS) if "baseline" in e.source else e for e in exhibits]
     return [replace(exhibit, subject=lob) for exhibit in exhibits]
 
 
@@ -59,7 +61,6 @@ def _waterfall(data: Published, lob: str) -> Exhibit:
         ],
         [{**row, "name": _STEPS[row["filter"]]} for row in data.rows("filter_waterfall", lob=lob)],
         note="A data point is one company or pool in one accident year. Each step merges or removes points in turn.",
-        missing=_NO_ROWS,
         chart=Chart("name", [Series("Points remaining", "points", "bars")], Format.AMOUNT, horizontal=True),
         sheet="Waterfall",
     )
@@ -97,8 +98,8 @@ def _by_size(data: Published, lob: str) -> Exhibit:
             Column("band", "Band", Format.YEAR),
             Column("premium_to", "Premium up to, $000", Format.AMOUNT),
             *(replace(column, group="In the band") for column in (POINTS, FACTOR, CHARGE, _MEAN)),
-            Column("std_loss_ratio", "Std. dev.", Format.FACTOR, group="In the band"),
-            Column("prf_from_here_up", "Factor from here up", Format.FACTOR),
+            Column("points_from_here_up", "Points", Format.AMOUNT, group="From here up"),
+            Column("prf_from_here_up", "Factor", Format.FACTOR, group="From here up"),
         ],
         data.rows("prf_by_size", lob=lob),
         note="The size filter is lifted. Band 1 is the smallest 15% of points, bands 2 to 9 the next 10% each, and band "
@@ -129,7 +130,9 @@ def _by_maturity(data: Published, lob: str) -> Exhibit:
         _with_points(rows),
         note="The same accident years as seen in ten successive statements, filtered afresh each time.",
         remark=remark,
-        missing=NO_POINTS if rows else "Too few statements: this needs an accident year shown in ten successive ones.",
+        missing="No data point of the accident years seen at all ten maturities passes the filters."
+        if rows
+        else "Too few statements show any one accident year of this line: this needs ten in succession.",
         chart=Chart("maturity", [_FACTORS], axis="Maturity, years"),
         sheet="By maturity",
     )
@@ -147,7 +150,7 @@ def _by_filter(data: Published, lob: str) -> Exhibit:
         [*(Column(key, name, Format.FLAG, group="Applied") for key, name in switches.items()), POINTS, FACTOR, CHARGE],
         _with_points(rows),
         note="Pooling and the minor-line and size filters, each on and off. The study's other settings stay as they are.",
-        missing="No data point passes the other filters, whichever of these is applied." if rows else _NO_ROWS,
+        missing="No data point passes the other filters, whichever of these is applied.",
         chart=Chart("name", [replace(_FACTORS, kind="dots")], references=_selected(data, lob), horizontal=True),
         sheet="By filter",
     )

@@ -78,8 +78,8 @@ def _facts(data: Published) -> list[tuple[str, str]]:
             wording.span(years["first"], years["last"]) if years["first"] else "None",
         ),
         ("Study", f"baseline, as of {study['as_of_year']}" if study["as_of_year"] else "baseline"),
-        ("Loss basis", wording.LOSS_BASES[study["loss_basis"]] + ", plus the user's expense load" * loaded),
-        ("Run", f"{run['run_id']}, {run['finished_at']:%Y-%m-%d}"),
+        ("Loss basis", wording.LOSS_BASES[study["loss_basis"]] + ", plus a load" * loaded),
+        ("Date", f"{run['finished_at']:%Y-%m-%d}"),
     ]
 
 

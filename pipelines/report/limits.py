@@ -70,7 +70,7 @@ def _suspect_years(data: Published) -> Iterator[Limit]:
 
 
 def _factors(data: Published) -> Iterator[Limit]:
-    if few := [lob for lob in data.lobs if data.factor(lob).get("few_points") and data.factor(lob)["points"]]:
+    if few := [lob for lob in data.lobs if data.factor(lob).get("few_points")]:
         yield (
             "Few points.",
             f"Do not rely on the factor for {wording.listed(few)}: fewer than five points are expected beyond the "
@@ -97,6 +97,7 @@ def _tails(data: Published) -> Iterator[Limit]:
     if data.rows("benchmark_tails"):
         yield (
             "Tails.",
-            "Development past 120 months is not observed. The back-test of 60 to 120 months is evidence about the "
-            "methods, and not a test of the tails themselves.",
+            "Development past 120 months is not observed, so every tail is an extrapolation or rests on carried reserves."
+            + " The back-test of 60 to 120 months is evidence about the methods, and not a test of the tails."
+            * bool(data.rows("tail_backtest_summary")),
         )

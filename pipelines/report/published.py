@@ -74,12 +74,15 @@ _QUERIES = {
 
 class Published:
     def __init__(self, database: Path) -> None:
-        self._rows: dict[str, list[Row]] = {}
+        self._rows: dict[str, list[dict[str, Any]]] = {}
         self._indexes: dict[tuple[str, ...], dict[tuple[Any, ...], list[Row]]] = {}
         with open_read_only(database) as db:
             for name, query in _QUERIES.items():
                 columns = [column[0] for column in db.execute(query).description]
-                self._rows[name] = [dict(zip(columns, row, strict=True)) for row in db.fetchall()]
+                self._rows[name] = rows = [dict(zip(columns, row, strict=True)) for row in db.fetchall()]
+                # With no points at all there is no factor to warn about.
+                for row in rows if "few_points" in columns else ():
+                    row["few_points"] = row["few_points"] and row["prf"] is not None
 
     def rows(self, name: str, **where: Any) -> list[Row]:
         index = name, *where

@@ -15,7 +15,7 @@ _WITH_POINTS = {"points": ("Points", Format.AMOUNT), **_FACTOR}
 
 def sensitivity_exhibits(data: Published) -> list[Exhibit]:
     shares = sorted({row["percentile"] for row in data.rows("prf_by_percentile")})
-    fourths = {f"mod_4_{remainder}": f"{2000 + remainder}, {2004 + remainder}…" for remainder in range(4)}
+    fourths = {f"mod_4_{remainder}": f"…{2000 + remainder}, {2004 + remainder}…" for remainder in range(4)}
     return [
         _across(
             data,

@@ -17,12 +17,13 @@ def tail_exhibits(data: Published, line: str) -> list[Exhibit]:
 
 
 def _by_measure(
-    tails: list[Row], key: str, shown: tuple[str, ...]
+    data: Published, table: str, line: str, key: str, shown: tuple[str, ...]
 ) -> tuple[list[dict[str, Any]], dict[str, tuple[Mark, ...]]]:
     """A row for each value of `key` with the measures side by side, and a lettered mark for each reason."""
-    reasons = sorted({tail["reason"] for tail in tails} - {None})
+    # Lines share a sheet of the workbook, so a letter means the same in all of them.
+    reasons = sorted({tail["reason"] for tail in data.rows(table)} - {None})
     rows: dict[Any, dict[str, Any]] = {}
-    for tail in tails:
+    for tail in data.rows(table, line=line):
         row = rows.setdefault(tail[key], {key: tail[key]} | {f"{m}_{name}": None for m in MEASURES for name in shown})
         row |= {f"{tail['measure']}_{name}": tail[name] for name in shown}
         row[f"{tail['measure']} {tail['reason']}"] = True
@@ -37,7 +38,7 @@ def _by_measure(
 
 def _methods(data: Published, line: str) -> Exhibit:
     tails = data.rows("tail_factors", line=line)
-    rows, marks = _by_measure(tails, "method", ("tail", "r_squared"))
+    rows, marks = _by_measure(data, "tail_factors", line, "method", ("tail", "r_squared"))
     for row in rows:
         fit = next((t for t in tails if t["method"] == row["method"] and t["fit_from_months"] is not None), {})
         row["name"] = wording.method_name(row["method"])
@@ -81,7 +82,7 @@ def _methods(data: Published, line: str) -> Exhibit:
 
 
 def _by_age(data: Published, line: str) -> Exhibit:
-    rows, marks = _by_measure(data.rows("benchmark_tails", line=line), "age_months", ("tail", "tail_low", "tail_high"))
+    rows, marks = _by_measure(data, "benchmark_tails", line, "age_months", ("tail", "tail_low", "tail_high"))
     columns = [Column("age_months", "From age, months", Format.YEAR)]
     for measure in MEASURES:
         group = measure.title()
@@ -100,6 +101,17 @@ def _by_age(data: Published, line: str) -> Exhibit:
         missing=why_no_tail(data, line, "paid"),
         sheet="Benchmark by age",
         subject=line,
+    )
+
+
+def _why_no_backtest(data: Published) -> str:
+    if data.settings["tails"]["backtest_years"] == []:
+        return "The settings name no valuation year to test."
+    if data.rows("tail_backtest_summary"):
+        return "No company in this line has the complete paid history, of enough size, that the back-test needs."
+    return (
+        "Too few statements: this needs a company of enough size with ten accident years up to a valuation year, each "
+        "followed to 120 months."
     )
 
 
@@ -134,9 +146,7 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         remark=f"Company triangles scored: {wording.listed(f'{n:,} at {year}' for year, n in cases.items())}."
         if cases
         else "",
-        missing="No company in this line has the complete paid history, of enough size, that the back-test needs."
-        if years
-        else "Too few statements: this needs ten accident years, each followed to 120 months, for some company.",
+        missing=_why_no_backtest(data),
         chart=Chart(
             "name",
             [Series(f"Score at {year}", f"score {year}", "dots", colour) for year, colour in latest_first],

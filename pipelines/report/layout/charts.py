@@ -71,7 +71,7 @@ def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
         layers += _layers(one, exhibit.rows, [position + shift for position in positions], step, chart.horizontal)
     values = [value for layer in layers for _, value in layer.points if value is not None]
     measured = value_scale(
-        [*values, 0] if bars else values, chart.format, 8 if width > NARROW else 5 - chart.horizontal
+        [*values, 0] if bars else values, chart.format, 11 if width > NARROW else 5 - chart.horizontal
     )
 
     if chart.horizontal:
@@ -96,11 +96,11 @@ def _value(row: Row, key: str) -> float | None:
 def _positions(keys: list[object], horizontal: bool) -> tuple[list[int], dict[float, str], int]:
     """Where each row stands, the label there, and the distance between neighbours."""
     whole = [key for key in keys if isinstance(key, int)]
-    positions = whole if len(whole) == len(keys) and not horizontal else list(range(len(keys)))
+    positions = whole if len(whole) == len(keys) and not horizontal else list(range(1, len(keys) + 1))
     step = min((after - before for before, after in pairwise(sorted(set(positions)))), default=1)
     if positions is whole:
         return positions, {position: str(position) for position in range(min(whole), max(whole) + 1, step)}, step
-    return positions, {position: str(key) for position, key in enumerate(keys)}, step
+    return positions, {position: str(key) for position, key in enumerate(keys, 1)}, step
 
 
 def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, horizontal: bool) -> Iterator[Layer]:
@@ -118,7 +118,7 @@ def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, hor
             for before, point in pairwise([points[0], *points]):
                 path += [(None, None), point] if point[0] - before[0] > step else [point]
             yield Layer(style, leather.Line("none"), path)
-        dots = leather.Dots("none", 2.75 if series.kind == "line" else 4)
+        dots = leather.Dots("none", 2.75 if series.kind == "line" else 3.5)
         for hollow in (False, True):
             chosen = [point for point, row in zip(points, rows, strict=True) if bool(row.get(series.hollow)) == hollow]
             yield Layer(f"dots {series.colour}{' hollow' * hollow}", dots, chosen)
@@ -138,8 +138,12 @@ def _svg(title: str, chart: Chart, layers: list[Layer], x: Scale, y: Scale, widt
         group.set("class", style)
         plot.append(group)
 
-    add(leather.Axis().to_svg(inner, height, x, "bottom"), "axis grid" if chart.horizontal else "axis")
-    add(leather.Axis().to_svg(inner, height, y, "left"), "axis rows" if chart.horizontal else "axis grid")
+    rows = leather.Axis().to_svg(inner, height, y, "left")
+    add(rows, "rows" if chart.horizontal else "grid")
+    if chart.horizontal:
+        # Lines as thick as a row make its band.
+        rows.set("stroke-width", f"{height / (y.start - y.end):.1f}")
+    add(leather.Axis().to_svg(inner, height, x, "bottom"), "grid" if chart.horizontal else "")
     if chart.axis:
         ET.SubElement(plot, "text", {"class": "name", "x": str(inner / 2), "y": str(height + 40)}).text = chart.axis
     for layer in layers:

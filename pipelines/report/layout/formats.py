@@ -19,7 +19,7 @@ class Format(Enum):
     CHANGE = "change", "+z.3f", "+0.000;-0.000;0.000"
     PERCENT = "percent", "z,.1%", "#,##0.0%"
     PERCENT_CHANGE = "percent_change", "+z,.1%", "+#,##0.0%;-#,##0.0%;0.0%"
-    NUMBER = "number", ",.10g", "General"
+    NUMBER = "number", ",.15g", "General"
 
     def __init__(self, kind: str, specification: str | None, number_format: str) -> None:
         self.kind = kind

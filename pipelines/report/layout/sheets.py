@@ -27,6 +27,24 @@ class Sheet:
         return len(self.exhibits) > 1 or any(exhibit.subject for _, exhibit in self.exhibits)
 
     @property
+    def shared_note(self) -> str:
+        notes = {exhibit.note for _, exhibit in self.exhibits if exhibit.rows}
+        return notes.pop() if len(notes) == 1 else ""
+
+    @property
+    def remarks(self) -> list[str]:
+        """What goes under the table: the meaning of its symbols, then whatever is particular to a subject."""
+        subjects: dict[str, list[str]] = {}
+        for subject, exhibit in self.exhibits:
+            own_note = "" if self.shared_note else exhibit.note
+            for text in filter(None, (own_note, exhibit.remark) if exhibit.rows else (exhibit.missing,)):
+                subjects.setdefault(text, []).append(subject)
+        return [
+            *sorted({footnote for _, exhibit in self.exhibits for footnote in exhibit.footnotes}),
+            *(f"{', '.join(names)}: {text}" if self.has_subjects else text for text, names in subjects.items()),
+        ]
+
+    @property
     def columns(self) -> list[Column]:
         """Every exhibit's columns. One that only some have follows the column that it follows there."""
         merged: list[Column] = []

@@ -17,9 +17,9 @@ _NAMED: dict[str, dict[str, Any]] = {
     "small": {"font_size": 9, "font_color": _SOFT},
     "note": {"font_size": 9, "font_color": _SOFT, "text_wrap": True, "valign": "top"},
     "left heading": _HEADING | {"align": "left", "indent": 1},
-    "right heading": _HEADING | {"align": "right", "indent": 1},
+    "right heading": _HEADING | {"align": "right", "num_format": "@_0"},
     "group": _HEADING | {"align": "center", "bottom": 1, "left": 1, "right": 1, "border_color": "#8FA3BF"},
-    "link": {"font_color": "#1F5A99", "underline": 1, "valign": "top", "indent": 1, "bottom": 1, "bottom_color": _RULE},
+    "link": {"font_color": "#1F5A99", "underline": 1, "valign": "top", "bottom": 1, "bottom_color": _RULE},
 }
 
 
@@ -40,10 +40,11 @@ class Styles:
     ) -> CellFormat:
         key = format.kind, shade, symbols, strong, footer, first
         if key not in self._cells:
-            # A symbol is part of the number format, so the cell is still a number.
-            shown = ";".join(f'{part}"{symbols}"' if symbols else part for part in format.number_format.split(";"))
+            # A symbol is part of the number format, so the cell is still a number. Without one, a digit's room is left.
+            ending = f'"{symbols}"' if symbols else "_0" * bool(format.specification)
+            shown = ";".join(part + ending for part in format.number_format.split(";"))
             properties = {"num_format": shown, "bold": strong, "valign": "top", "bottom": 1, "bottom_color": _RULE}
-            properties |= {"align": "right" if format.specification and not first else "left", "indent": 1}
+            properties |= {"align": "right"} if format.specification and not first else {"align": "left", "indent": 1}
             properties["text_wrap"] = format is Format.PROSE
             if colour := _SHADES.get(shade, _WASH if footer else None):
                 properties["bg_color"] = colour

@@ -10,6 +10,7 @@ from schedule_p.report.layout.model import Cell, Column, Row
 SHADING = "Orange is above the median of its column and blue below; the deeper the shade, the further from it."
 # Ratios that differ only in the last digit shown stay pale.
 _LEAST_SPREAD = 0.004
+_AGES, _PERIODS = "Age, months", "Development period, months"
 
 
 def age_key(age_months: int) -> str:
@@ -18,7 +19,7 @@ def age_key(age_months: int) -> str:
 
 def triangle_columns(ages: Iterable[int], format: Format, *, link_ratios: bool = False) -> list[Column]:
     """The first column's key is `accident_year`, which a footer row fills with its name."""
-    group = "Development period, months" if link_ratios else "Age, months"
+    group = _PERIODS if link_ratios else _AGES
     return [
         Column("accident_year", "Accident year", Format.YEAR),
         *(
@@ -26,6 +27,10 @@ def triangle_columns(ages: Iterable[int], format: Format, *, link_ratios: bool =
             for age in sorted(set(ages))
         ),
     ]
+
+
+def is_triangle(columns: Iterable[Column]) -> bool:
+    return any(column.group in (_AGES, _PERIODS) for column in columns)
 
 
 def triangle_rows(cells: Mapping[tuple[int, int], float | None], *, shaded: bool = False) -> list[Row]:

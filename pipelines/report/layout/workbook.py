@@ -2,7 +2,7 @@
 
 import io
 import math
-import textwrap
+
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
@@ -11,11 +11,13 @@ from xlsxwriter.workbook import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from schedule_p.report.layout.formats import Format
-from schedule_p.report.layout.model import Column, Document, Row
+from schedule_p.report.layout.model import Column, Document, Exhibit, Row
 from schedule_p.report.layout.sheets import CONTENTS, Sheet, sheets_of
 from schedule_p.report.layout.styles import FONT, Styles, write_text
+from schedule_p.report.layout.triangles import is_triangle
 
 _SUBJECT = " subject"
+_TABLE_TOP, _SHORT_LIST, _PORTRAIT_WIDTH = 3, 30, 110
 _PROSE_WIDTH, _NOTE_WIDTH, _LINE_HEIGHT, _TALLEST_ROW = 70, 110, 13.5, 409
 
 
@@ -38,7 +40,7 @@ def write_xlsx(document: Document, target: Path) -> None:
 def _new_sheet(book: Workbook, styles: Styles, name: str, title: str) -> Worksheet:
     page = book.add_worksheet(name)
     page.hide_gridlines(2)
-    page.set_landscape()
+    page.set_margins(0.6, 0.6)
     page.fit_to_pages(1, 0)
     page.set_footer("&L&8&A&R&8Page &P of &N")
     page.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
@@ -64,6 +66,7 @@ def _write_contents(page: Worksheet, styles: Styles, document: Document, sheets:
 
 
 def _write_notes(page: Worksheet, styles: Styles, sheet: Sheet) -> None:
+    page.set_landscape()
     page.set_column(0, 0, 36)
     page.set_column(1, 1, _NOTE_WIDTH)
     for row, (lead, text) in enumerate((item for notes in sheet.notes for item in notes.items), 2):
@@ -76,46 +79,55 @@ def _write_exhibits(page: Worksheet, styles: Styles, sheet: Sheet, subject_headi
     columns = [*([Column(_SUBJECT, subject_heading)] if sheet.has_subjects else []), *sheet.columns]
     filled = [(subject, exhibit) for subject, exhibit in sheet.exhibits if exhibit.rows]
     every_row = [row for _, exhibit in filled for row in (*exhibit.rows, *exhibit.footer)]
-    widths = [_width(column, [*every_row, *({_SUBJECT: subject} for subject, _ in filled)]) for column in columns]
+    every_row += ({_SUBJECT: subject} for subject, _ in filled)
+    widths = [_width(column, every_row) for column in columns]
     for index, width in enumerate(widths):
         page.set_column(index, index, width)
+    if sum(widths) > _PORTRAIT_WIDTH:
+        page.set_landscape()
     write_text(page, 1, 0, f"Source: {sheet.source}", styles.named["small"])
-    notes = dict.fromkeys(exhibit.note for _, exhibit in filled)
-    _write_paragraph(page, styles, 2, next(iter(notes)) if len(notes) == 1 else "", widths)
-
-    row = 3
+    _write_paragraph(page, styles, 2, sheet.shared_note, widths)
+    row = _TABLE_TOP
     if filled:
         header = _write_header(page, styles, columns, widths)
-        # Triangles and tables with totals stand apart as blocks. Anything else is one list that can be filtered.
-        blocks = any(
-            exhibit.footer or any(c.key not in exhibit.rows[-1] for c in exhibit.columns) for _, exhibit in filled
-        )
-        row = header + 1
-        for subject, exhibit in filled:
-            own = {column.key: column for column in exhibit.columns}
-            shown = [own.get(column.key, column) for column in columns]
-            for footer, records in ((False, exhibit.rows), (True, exhibit.footer)):
-                for record in records:
-                    _write_row(page, styles, row, shown, {**record, _SUBJECT: subject}, footer)
-                    row += 1
-            row += blocks
-        if len(filled) > 1 and not blocks:
-            page.autofilter(header, 0, row - 1, len(columns) - 1)
         page.freeze_panes(header + 1, 1 + sheet.has_subjects if widths[0] < 50 else 0)
-        page.repeat_rows(3, header)
-        row += not blocks
-
-    remarks = [footnote for _, exhibit in filled for footnote in exhibit.footnotes]
-    for subject, exhibit in sheet.exhibits:
-        said = [exhibit.note * (len(notes) > 1), exhibit.remark] if exhibit.rows else [exhibit.missing]
-        remarks += [f"{subject}: {text}" if sheet.has_subjects else text for text in said if text]
-    for offset, text in enumerate(dict.fromkeys(remarks)):
+        page.repeat_rows(_TABLE_TOP, header)
+        row = _write_table(page, styles, header, columns, widths, filled)
+    for offset, text in enumerate(sheet.remarks):
         _write_paragraph(page, styles, row + offset, text, widths)
+
+
+def _write_table(
+    page: Worksheet,
+    styles: Styles,
+    header: int,
+    columns: list[Column],
+    widths: list[int],
+    filled: list[tuple[str, Exhibit]],
+) -> int:
+    """Triangles and tables with totals stand apart as blocks. Anything else is one list. Return the next free row."""
+    blocks = is_triangle(columns) or any(exhibit.footer for _, exhibit in filled)
+    wrapped = [(c.key, width) for c, width in zip(columns, widths, strict=True) if c.format is Format.PROSE]
+    row = header + 1
+    for subject, exhibit in filled:
+        own = {column.key: column for column in exhibit.columns}
+        shown = [own.get(column.key, column) for column in columns]
+        for footer, records in ((False, exhibit.rows), (True, exhibit.footer)):
+            for record in records:
+                _write_row(page, styles, row, shown, {**record, _SUBJECT: subject}, footer)
+                # Not every spreadsheet program fits a row to its wrapped text.
+                if (lines := max((_lines(str(record.get(key)), width - 4) for key, width in wrapped), default=1)) > 1:
+                    page.set_row(row, _height(lines))
+                row += 1
+        row += blocks
+    if not blocks and (len(filled) > 1 or row - header > _SHORT_LIST):
+        page.autofilter(header, 0, row - 1, len(columns) - 1)
+    return row + (not blocks)
 
 
 def _write_header(page: Worksheet, styles: Styles, columns: list[Column], widths: list[int]) -> int:
     """Return the row of the columns' own headings."""
-    row, first = 3, 0
+    row, first = _TABLE_TOP, 0
     if any(column.group for column in columns):
         lines = 1
         for group, members in groupby(column.group for column in columns):
@@ -154,9 +166,8 @@ def _write_paragraph(page: Worksheet, styles: Styles, row: int, text: str, width
     if not text:
         return
     spanned = [*widths, *[8] * 14]
-    last = next(
-        index for index in range(1, len(spanned)) if sum(spanned[: index + 1]) >= min(_NOTE_WIDTH, max(sum(widths), 70))
-    )
+    wanted = min(_NOTE_WIDTH, max(sum(widths), _PROSE_WIDTH))
+    last = next(index for index in range(1, len(spanned)) if sum(spanned[: index + 1]) >= wanted)
     page.merge_range(row, 0, row, last, "", styles.named["note"])
     write_text(page, row, 0, text, styles.named["note"])
     page.set_row(row, _height(_lines(text, math.floor(1.1 * sum(spanned[: last + 1])))))
@@ -172,7 +183,8 @@ def _width(column: Column, rows: Sequence[Row]) -> int:
 
 
 def _lines(text: str, width: int) -> int:
-    return len(textwrap.wrap(text, width)) if len(text) > width else 1
+    """Lines break between words, which wastes a few characters of each."""
+    return math.ceil(len(text) / max(width - 4, 0.8 * width)) if len(text) > width else 1
 
 
 def _height(lines: int) -> float:
