@@ -14,7 +14,7 @@ from schedule_p.review.whole_book import Review
 
 _LIMITS = (
     "These are point estimates from past development, undiscounted. They allow for no change in claim handling, case "
-    "reserving, mix or inflation, and what the settings do not select is a mechanical default, not an actuary's opinion."
+    "reserving, mix or inflation, and what the settings do not select is a default, not an actuary's opinion."
 )
 _COMPUTED = "this review"
 

@@ -71,8 +71,7 @@ def _link_ratios(review: SegmentReview, measure: str, name: str, source: str) ->
 
     footer = [row(title, pattern.averages[average]) for average, title in AVERAGE_NAMES.items()]
     if review.industry and measure != "alae":
-        direct = pattern.indications.get("benchmark_direct")
-        footer.append(row("Industry, volume", pattern.industry, (direct and direct.tail) or np.nan))
+        footer.append(row("Industry, volume", pattern.industry[:-1], pattern.industry[-1]))
     footer += [
         row("Selected", pattern.factors, pattern.tail),
         row("To ultimate", pattern.to_ultimate[:-1], pattern.tail),

@@ -22,7 +22,7 @@ class UnusableSelection(Exception):
 
 @dataclass(frozen=True)
 class Pattern:
-    """`bases` says where each selected factor is from, and last where the tail is from."""
+    """`industry` and `bases` have a place for each factor, then one for the tail. A basis says where it is from."""
 
     averages: dict[str, Floats]
     industry: Floats
@@ -48,16 +48,18 @@ def select_pattern(
     name, periods = MEASURE_NAMES[measure], segment.ages - 1
     industry = industry if measure != "alae" else None
     averages = {average: average_link_ratios(segment.triangles[measure], average) for average in AVERAGES}
-    benchmark = np.full(periods, np.nan)
+    benchmark = np.full(segment.ages, np.nan)
     if industry:
-        benchmark[: AGES - 1] = industry.factors[measure][: min(periods, AGES - 1)]
+        shared = min(periods, AGES - 1)
+        benchmark[:shared] = industry.factors[measure][:shared]
+        benchmark[-1] = industry.tails[measure][periods] if periods < AGES else np.nan
     average, given = chosen.for_measure(measure, "average") or "volume", chosen.factors(measure)
     # The first of these that is positive at each age.
     candidates = {
         SETTINGS: np.array([given.get(12 * (period + 1), np.nan) for period in range(periods)]),
         average: averages[average],
         "volume": averages["volume"],
-        "industry": benchmark,
+        "industry": benchmark[:-1],
         "none": np.ones(periods),
     }
     stacked = np.stack(list(candidates.values()))

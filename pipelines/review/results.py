@@ -26,13 +26,14 @@ class Results:
 
     @property
     def by_year(self) -> dict[int, Figures]:
-        figures = _with_derived(self.amounts)
+        figures = _with_derived(self.amounts, np.stack([self.amounts[method] for method in WEIGHTS]))
         return {int(year): _plain(figures, index) for index, year in enumerate(self.years)}
 
     @property
     def total(self) -> Figures:
         """Blank unless every accident year has an amount: a part of a total would pass for the whole."""
-        return _plain(_with_derived({name: each.sum(keepdims=True) for name, each in self.amounts.items()}), 0)
+        totals = {name: each.sum(keepdims=True) for name, each in self.amounts.items()}
+        return _plain(_with_derived(totals, np.stack([totals[f"whole_{method}"] for method in WEIGHTS])), 0)
 
     def has(self, name: str) -> bool:
         return bool(np.isfinite(self.amounts[name]).any())
@@ -52,6 +53,9 @@ def results_of(review: SegmentReview) -> Results:
         **(review.alae.methods if review.alae else dict.fromkeys(ALAE_METHODS, blank)),
         "alae_ultimate": review.alae.selected if review.alae else blank,
     }
+    # In the range of the totals, the selected ultimate stands in where a method has no estimate.
+    for method, ultimates in review.loss.methods.items():
+        amounts[f"whole_{method}"] = np.where(np.isnan(ultimates), review.loss.selected, ultimates)
     kept = segment.has_losses
     return Results(segment.name, segment.years[kept], {name: each[kept] for name, each in amounts.items()})
 
@@ -69,9 +73,8 @@ def plain(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _with_derived(amounts: dict[str, Floats]) -> dict[str, Floats]:
+def _with_derived(amounts: dict[str, Floats], methods: Floats) -> dict[str, Floats]:
     paid, reported, ultimate, premium = (amounts[name] for name in ("paid", "reported", "ultimate", "premium"))
-    methods = np.stack([amounts[method] for method in WEIGHTS])
     low, high = np.fmin.reduce(methods), np.fmax.reduce(methods)
     earned = np.where(premium > 0, premium, np.nan)
     alae_unpaid = amounts["alae_ultimate"] - amounts["alae_paid"]

@@ -58,8 +58,7 @@ def _segment(review: SegmentReview) -> Iterator[str]:
             name = name[0].upper() + name[1:]
             rows.append([f"{name}, selected", *(f"{factor:.3f}" for factor in (*pattern.factors, pattern.tail))])
             if review.industry and measure != "alae":
-                direct = pattern.indications.get("benchmark_direct")
-                industry = [*map(plain, pattern.industry), direct and direct.tail]
+                industry = map(plain, pattern.industry)
                 rows.append(
                     [f"{name}, industry", *(None if factor is None else f"{factor:.3f}" for factor in industry)]
                 )

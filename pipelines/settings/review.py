@@ -67,7 +67,7 @@ class PatternSelections(Section):
     """How one triangle develops."""
 
     average: Average | None = None
-    factors: Factors = {}
+    factors: Factors = Field(default_factory=dict)
     tail: Annotated[Any, AfterValidator(_factor_or_method)] = None
 
 
@@ -90,10 +90,10 @@ class Selections(Section):
     paid: PatternSelections = Field(default_factory=PatternSelections)
     reported: PatternSelections = Field(default_factory=PatternSelections)
     alae: AlaeSelections = Field(default_factory=AlaeSelections)
-    years: dict[AccidentYear, YearSelections] = {}
+    years: dict[AccidentYear, YearSelections] = Field(default_factory=dict)
 
 
 class ReviewSettings(Selections):
     """Selections for every segment, and for each by name. A segment's own selection wins."""
 
-    segments: dict[str, Selections] = {}
+    segments: dict[str, Selections] = Field(default_factory=dict)
