@@ -94,10 +94,8 @@ def create_history_tables(db: duckdb.DuckDBPyConnection, records: Sequence[Recor
     for table in HISTORY_TABLES:
         rows = [{"run_id": record.run_id} | row for record in records for row in _rows(record, table.name)]
         shape = json.dumps([{"run_id": "integer"} | _shape(table.name)])
-        db.execute(
-            f"create or replace temp table {table.name} as select unnest(from_json(?, {literal(shape)}), max_depth := 2)",
-            [json.dumps(rows)],
-        )
+        select = f"select unnest(from_json(?, {literal(shape)}), max_depth := 2)"
+        db.execute(f"create or replace temp table {table.name} as {select}", [json.dumps(rows)])
 
 
 def _rows(record: Record, table: str) -> Rows:

@@ -26,7 +26,8 @@ company_rows as (
         bases.*,
         amounts.*
     from bases
-    inner join statement_amounts as amounts on bases.as_of_year between amounts.statement_year and amounts.latest_through
+    inner join statement_amounts as amounts
+        on bases.as_of_year between amounts.statement_year and amounts.latest_through
     where bases.fixed_maturity = 0 and amounts.lob is not null
     union all
     select

@@ -1,5 +1,5 @@
--- The Prior rows of Parts 2 to 5, as filed. Their base moves with each statement, so never stack them across statements.
--- Part 1's Prior rows are in `part_1`.
+-- The Prior rows of Parts 2 to 5, as filed. Their base moves with each statement, so never stack them across
+-- statements. Part 1's Prior rows are in `part_1`.
 -- grain: company_code, statement_year, line, part
 -- partition: statement_year
 select

@@ -1,31 +1,31 @@
 -- Rows of Parts 2 to 4 turned into one row per year-end. The blank's columns are calendar years; here they become ages.
 create macro cells_of(wide_rows) as table
-with unnested as (
+    with unnested as (
+        select
+            company_code,
+            statement_year,
+            line,
+            accident_year,
+            12 * (statement_year - accident_year + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1])) as age_months,
+            unnest(list_value(*columns('^paid_'))) as paid,
+            unnest(list_value(*columns('^incurred_'))) as incurred,
+            unnest(list_value(*columns('^bulk_ibnr_'))) as bulk_ibnr
+        from query_table(wide_rows)
+    )
+
     select
         company_code,
         statement_year,
         line,
         accident_year,
-        12 * (statement_year - accident_year + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1])) as age_months,
-        unnest(list_value(*columns('^paid_'))) as paid,
-        unnest(list_value(*columns('^incurred_'))) as incurred,
-        unnest(list_value(*columns('^bulk_ibnr_'))) as bulk_ibnr
-    from query_table(wide_rows)
-)
-
-select
-    company_code,
-    statement_year,
-    line,
-    accident_year,
-    age_months,
-    paid,
-    incurred - bulk_ibnr as reported,
-    incurred,
-    incurred - bulk_ibnr - paid as case_reserves,
-    bulk_ibnr
-from unnested
-where coalesce(paid, incurred, bulk_ibnr) is not null;
+        age_months,
+        paid,
+        incurred - bulk_ibnr as reported,
+        incurred,
+        incurred - bulk_ibnr - paid as case_reserves,
+        bulk_ibnr
+    from unnested
+    where coalesce(paid, incurred, bulk_ibnr) is not null;
 
 -- One cell summed over companies. A company that lacks either cell is in neither side of the link ratio.
 create macro cell_totals(measure_name, this_cell, next_cell) as {

@@ -1,7 +1,7 @@
 -- Each company's triangles. An accident year's row comes whole from the latest statement that shows it, because later
 -- statements restate history. `triangle_sources` gives its files and rows.
 -- grain: company_code, line, accident_year, age_months
-with latest_rows as (
+with latest_rows as ( -- noqa: ST03
     select * from triangle_rows
     semi join latest_triangle_rows using (company_code, line, accident_year, statement_year)
 )

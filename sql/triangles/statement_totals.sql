@@ -69,7 +69,7 @@ totals as (
 by_measure as (
     select
         * exclude (measures),
-        unnest(measures, max_depth := 2)
+        unnest(measures, max_depth := 2) -- noqa: AL03
     from totals
 )
 
