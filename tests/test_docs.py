@@ -1,0 +1,100 @@
+"""The manual is true of the product."""
+
+import re
+import tomllib
+from pathlib import Path
+
+import pytest
+from warehouses import query
+
+import schedule_p.settings
+from schedule_p.settings import Settings
+from schedule_p.settings.studies import Study
+from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.reference import reference
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data_raw/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+
+
+def queries():
+    for page in PAGES:
+        content = page.read_text(encoding="utf-8")
+        found = blocks(content, "sql") if page.name in ("cookbook.md", "report-6.md") else []
+        found += re.findall(r'schedule-p sql "((?:from|select) [^"]+)"', content)
+        found += re.findall(r"\| `((?:from|select) [^`]+)` \|", content)
+        yield from (pytest.param(sql, id=f"{page.stem}-{number}") for number, sql in enumerate(found))
+
+
+@pytest.mark.parametrize("sql", list(queries()))
+def test_each_query_runs_and_finds_rows(sql, public_warehouse, sample_warehouse):
+    answers = [query(warehouse, sql) for warehouse in (public_warehouse, sample_warehouse)]
+    assert any(answers)
+
+
+def test_the_trace_finds_every_member_of_every_point(sample_warehouse):
+    [trace] = [sql for sql in blocks(text("cookbook.md"), "sql") if "sha256" in sql]
+    traced = query(sample_warehouse, f"select entity, sum(c3_net_premium) from ({trace}) group by all order by all")
+    assert any(entity.startswith("pool-") for entity, _ in traced)
+    assert traced == query(
+        sample_warehouse,
+        "select entity, premium from data_points where lob = 'D' and accident_year = 2005 and excluded_by is null "
+        "order by all",
+    )
+
+
+def test_years_to_maturity_becomes_a_setting(public_warehouse):
+    [sql] = [sql for sql in blocks(text("cookbook.md"), "sql") if "min_maturity" in sql]
+    [(line,)] = query(public_warehouse, sql)
+    years = dict(query(public_warehouse, "select lob, years_to_maturity from years_to_maturity"))
+    assert Study.model_validate(tomllib.loads(line)).min_maturity == years
+
+
+def test_the_comparison_with_the_paper_is_current(public_warehouse):
+    [sql] = blocks(text("report-6.md"), "sql")
+    rows = [
+        f"| {lob} | {points:,} | {theirs:,} | {prf:.3f} | {paper:.3f} | {percent:+.0f}% |"
+        for lob, points, theirs, prf, paper, percent in query(public_warehouse, sql)
+    ]
+    assert len(rows) == 6
+    assert "\n".join(rows) in text("report-6.md")
+
+
+def test_the_table_reference_is_current(public_warehouse):
+    assert text("tables.md") == reference(OutputFolder(public_warehouse)), "run make docs"
+
+
+def test_the_example_settings_are_the_defaults():
+    example = Path(schedule_p.settings.__file__).with_name("example.toml").read_text(encoding="utf-8")
+    settings = Settings.model_validate(tomllib.loads(example))
+    assert set(settings.studies["baseline"].min_maturity.values()) == {1}
+    without_maturity = {"studies": {"baseline": {"min_maturity"}}}
+    assert settings.model_dump(exclude=without_maturity) == Settings().model_dump(exclude=without_maturity)
+
+
+def test_every_study_setting_is_documented():
+    assert set(Study.model_fields) <= set(re.findall(r"^\| `(\w+)` \|", text("settings.md"), re.MULTILINE))
+
+
+def test_the_settings_shown_are_valid():
+    shown = [block for page in PAGES for block in blocks(page.read_text(encoding="utf-8"), "toml")]
+    assert shown
+    assert all(Settings.model_validate(tomllib.loads(block)) != Settings() or "[interval]" in block for block in shown)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / target if target else page
+        assert path.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.+)", path.read_text(encoding="utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
