@@ -1,0 +1,85 @@
+"""Whole runs on invented statements the size of the industry, against DuckDB converting the same files to Parquet.
+
+python benchmarks/scale.py [--companies 3700] [--runs 3] [--folder SCRATCH]
+python benchmarks/scale.py --times 10 --memory-limit 4GiB     also one build at ten times the size (about 25 GB of disk)
+
+Exits 1 if a target is missed. Needs Linux or macOS.
+"""
+
+import argparse
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+from processes import SCHEDULE_P, Cost, measure, meets, typical
+from statements import YEARS, write_statements
+
+# Each file with DuckDB's own defaults, which is what someone who wanted nothing more would write.
+_CONVERT = """
+import sys, pathlib, duckdb
+for file in pathlib.Path(sys.argv[1]).glob("*.csv"):
+    duckdb.execute("copy (from read_csv($csv)) to $parquet", {"csv": str(file), "parquet": f"{file.stem}.parquet"})
+"""
+
+
+def floor(filings: Path) -> Cost:
+    with tempfile.TemporaryDirectory(dir=filings.parent) as folder:
+        return measure([sys.executable, "-c", _CONVERT, filings], Path(folder))
+
+
+def run(filings: Path, *flags: str, afresh: bool = False) -> Cost:
+    if afresh:
+        shutil.rmtree(filings.parent / "warehouse", ignore_errors=True)
+    return measure([*SCHEDULE_P, "run", "--input", filings, *flags], filings.parent)
+
+
+def add_last_year(filings: Path) -> Cost:
+    last_year = list(filings.glob(f"*{YEARS[-1]}*"))
+    for file in last_year:
+        file.rename(filings.parent / file.name)
+    run(filings, afresh=True)
+    for file in last_year:
+        (filings.parent / file.name).rename(file)
+    return run(filings)
+
+
+def generate(filings: Path, companies: int) -> None:
+    shutil.rmtree(filings, ignore_errors=True)
+    rows = write_statements(filings, companies, YEARS, seed=6)
+    megabytes = sum(file.stat().st_size for file in filings.iterdir()) / 1e6
+    print(f"{companies:,} companies, {rows:,} rows, {megabytes:,.0f} MB", flush=True)
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--companies", type=int, default=3700)
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--times", type=int, help="also build once at this many times the size")
+    parser.add_argument("--memory-limit", default="4GiB", help="for that build")
+    parser.add_argument("--folder", type=Path, help="where to put the files, which are deleted afterwards")
+    given = parser.parse_args()
+    with tempfile.TemporaryDirectory(dir=given.folder) as folder:
+        filings = Path(folder).resolve() / "filings"
+        generate(filings, given.companies)
+        rounds = [
+            (floor(filings), run(filings, afresh=True), add_last_year(filings), run(filings)) for _ in range(given.runs)
+        ]
+        names = ("Floor", "Full build", "One more year", "Nothing changed")
+        least, full, added, unchanged = map(typical, names, zip(*rounds, strict=True))
+        met = [
+            meets("Full build over floor", full.seconds / least.seconds, 4),
+            meets("Full build, GiB", full.gibibytes, 4),
+            meets("One more year over full build", added.seconds / full.seconds, 0.5),
+            meets("Nothing changed over full build", unchanged.seconds / full.seconds, 0.1),
+        ]
+        if given.times:
+            generate(filings, given.companies * given.times)
+            (filings.parent / "limit.toml").write_text(f'[resources]\nmemory_limit = "{given.memory_limit}"')
+            large = typical(f"{given.times} times the size", [run(filings, "--config", "limit.toml", afresh=True)])
+            met.append(meets("Its time over full build", large.seconds / full.seconds, 1.2 * given.times))
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
