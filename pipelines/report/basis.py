@@ -40,7 +40,7 @@ def studies_compared(data: Published) -> Exhibit:
             *load_column(rows),
         ],
         rows if several else [],
-        note="The rest of this report shows the baseline study. The published tables hold every exhibit for every study.",
+        note="The other exhibits show the baseline study. The published tables hold them for every study.",
         remark=f"No data points at all: {wording.listed(empty)}." if empty else "",
         missing="No study has any data points." if several else "Only the baseline study was run.",
         chart=Chart(

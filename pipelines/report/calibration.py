@@ -102,8 +102,8 @@ def _by_size(data: Published, lob: str) -> Exhibit:
             Column("prf_from_here_up", "Factor", Format.FACTOR, group="From here up"),
         ],
         data.rows("prf_by_size", lob=lob),
-        note="The size filter is lifted. Band 1 is the smallest 15% of points, bands 2 to 9 the next 10% each, and band "
-        "11 the largest 100 points or 2.5%, whichever is fewer.",
+        note="The size filter is lifted. Band 1 is the smallest 15% of points, bands 2 to 9 the next 10% each, and "
+        "band 11 the largest 100 points or 2.5%, whichever is fewer.",
         missing="No data point passes the other filters, even with the size filter lifted.",
         chart=Chart(
             "band",
@@ -149,7 +149,7 @@ def _by_filter(data: Published, lob: str) -> Exhibit:
         of_baseline("prf_filter_sensitivity"),
         [*(Column(key, name, Format.FLAG, group="Applied") for key, name in switches.items()), POINTS, FACTOR, CHARGE],
         _with_points(rows),
-        note="Pooling and the minor-line and size filters, each on and off. The study's other settings stay as they are.",
+        note="Pooling and the minor-line and size filters, each on and off. The study's other settings are unchanged.",
         missing="No data point passes the other filters, whichever of these is applied.",
         chart=Chart("name", [replace(_FACTORS, kind="dots")], references=_selected(data, lob), horizontal=True),
         sheet="By filter",
@@ -211,9 +211,9 @@ def _backtest(data: Published, lob: str) -> Exhibit:
         columns,
         [dict.fromkeys(column.key for column in columns) | row for row in years.values()],
         footer=[total] if total else [],
-        note="The share of each year's loss ratios that exceeded the factor calibrated a year earlier. The total covers "
-        "the years in which both methods have a factor, if there are any.",
-        missing="Too few statements or points: this needs a factor from one statement, and points of the next accident year."
+        note="The share of each year's loss ratios that exceeded the factor calibrated a year earlier. The total "
+        "covers the years in which both methods have a factor, if there are any.",
+        missing="This needs a factor as of one statement, and points of the next accident year."
         if data.factor(lob).get("points")
         else NO_POINTS,
         chart=Chart(

@@ -36,8 +36,8 @@ def _triangle(data: Published, line: str, measure: str) -> Exhibit:
         "industry_triangles",
         triangle_columns((age for _, age in cells), Format.AMOUNT),
         triangle_rows(cells),
-        note=f"Cumulative net {measure} loss and DCC in $000, as of {data.row('industry_triangles').get('as_of_year')}. "
-        "Each row sums all companies in the last statement that shows the accident year. No filter applies.",
+        note=f"Cumulative net {measure} loss and DCC in $000, as of {data.as_of_year}. Each row sums all companies in "
+        "the last statement that shows the accident year. No filter applies.",
         missing=why_no_triangle(measure),
         sheet=f"{measure.title()} triangles",
         subject=line,

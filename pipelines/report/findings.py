@@ -8,6 +8,7 @@ from schedule_p.report.published import FINDINGS_LISTED, Published
 _FACTORS, _TAILS, _BOTH = "Factors", "Tails", "Factors, tails"
 # A check is named for what should hold, and the reader is told what was found instead.
 FAULTS = {
+    "backtest_years_have_cases": ("Back-test year with nothing to score", _TAILS),
     "case_reserves_are_not_negative": ("Negative case reserves", _TAILS),
     "companies_file_is_given": ("No companies file, so no pooling", _FACTORS),
     "companies_file_lists_every_company": ("Company missing from the companies file", _FACTORS),

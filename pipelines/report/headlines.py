@@ -48,7 +48,8 @@ def factors(data: Published) -> Exhibit:
         ],
         rows,
         note=f"The factor is the {wording.percentile(data.baseline['percentile'])} of company loss ratios by accident "
-        "year, after the filters. The risk charge is the factor less the mean loss ratio before the size filter. "
+        "year, after the filters. The risk charge is the factor less the mean loss ratio before the size filter. The "
+        "interval is too narrow when years move in cycles. "
         + (
             "Loss ratios here lack the adjusting and other expense that the published factors include"
             + (", except for the load shown." if load_column(rows) else ".")
@@ -74,17 +75,21 @@ def factors(data: Published) -> Exhibit:
 
 
 def tails(data: Published) -> Exhibit:
-    rows, reasons = [], []
+    rows = []
+    reasons: list[tuple[str, str | None]] = []
     for line in data.lines:
         row: dict[str, Any] = {**data.line_heading(line), "age_months": last_age(data, line)}
         for measure in MEASURES:
             tail = data.row("benchmark_tails", line=line, measure=measure)
             row |= {f"{measure}_{key}": tail.get(key) for key in ("tail", "tail_low", "tail_high", "reason")}
-            reasons.append((f"{line} {measure}", tail["reason"]) if tail else (line, why_no_tail(data, line, measure)))
+            if tail:
+                reasons.append((f"{line} {measure}", wording.explained(tail["reason"])))
+            else:
+                reasons.append((line, why_no_tail(data, line, measure)))
         rows.append(row)
     columns = [*LINE, Column("age_months", "From age, months", Format.YEAR)]
     for measure in MEASURES:
-        care = Mark(f"{measure}_reason", "*", "Needs care, for the reason given.")
+        care = Mark(f"{measure}_reason", "*", "Flagged, for the reason given with this table.")
         columns += [
             Column(f"{measure}_tail", "Tail", Format.FACTOR, group=measure.title(), strong=True, marks=(care,)),
             Column(f"{measure}_tail_low", "Low", Format.FACTOR, group=measure.title()),
@@ -95,9 +100,9 @@ def tails(data: Published) -> Exhibit:
         "benchmark_tails",
         columns,
         rows,
-        note=f"Development from the last age to ultimate, as of {data.row('industry_triangles').get('as_of_year')}: the "
-        "median of what development, case reserves and booked reserves indicate. Low and high show how far the methods "
-        f"disagree, and are not a confidence interval. {wording.NOT_OBSERVED}",
+        note=f"Development from the last age to ultimate, as of {data.as_of_year}: the median of what development, "
+        "case reserves and booked reserves indicate. Low and high show how far the methods disagree, and are not a "
+        f"confidence interval. {wording.NOT_OBSERVED}",
         remark=wording.sentences(*_by_reason(reasons)),
         missing="There are no triangles: tails need Parts 2 to 4 of the statements.",
         chart=Chart(

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 
 from schedule_p.report import wording
 from schedule_p.report.headlines import interval_name
+from schedule_p.report.layout.formats import Format
 from schedule_p.report.layout.model import Notes
 from schedule_p.report.published import Published
+from schedule_p.report.tail_exhibits import ALL_LINES
 
 Limit = tuple[str, str]
 
@@ -26,7 +28,7 @@ def _cas_data(data: Published) -> Iterator[Limit]:
     )
     yield (
         "Pooling.",
-        "The CAS database has groups already combined and gives no pooling percentages, so pooling changes nothing in it.",
+        "The CAS database has groups already combined and gives no pooling percentages, so pooling leaves it as is.",
     )
 
 
@@ -87,9 +89,14 @@ def _factors(data: Published) -> Iterator[Limit]:
         )
     yield (
         "Intervals.",
-        f"The {interval_name(data)} comes from resampling companies and accident years. It measures sampling error, "
-        "and allows nothing for faults in the data or for a future unlike the years studied. Loss ratios are capped at "
-        f"{data.baseline['loss_ratio_cap']:g}, and are the companies' own estimates at each point's maturity.",
+        f"The {interval_name(data)} comes from resampling companies and accident years as if the years were "
+        "independent. When years move in cycles, as underwriting results do, it understates the uncertainty, so read "
+        "it as the least that a factor has. It allows nothing for the choice of filters or for faults in the data.",
+    )
+    yield (
+        "Loss ratios.",
+        "They are the companies' own estimates at each point's maturity, and are capped at "
+        f"{data.baseline['loss_ratio_cap']:g}.",
     )
 
 
@@ -97,7 +104,15 @@ def _tails(data: Published) -> Iterator[Limit]:
     if data.rows("benchmark_tails"):
         yield (
             "Tails.",
-            "Development past 120 months is not observed, so every tail is an extrapolation or rests on carried reserves."
-            + " The back-test of 60 to 120 months is evidence about the methods, and not a test of the tails."
-            * bool(data.rows("tail_backtest_summary")),
+            "Development past 120 months is not observed, so every tail is an extrapolation or rests on carried "
+            "reserves. Those are one accident year's reserves, so a benchmark can move from one statement to the next.",
+        )
+    if rule := data.row("tail_backtest_summary", line=ALL_LINES, method="consensus"):
+        year, show = rule["valuation_year"], Format.FACTOR.show
+        best = min(row["score"] for row in data.rows("tail_backtest_summary", line=ALL_LINES, valuation_year=year))
+        yield (
+            "Tail back-test.",
+            "It covers 60 to 120 months, so it is evidence about the methods and not a test of the tails. On company "
+            f"triangles valued at {year}, the rule behind the benchmark tails has a mean log error of "
+            f"{show(rule['score'])}, and the best method {show(best)} (tail_backtest_summary).",
         )

@@ -46,16 +46,18 @@ _QUERIES = {
     "tail_factors": f"from tail_factors where {_LATEST}",
     "benchmark_tails": f"from benchmark_tails where {_LATEST} order by age_months",
     "tail_backtest_summary": "from tail_backtest_summary order by valuation_year, method",
-    "reserve_development": "select line, accident_year, age_months, change_to_initial from reserve_development",
+    "reserve_development": "from reserve_development order by age_months",
     "calendar_year_results": "from calendar_year_results order by calendar_year",
     "hindsight_ratios": "from hindsight_ratios order by accident_year, method",
-    "findings_by_check": """select check_name, severity, count(*) as findings, count(distinct company_code) as companies,
-            string_agg(distinct line, ', ' order by line) as lines,
+    "findings_by_check": """select check_name, severity, count(*) as findings,
+            count(distinct company_code) as companies, string_agg(distinct line, ', ' order by line) as lines,
             min((company_code is not null, company_code, message)) as example
         from data_findings group by all order by severity desc, check_name""",
     "findings_by_lob": """select lob, check_name, count(*) as findings
-        from data_findings inner join schedule_lines using (line) where severity = 'warning' group by all order by all""",
-    "data_findings": f"""select data_findings.*, company_name from data_findings left join companies using (company_code)
+        from data_findings inner join schedule_lines using (line)
+        where severity = 'warning' group by all order by all""",
+    "data_findings": f"""select data_findings.*, company_name
+        from data_findings left join companies using (company_code)
         qualify row_number() over (
             partition by check_name order by company_code, line, statement_year, accident_year, message
         ) <= {FINDINGS_LISTED}
@@ -77,6 +79,8 @@ class Published:
         self._rows: dict[str, list[dict[str, Any]]] = {}
         self._indexes: dict[tuple[str, ...], dict[tuple[Any, ...], list[Row]]] = {}
         with open_read_only(database) as db:
+            # The tables read are small, and a second thread costs more than it saves.
+            db.execute("set threads = 1")
             for name, query in _QUERIES.items():
                 columns = [column[0] for column in db.execute(query).description]
                 self._rows[name] = rows = [dict(zip(columns, row, strict=True)) for row in db.fetchall()]
@@ -127,6 +131,11 @@ class Published:
     @property
     def baseline(self) -> Row:
         return self.row("studies", study="baseline")
+
+    @property
+    def as_of_year(self) -> int | None:
+        """Of the triangles and tails, which do not follow a study's as-of year."""
+        return self.row("industry_triangles").get("as_of_year")
 
     @cached_property
     def settings(self) -> dict[str, Any]:

@@ -6,7 +6,7 @@ from schedule_p.report import wording
 from schedule_p.report.development import cells_of
 from schedule_p.report.layout.formats import Format
 from schedule_p.report.layout.model import Cell, Chart, Column, Exhibit, Mark, Reference, Row, Series
-from schedule_p.report.layout.triangles import triangle_columns, triangle_rows
+from schedule_p.report.layout.triangles import age_key, triangle_columns, triangle_rows
 from schedule_p.report.published import Published
 
 _NO_PART_2 = "This needs Part 2 of the statements, with at least two year-ends."
@@ -90,19 +90,35 @@ def _shaded(change: float) -> Cell:
 
 
 def _accident_years(data: Published, line: str) -> Exhibit:
-    cells = cells_of(data.rows("reserve_development", line=line), "change_to_initial")
+    moves = data.rows("reserve_development", line=line)
+    cells = cells_of(moves, "change_to_initial")
+    to_date = {move["accident_year"]: {"to_date": move["cumulative_change_to_initial"]} for move in moves}
     return Exhibit(
         "Reserve development by accident year",
         "reserve_development",
-        triangle_columns((age for _, age in cells), Format.PERCENT_CHANGE, link_ratios=True),
+        [
+            *triangle_columns((age for _, age in cells), Format.PERCENT_CHANGE, link_ratios=True),
+            Column("to_date", "To date", Format.PERCENT_CHANGE, strong=True),
+        ],
         [
             {key: _shaded(value) if isinstance(value, float) else value for key, value in row.items()}
+            | to_date.get(row["accident_year"], {})
             for row in triangle_rows(cells)
         ],
         note="Each year's change in carried incurred, as a share of the estimate at 12 months. Orange is adverse and "
         f"blue favourable, deepening at {wording.listed(map(wording.percent, _SHADE_FROM))}. A calendar year runs "
         "along a diagonal.",
         missing=_NO_PART_2,
+        chart=Chart(
+            "accident_year",
+            [
+                Series("Change from 12 to 24 months", age_key(12), "dots", "black"),
+                Series("Change to date", "to_date", "bars"),
+            ],
+            Format.PERCENT,
+            axis="Accident year",
+            wide=True,
+        ),
         sheet="Reserve development",
         subject=line,
     )
@@ -127,7 +143,8 @@ def _hindsight(data: Published, line: str) -> Exhibit:
         ],
         list(years.values()),
         note="Unpaid losses at 12 months as they later turned out, over the amount carried then or the amount that a "
-        "method would have given. Above 1, the estimate was too low. After Forray and Ballweg.",
+        "method would have given. Above 1, the estimate was too low. The methods use only the year's own statement, "
+        "and need it to show ten accident years. After Forray and Ballweg.",
         remark=_reasons(ratios, "accident_year"),
         missing="This needs Parts 2 and 3, with an accident year seen at 12 months and again later.",
         chart=Chart(

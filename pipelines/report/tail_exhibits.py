@@ -5,7 +5,7 @@ from typing import Any
 from schedule_p.report import wording
 from schedule_p.report.headlines import MEASURES, why_no_tail
 from schedule_p.report.layout.formats import Format
-from schedule_p.report.layout.model import Chart, Colour, Column, Exhibit, Mark, Reference, Row, Series
+from schedule_p.report.layout.model import Chart, Colour, Column, Exhibit, Mark, Reference, Series
 from schedule_p.report.published import Published
 
 ALL_LINES = "ALL"
@@ -29,7 +29,8 @@ def _by_measure(
         row[f"{tail['measure']} {tail['reason']}"] = True
     marks = {
         measure: tuple(
-            Mark(f"{measure} {reason}", chr(ord("a") + index), reason) for index, reason in enumerate(reasons)
+            Mark(f"{measure} {reason}", chr(ord("a") + index), wording.explained(reason))
+            for index, reason in enumerate(reasons)
         )
         for measure in MEASURES
     }
@@ -137,10 +138,11 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         "tail_backtest_summary",
         columns,
         sorted(methods.values(), key=lambda row: (row[f"score {max(cases)}"], row["name"])),
-        note="Each method sees a company's triangle to 60 months and predicts its paid development to 120. The score is "
-        "the mean absolute log error, capped at 1, with 1 for no answer: lower is better. Bias is the median log error. "
-        "Recommended is the rule for one company, which scales the other companies' pattern by its own experience. "
-        "Median of indications is the rule behind the industry's benchmark tails."
+        note="Each method sees a company's triangle to 60 months and predicts its paid development to 120. The score "
+        "is the mean absolute log error, capped at 1, with 1 for no answer: lower is better. Bias is the median log "
+        "error. Methods that run to ultimate, such as Bondy, are scored as they are, which counts against them in "
+        "long-tailed lines. Recommended is the rule for one company, which scales the other companies' pattern by its "
+        "own experience. Median of indications is the rule behind the industry's benchmark tails."
         + " The recommended rule was chosen on the CAS database at 1997, so that score flatters it."
         * (data.has_cas_data and 1997 in years),
         remark=f"Company triangles scored: {wording.listed(f'{n:,} at {year}' for year, n in cases.items())}."

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from schedule_p.methods.tail import Verdict
 from schedule_p.report.layout.formats import Format
 from schedule_p.report.layout.model import Column, Mark, Row
 
@@ -19,6 +20,11 @@ NO_POINTS = "No data point passes the filters, so there is no factor to break do
 NOT_OBSERVED = "Schedule P shows no development past 120 months, so a tail is an estimate that this data cannot test."
 TRANSCRIBED = "The 2025 factors were model-transcribed from the NAIC's P/C RBC newsletter of September 2025."
 
+_CONSEQUENCES = {
+    Verdict.BELOW_REPORTED.value[
+        1
+    ]: "It would not pay out that year's case reserves, so it holds only if they are too high."
+}
 _METHODS = {
     "benchmark": "Recommended",
     "benchmark_direct": "Industry, unadjusted",
@@ -41,6 +47,11 @@ _METHODS = {
 
 def method_name(method: str) -> str:
     return _METHODS.get(method) or in_words(method)
+
+
+def explained(reason: str | None) -> str:
+    """A tail's reason, and why it matters where the reason leaves that unsaid."""
+    return sentences(reason, _CONSEQUENCES.get(reason))
 
 
 def in_words(code: str) -> str:

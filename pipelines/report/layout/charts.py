@@ -83,7 +83,7 @@ def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
         every = math.ceil((max(map(len, labels.values())) * _CHARACTER + 10) / room)
         shown = {at: text for at, text in labels.items() if round((max(labels) - at) / step) % every == 0}
         # Beside a long table a lone chart grows, so that the two look like a pair.
-        beside = _ROW_HEIGHT * len(positions) - 60 if isinstance(exhibit.chart, Chart) else 0
+        beside = _ROW_HEIGHT * len(positions) - 60 if isinstance(exhibit.chart, Chart) and not chart.wide else 0
         x, y, height = Scale(start, end, shown, bar_width), measured, min(max(beside, _HEIGHT), 340)
     return _svg(exhibit.title, chart, layers, x, y, width, round(height))
 

@@ -8,7 +8,8 @@ import jinja2
 from markupsafe import Markup, escape
 
 from schedule_p.report.layout import charts
-from schedule_p.report.layout.model import Column, Document, Exhibit, Notes, Row, Section
+from schedule_p.report.layout.formats import Format
+from schedule_p.report.layout.model import Chart, Column, Document, Exhibit, Notes, Row, Section
 
 
 def write_page(document: Document, target: Path) -> None:
@@ -22,7 +23,15 @@ def write_page(document: Document, target: Path) -> None:
     numbers = count(1)
     sections = [(section.code or str(next(numbers)), section) for section in document.sections]
     page = environment.get_template("page.html").render(
-        document=document, sections=sections, numbered=_numbered, groups=_groups, cells=_cells, charts=charts
+        document=document,
+        sections=sections,
+        style=Markup(Path(__file__).with_name("page.css").read_text(encoding="utf-8")),
+        numbered=_numbered,
+        is_long=_is_long,
+        is_narrow=_is_narrow,
+        groups=_groups,
+        cells=_cells,
+        charts=charts,
     )
     target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
@@ -30,6 +39,17 @@ def write_page(document: Document, target: Path) -> None:
 def _numbered(section: Section) -> Iterator[tuple[int | None, Exhibit | Notes]]:
     numbers = count(1)
     return ((next(numbers) if isinstance(block, Exhibit) else None, block) for block in section.blocks_for("page"))
+
+
+def _is_long(exhibit: Exhibit) -> bool:
+    """Too long to keep on one printed page. A wide horizontal chart repeats every row."""
+    repeated = isinstance(exhibit.chart, Chart) and exhibit.chart.wide and exhibit.chart.horizontal
+    return len(exhibit.rows) > (12 if repeated else 32)
+
+
+def _is_narrow(columns: Sequence[Column]) -> bool:
+    """A few columns of numbers are hard to read across the whole page."""
+    return len(columns) < 8 and not any(column.format in (Format.PROSE, Format.CODE) for column in columns)
 
 
 def _groups(columns: Sequence[Column]) -> list[tuple[str, int]]:

@@ -9,7 +9,7 @@ from schedule_p.report.layout.formats import Format
 
 
 class Scale(leather.Scale):
-    """Linear, in floats rounded to a tenth of a pixel. Leather's own works in decimals, which it prints to 28 digits."""
+    """Linear, in floats rounded to a tenth of a pixel. Leather's own prints decimals to 28 digits."""
 
     def __init__(self, start: float, end: float, labels: dict[float, str], bar_width: float = 0.7) -> None:
         self.start, self.end, self.labels, self.bar_width = start, end, labels, bar_width

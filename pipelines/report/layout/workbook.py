@@ -2,7 +2,6 @@
 
 import io
 import math
-
 from collections.abc import Sequence
 from itertools import groupby
 from pathlib import Path
@@ -11,13 +10,13 @@ from xlsxwriter.workbook import Workbook
 from xlsxwriter.worksheet import Worksheet
 
 from schedule_p.report.layout.formats import Format
-from schedule_p.report.layout.model import Column, Document, Exhibit, Row
+from schedule_p.report.layout.model import Cell, Column, Document, Exhibit, Row
 from schedule_p.report.layout.sheets import CONTENTS, Sheet, sheets_of
 from schedule_p.report.layout.styles import FONT, Styles, write_text
 from schedule_p.report.layout.triangles import is_triangle
 
 _SUBJECT = " subject"
-_TABLE_TOP, _SHORT_LIST, _PORTRAIT_WIDTH = 3, 30, 110
+_TABLE_TOP, _SHORT_LIST, _PORTRAIT_WIDTH, _PRINTED_ROWS = 3, 30, 110, 30
 _PROSE_WIDTH, _NOTE_WIDTH, _LINE_HEIGHT, _TALLEST_ROW = 70, 110, 13.5, 409
 
 
@@ -108,8 +107,10 @@ def _write_table(
     """Triangles and tables with totals stand apart as blocks. Anything else is one list. Return the next free row."""
     blocks = is_triangle(columns) or any(exhibit.footer for _, exhibit in filled)
     wrapped = [(c.key, width) for c, width in zip(columns, widths, strict=True) if c.format is Format.PROSE]
-    row = header + 1
+    row, page_top, breaks = header + 1, header + 1, []
     for subject, exhibit in filled:
+        if blocks and row > page_top and row + len(exhibit.rows) + len(exhibit.footer) > page_top + _PRINTED_ROWS:
+            breaks.append(page_top := row)
         own = {column.key: column for column in exhibit.columns}
         shown = [own.get(column.key, column) for column in columns]
         for footer, records in ((False, exhibit.rows), (True, exhibit.footer)):
@@ -120,6 +121,7 @@ def _write_table(
                     page.set_row(row, _height(lines))
                 row += 1
         row += blocks
+    page.set_h_pagebreaks(breaks)
     if not blocks and (len(filled) > 1 or row - header > _SHORT_LIST):
         page.autofilter(header, 0, row - 1, len(columns) - 1)
     return row + (not blocks)
@@ -174,7 +176,8 @@ def _write_paragraph(page: Worksheet, styles: Styles, row: int, text: str, width
 
 
 def _width(column: Column, rows: Sequence[Row]) -> int:
-    values = [column.cell(row)[0] for row in rows if column.key in row]
+    key = column.key
+    values = [value.value if isinstance(value := row[key], Cell) else value for row in rows if key in row]
     numbers = [value for value in values if isinstance(value, int | float)]
     texts = [value for value in values if isinstance(value, str)]
     texts += map(column.format.show, (min(numbers), max(numbers)) if numbers else ())
