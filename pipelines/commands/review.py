@@ -36,9 +36,9 @@ def main(args: argparse.Namespace) -> int:
     from schedule_p.terminal import printable
 
     review, name = requested_review(args.file, args.company, args.line, args.as_of, args.output, args.config)
-    settings_file = settings_path(args.config)
-    document = review_document(review, settings_file.name if settings_file else None)
+    settings_file = path.name if (path := settings_path(args.config)) else None
+    document = review_document(review, settings_file)
     page, workbook = write_review(document, name, args.output, args.file)
-    print(summary(review))
+    print(summary(review, settings_file))
     print(printable(f"\nReport:   {page}\nWorkbook: {workbook}"))
     return 0

@@ -62,9 +62,14 @@ def default_loss_ratio(paid: Position, reported: Position, premium: Floats) -> F
     return np.where(np.isnan(on_reported), cape_cod_loss_ratio(paid, premium), on_reported)
 
 
+def usable_premium(premium: Floats, paid: Floats, reported: Floats) -> Floats:
+    """Premium that is negative, or zero beside losses, is no measure of exposure."""
+    return np.where((premium > 0) | ((premium == 0) & ~(np.fmax(paid, reported) > 0)), premium, np.nan)
+
+
 def ultimates(paid: Position, reported: Position, premium: Floats, loss_ratio: ArrayLike) -> dict[str, Floats]:
-    """Each method's ultimate, by the names in `WEIGHTS`. Negative premium gives no expected losses."""
-    expected_losses = np.where(premium >= 0, premium, np.nan) * as_floats(loss_ratio)
+    """Each method's ultimate, by the names in `WEIGHTS`."""
+    expected_losses = usable_premium(premium, paid.losses, reported.losses) * as_floats(loss_ratio)
     return {
         "paid_development": development(paid),
         "reported_development": development(reported),

@@ -8,17 +8,18 @@ import polars as pl
 
 from schedule_p.errors import InputError
 from schedule_p.readers.cells import parse_numbers
-from schedule_p.readers.grid import Grid, Log
+from schedule_p.readers.grid import Grid, Log, quoted
 from schedule_p.readers.headers import is_index
 from schedule_p.readers.labels import PRIOR, BadLabel
 from schedule_p.review import labels
 from schedule_p.review.blocks import Block, year_of
 
 SCHEMA = pl.Schema(
-    {"segment": pl.String, "line": pl.String, "measure": pl.String, "incremental": pl.Boolean}
+    {"segment": pl.String, "line": pl.String, "label": pl.String, "measure": pl.String, "incremental": pl.Boolean}
     | {"accident_year": pl.Int64, "age": pl.Int64, "amount": pl.Float64}
     | {"sheet": pl.String, "row": pl.Int64, "column": pl.String}
 )
+_FIGURE = r"^[^\pL]*\d([eE]?[^\pL])*$"
 _SUMMARY_ROW = r"(?i)\b(total|sum|average|avg|mean|weighted|wtd|selected|factors?|ldfs?|cdfs?|cumulative|tail|check)\b"
 
 
@@ -44,7 +45,7 @@ def read_block(block: Block, log: Log) -> pl.DataFrame:
     if not by_row and not title:
         unnamed = []
     if not named and not unnamed:
-        log.note(block.grid.sheet, f"the table at row {block.row} holds no losses or premium and was not used")
+        log.note(block.grid.sheet, f"the table at row {block.row} shows no premium, or losses by age, and was not used")
         return SCHEMA.to_frame()
 
     columns = {column: block.headers[column] for column in [*named, *unnamed]}
@@ -53,7 +54,10 @@ def read_block(block: Block, log: Log) -> pl.DataFrame:
         grid = _rows_of_measures(grid, by_row[0], block.headers[by_row[0]], log)
     age_column = [] if wide else (block.columns("age") + block.columns("year_end"))[:1]
     keys = [block.year_column, *by_row, *age_column, *block.columns("segment"), *block.columns("line")]
+    if unnamed and wide:
+        _refuse_unread_ages(block, grid, ages, [*keys, *columns])
     _note_unused(block, grid, [*keys, *columns], log)
+    _note_other_periods(block, log)
     numbers, problems = parse_numbers(grid, columns)
     log.report(problems)
 
@@ -104,7 +108,7 @@ def _rows_of_years(block: Block, amounts: list[str], wide: bool, log: Log) -> Gr
     grid, heading = block.grid, block.headers.get(block.year_column, block.year_column)
     written = grid.cells[block.year_column]
     years = _mapped(written, year_of, pl.Int64)
-    figures = pl.any_horizontal(pl.col(amounts).str.contains(r"^[^\pL]*\d[^\pL]*$")).fill_null(False)
+    figures = pl.any_horizontal(pl.col(amounts).str.contains(_FIGURE)).fill_null(False)
     keys = [column for column in grid.columns if column not in amounts]
     dated = written.str.contains(r"\d{4}").fill_null(False)
     summary = pl.any_horizontal(pl.col(keys).str.contains(_SUMMARY_ROW)).fill_null(False) & ~dated
@@ -138,6 +142,31 @@ def _rows_of_measures(grid: Grid, column: str, heading: str, log: Log) -> Grid:
     if other.any():
         log.note(grid.sheet, f"rows not used: {', '.join(map(repr, written.filter(other).unique().sort()))}")
     return grid.where(known)
+
+
+def _refuse_unread_ages(block: Block, grid: Grid, ages: dict[str, int], used: list[str]) -> None:
+    """A column among the ages, or beside them and part of the triangle's shape, must not be left out."""
+    figures = grid.cells.select(pl.col(grid.columns).str.contains(_FIGURE).sum()).row(0)
+    places = [grid.columns.index(column) for column in ages]
+    first, last, by_year_end = min(places), max(places), min(ages.values()) >= 1900
+    for place, column in enumerate(grid.columns):
+        header = block.headers.get(column)
+        if column in used or not figures[place] or (header and labels.names_other_figures(header)):
+            continue
+        before = place == first - 1 and figures[place] != figures[first]
+        after = place == last + 1 and (
+            figures[place] < grid.cells.height or (by_year_end and figures[place] > figures[last])
+        )
+        if before or after or first < place < last:
+            cause = f"{quoted(header)} is not an age, but heads figures in the triangle; give the age, or remove them"
+            raise InputError(grid.problem(cause, block.row, column))
+
+
+def _note_other_periods(block: Block, log: Log) -> None:
+    if match := re.search(r"(?i)\b(policy|underwriting|uw|fiscal)\b", block.headers.get(block.year_column, "")):
+        log.note(None, f"{match[1].lower()} years are taken as accident years, so the benchmarks may not fit them")
+    for date in filter(None, map(labels.other_valuation, block.titles)):
+        log.note(None, f"a title says {date}, but the review takes every age as a full year that ends in December")
 
 
 def _note_unused(block: Block, grid: Grid, used: list[str], log: Log) -> None:

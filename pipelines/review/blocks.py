@@ -39,7 +39,7 @@ def year_of(label: str | None) -> int | None:
 
 
 def find_blocks(grid: Grid) -> Iterator[Block]:
-    rows = [{column: cell for column, cell in row.items() if cell} for row in grid.cells[grid.columns].to_dicts()]
+    rows = _rows(grid)
     following = [*rows[1:], {}]
     found = {index: _year_columns(row, following[index], grid.columns) for index, row in enumerate(rows)}
     # Of a heading in two rows, the lower one names the columns.
@@ -57,6 +57,14 @@ def find_blocks(grid: Grid) -> Iterator[Block]:
             part = replace(grid, cells=body.drop(set(grid.columns) - set(columns)))
             width = grid.cells["width"][start] if "width" in body.columns else None
             yield Block(part, grid.cells["row"][start], width, headers, year_column, tuple(filter(None, titles)))
+
+
+def rows_of_figures(grid: Grid) -> list[int]:
+    return [number for number, row in zip(grid.cells["row"], _rows(grid), strict=True) if _is_data(row)]
+
+
+def _rows(grid: Grid) -> list[Row]:
+    return [{column: cell for column, cell in row.items() if cell} for row in grid.cells[grid.columns].to_dicts()]
 
 
 def _year_columns(row: Row, below: Row, columns: list[str]) -> list[str]:

@@ -56,6 +56,8 @@ class Book:
     segments: list[Segment]
     combined: Segment | None = None
     notes: list[str] = field(default_factory=list)
+    sha256: str | None = None
+    units: str = "As in the file"
 
 
 def segment_of(name: str, line: str | None, cells: pl.DataFrame) -> Segment:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedule_p.methods.link_ratios import Floats, divide
+from schedule_p.methods.reserves import usable_premium
 from schedule_p.review.book import Segment
 
 
@@ -20,18 +21,17 @@ def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
     for measure, latest in (("paid", paid), ("reported", reported)):
         if lacking := years_where(segment, np.isnan(latest)):
             yield f"There are no {measure} losses for {lacking}, so the methods and totals that need them are blank."
-    if lacking := years_where(segment, ~(segment.premium >= 0)):
-        yield f"Premium is missing or negative for {lacking}, so only development methods apply there."
+    if lacking := years_where(segment, np.isnan(usable_premium(segment.premium, paid, reported))):
+        yield f"Premium is missing or not positive for {lacking}, so only development methods apply there."
     for wrong, caution in (
         (paid > reported, "Paid is above reported for {}."),
-        ((selected < paid) & ~np.isclose(selected, paid), "The selected ultimate is below paid for {}."),
-        (
-            (segment.premium == 0) & (selected > 0),
-            "Premium is zero for {}, so no further losses are expected there.",
-        ),
+        ((selected < paid) & ~np.isclose(selected, paid, rtol=1e-3), "The selected ultimate is below paid for {}."),
     ):
         if years := years_where(segment, wrong):
             yield caution.format(years)
+    paid_share = divide(np.nansum(paid), np.nansum(reported))
+    if paid_share > 100 or 0 < paid_share < 0.01:
+        yield "Paid and reported losses are over a hundred times apart. Check that they are in the same units."
     earned = segment.has_losses & (segment.premium > 0)
     ratio = divide(selected[earned].sum(), segment.premium[earned].sum())
     if ratio > 5 or 0 < ratio < 0.01:

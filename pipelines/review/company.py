@@ -74,4 +74,4 @@ def company_book(db: duckdb.DuckDBPyConnection, code: str, line: str | None, as_
         if suspect in [each.line for each in segments]
     ]
     source = "company_triangles and part_1 of the warehouse"
-    return Book(f"{name} ({code})" if name else f"Company {code}", source, year, segments, None, notes)
+    return Book(f"{name} ({code})" if name else f"Company {code}", source, year, segments, None, notes, units="$000")

@@ -38,8 +38,19 @@ _RANGE = [
     _amount("unpaid_low", "Low", "Unpaid, across methods"),
     _amount("unpaid_high", "High", "Unpaid, across methods"),
 ]
+_ALAE = {
+    "alae_development": "development",
+    "alae_ratio_to_paid": "the ratio to paid loss",
+    "alae_bornhuetter_ferguson": "Bornhuetter-Ferguson",
+}
 _IBNR = "IBNR is ultimate less reported, so it includes development on known claims."
-_NOT_AN_INTERVAL = "The range shows how far the methods disagree. It is not a confidence interval."
+_TAILS_AND_TOTAL = (
+    "From tails is how much less would be unpaid with tails of 1.000. The total's range is that of the methods' totals."
+)
+_NOT_AN_INTERVAL = (
+    "The range shows how far the methods disagree, and is not a confidence interval. It takes in the expected loss "
+    "ratio only where that has weight."
+)
 
 
 def unpaid_by_segment(review: Review, source: str) -> Exhibit:
@@ -79,7 +90,9 @@ def estimate_exhibits(results: Results, source: str) -> list[Exhibit]:
         _amount("ultimate", "Selected", strong=True),
     ]
     exhibits = [
-        exhibit("Unpaid losses", [*_UNPAID, *_RANGE], f"{_IBNR} The total's range is that of the methods' totals."),
+        exhibit(
+            "Unpaid losses", [*_UNPAID, _amount("from_tails", "From tails"), *_RANGE], f"{_IBNR} {_TAILS_AND_TOTAL}"
+        ),
         exhibit("Ultimates by method", [*METHODS, *selected], _NOT_AN_INTERVAL, ultimates),
     ]
     if results.has("carried"):
@@ -104,7 +117,8 @@ def estimate_exhibits(results: Results, source: str) -> list[Exhibit]:
             _amount("alae_unpaid", "ALAE", "Unpaid", strong=True),
             _amount("unpaid_with_alae", "Loss and ALAE", "Unpaid", strong=True),
         ]
-        exhibits.append(exhibit("ALAE", columns, "The second and third methods rest on the selected ultimate loss."))
+        note = "The ratio to paid loss and Bornhuetter-Ferguson rest on the selected ultimate loss."
+        exhibits.append(exhibit("ALAE", columns, note))
     return exhibits
 
 
@@ -128,8 +142,9 @@ def assumptions(review: SegmentReview, source: str) -> Exhibit:
     names = {"paid": "Paid", "reported": "Reported", "alae": "ALAE"}
     remark = ""
     if review.alae and (ratio := plain(review.alae.expected_ratio[0])) is not None:
-        shares = ", ".join(f"{weight[0]:g}" for weight in review.alae.weights.values())
-        remark = f"Expected ALAE is {ratio:.1%} of ultimate loss. The three ALAE methods have weights {shares}."
+        given = {method: weight[0] for method, weight in review.alae.weights.items() if weight[0]}
+        shares = ", ".join(f"{weight / sum(given.values()):.0%} on {_ALAE[method]}" for method, weight in given.items())
+        remark = f"Expected ALAE is {ratio:.1%} of ultimate loss. The weights of selected ALAE are {shares}."
     return Exhibit(
         "Assumptions",
         source,

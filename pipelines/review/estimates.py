@@ -1,6 +1,6 @@
 """Review one segment: its patterns, each method's ultimates, and the selected ones."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class SegmentReview:
     industry: Industry | None
     patterns: dict[str, Pattern]
     loss: Estimates
+    from_tails: Floats
     alae: Estimates | None
     notes: list[str]
 
@@ -39,7 +40,17 @@ def review_segment(segment: Segment, chosen: Chosen, industry: Industry | None, 
     for measure in ("reported", "paid", "alae"):
         if measure in segment.triangles:
             patterns[measure] = select_pattern(segment, measure, chosen, industry, tails, patterns.get("reported"))
-    at = {
+    at = _positions(segment, patterns)
+    loss = _loss(segment, chosen, at["paid"], at["reported"])
+    no_tails = _positions(segment, {measure: replace(pattern, tail=1.0) for measure, pattern in patterns.items()})
+    from_tails = loss.selected - _loss(segment, chosen, no_tails["paid"], no_tails["reported"]).selected
+    alae = _alae(segment, chosen, patterns, at["alae"], loss.selected) if "alae" in patterns else None
+    notes = [*(note for pattern in patterns.values() for note in pattern.notes), *cautions(segment, loss.selected)]
+    return SegmentReview(segment, industry, patterns, loss, from_tails, alae, notes)
+
+
+def _positions(segment: Segment, patterns: dict[str, Pattern]) -> dict[str, reserves.Position]:
+    return {
         measure: reserves.position(
             segment.triangle(measure),
             patterns[measure].to_ultimate if measure in patterns else np.full(segment.ages, np.nan),
@@ -47,10 +58,6 @@ def review_segment(segment: Segment, chosen: Chosen, industry: Industry | None, 
         )
         for measure in ("paid", "reported", "alae")
     }
-    loss = _loss(segment, chosen, at["paid"], at["reported"])
-    alae = _alae(segment, chosen, patterns, at["alae"], loss.selected) if "alae" in patterns else None
-    notes = [*(note for pattern in patterns.values() for note in pattern.notes), *cautions(segment, loss.selected)]
-    return SegmentReview(segment, industry, patterns, loss, alae, notes)
 
 
 def _loss(segment: Segment, chosen: Chosen, paid: reserves.Position, reported: reserves.Position) -> Estimates:
@@ -68,7 +75,7 @@ def _loss(segment: Segment, chosen: Chosen, paid: reserves.Position, reported: r
     selected = np.where(np.isnan(given), reserves.weighted(methods, weights), given)
     if lacking := years_where(segment, np.isnan(selected) & np.isfinite(np.fmin(paid.losses, reported.losses))):
         whose = f" in {segment.name!r}" if segment.name else ""
-        raise UnusableSelection(f"weights: no method with a weight gives an estimate for {lacking}{whose}")
+        raise UnusableSelection(f"review.weights: no method with a weight gives an estimate for {lacking}{whose}")
     return Estimates(methods, weights, loss_ratio, selected)
 
 

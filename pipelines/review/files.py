@@ -1,7 +1,9 @@
 """Read a file of the user's triangles, and name its segments."""
 
 import hashlib
+import re
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import polars as pl
@@ -13,14 +15,17 @@ from schedule_p.readers.grids import whole
 from schedule_p.readers.labels import BadLabel, parse_line
 from schedule_p.review import labels
 from schedule_p.review.amounts import read_block
-from schedule_p.review.blocks import Block, find_blocks
+from schedule_p.review.blocks import Block, find_blocks, rows_of_figures
 from schedule_p.review.book import Book, segment_of
 from schedule_p.review.valuation import cumulative_losses, valued_book
 from schedule_p.settings.columns import folded
 
 MOST_ROWS = 200_000
 MOST_SEGMENTS = 100
-_NO_TABLE = "has no row of headers with an accident year, such as accident_year, age_months, paid, reported, premium"
+_NO_TABLE = (
+    "has no column of accident years under a row of headers, such as accident_year, age_months, paid, reported, "
+    "premium, or accident_year, 12, 24, 36"
+)
 _CELL = ["segment", "measure", "accident_year", "age"]
 
 
@@ -42,6 +47,7 @@ def read_book(path: Path, as_of: int | None = None) -> Book:
 
     cells = _named(tables)
     _refuse_conflicts(cells, log)
+    _note_doubts(cells, log)
     cells = cells.unique(_CELL, keep="first", maintain_order=True)
     if cells["segment"].n_unique() > MOST_SEGMENTS:
         raise InputError(Problem(log.file, f"has over {MOST_SEGMENTS} segments, the limit for a review"))
@@ -49,16 +55,23 @@ def read_book(path: Path, as_of: int | None = None) -> Book:
     for (name,), rows in cells.group_by("segment", maintain_order=True):
         if not rows["measure"].is_in(["paid", "reported", "incurred"]).any():
             cause = f"has {rows['measure'][0]} but no paid or reported losses" + (f" for {name!r}" if name else "")
+            if not name and cells["segment"].n_unique() > 1:
+                cause = f"this table of {rows['measure'][0]} does not say which of the segments it belongs to"
             raise InputError(Problem(log.file, cause, rows["sheet"][0], rows["row"][0]))
         segment = segment_of(str(name), _line(rows["line"][0], log), rows)
         segments.append(cumulative_losses(segment, rows, log))
     with path.open("rb") as stream:
-        source = f"{path.name}, SHA-256 {hashlib.file_digest(stream, 'sha256').hexdigest()}"
-    return valued_book(path.name.partition(".")[0] or path.name, source, segments, as_of, log)
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    title = re.sub(r"(?i)(?<=.)(\.(csv|tsv|txt|xls[xm]|parquet|zip|gz))+$", "", path.name)
+    return replace(valued_book(title, path.name, segments, as_of, log), sha256=sha256)
 
 
 def _tables_of(grid: Grid, log: Log) -> list[tuple[Block, pl.DataFrame]]:
     blocks, tables = list(find_blocks(grid)), []
+    if not blocks and labels.measure_of(grid.sheet or ""):
+        raise InputError(grid.problem(_NO_TABLE))
+    if blocks and (rows := rows_of_figures(grid.where(pl.col("row") < blocks[0].row))):
+        log.note(grid.sheet, f"figures above the first table were not used: rows {rows[0]} to {rows[-1]}")
     if not blocks:
         log.note(grid.sheet, f"{'this sheet' if grid.sheet else 'it'} {_NO_TABLE}")
     for block in blocks:
@@ -146,6 +159,20 @@ def _refuse_conflicts(cells: pl.DataFrame, log: Log) -> None:
         )
         log.report([Problem(log.file, cause, cell["sheet"], cell["row"], cell["column"])])
     log.raise_problems()
+
+
+def _note_doubts(cells: pl.DataFrame, log: Log) -> None:
+    """What can be read, but may not be what was meant."""
+    losses = cells.filter(pl.col("measure") != "premium")
+    if repeats := losses.height - losses.n_unique(_CELL):
+        log.note(None, f"amounts that are given more than once, with the same value, count once: {repeats:,}")
+    for _, rows in cells.unique(["segment", "label"], maintain_order=True).group_by("segment", maintain_order=True):
+        bases = {labels.reinsurance_basis(label): label for label in rows["label"]}
+        if "gross" in bases and "net" in bases:
+            log.note(None, f"{bases['gross']!r} and {bases['net']!r} are used together; put them on one basis")
+        if "alae" in rows["measure"]:
+            for label in filter(labels.includes_expense, rows.filter(measure="paid")["label"]):
+                log.note(None, f"{label!r} seems to include ALAE, so unpaid loss and ALAE together count it twice")
 
 
 def _line(label: str | None, log: Log) -> str | None:

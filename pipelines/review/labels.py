@@ -55,6 +55,7 @@ def key_of(header: str) -> str | None:
 def _spaced(label: str) -> str:
     """CumPaidLoss as three words."""
     text = _QUALIFIERS.sub(" ", words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent ")))
+    text = re.sub(r"\bl (?=(and )?(a?lae|dcce?)\b)", "loss ", text)
     return re.sub(r"\bpaid claims\b(?! (count|closed))", "paid loss", text)
 
 
@@ -89,6 +90,25 @@ def measure_of(label: str) -> str | None:
     return found.pop() if len(found) == 1 else None
 
 
+def includes_expense(label: str) -> bool:
+    """Of a label that names losses."""
+    found = set(_spaced(label).split())
+    return bool(found & _EXPENSE) and not found & {"excl", "excluding", "net", "without"}
+
+
+def reinsurance_basis(label: str) -> str | None:
+    found = {"gross", "direct", "net"} & set(re.sub(r"\b(net|gross) of\b", "", _spaced(label)).split())
+    return None if len(found) != 1 else "net" if "net" in found else "gross"
+
+
+def other_valuation(title: str) -> str | None:
+    """The date in "as of 6/30/2024" or "at June 30, 2024", unless it is a year-end."""
+    month = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
+    date = rf"\d+[-/.]\d+[-/.]\d+|(\d+ )?({month})[a-z]*\.?,? (\d+,? )?\d{{4}}"
+    match = re.search(rf"(?i)\b(?:as of|at|valued|evaluated|valuation(?: date)?|through):? ({date})", title)
+    return match[1] if match and not re.search(r"(?i)12[-/.]31|31[-/.]12|dec", match[1]) else None
+
+
 def is_incremental(label: str) -> bool:
     return bool(re.search(rf"\b{_INCREMENTAL}\b", _spaced(label)))
 
@@ -106,6 +126,8 @@ def declared_segment(title: str) -> str | None:
 @lru_cache(maxsize=4096)
 def age_number(label: str) -> int | None:
     """The number in 12, "12 months", "Dev 1" or R's X12, or the year of a year-end."""
+    if re.fullmatch(r"(?i)\d(\.\d+)?e\+?0?[0-3]", label):
+        label = f"{float(label):g}"
     try:
         return parse_year(label)
     except BadLabel:

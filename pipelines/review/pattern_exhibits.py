@@ -25,11 +25,16 @@ AVERAGE_NAMES = {
 }
 _NAMES = {
     "benchmark": "Benchmark, recommended",
-    "benchmark_matched": "Benchmark, matched to own ratios",
+    "benchmark_matched": "Benchmark, matched",
     "benchmark_direct": "Benchmark, unadjusted",
     "industry_booked": "Own booked ultimate",
     SETTINGS: "From the settings",
     "none": "None",
+}
+_EXPLAINED = {
+    "benchmark": "The industry's tail, scaled by own development and reserves.",
+    "benchmark_matched": "The industry's tail, scaled by own link ratios against the industry's.",
+    "own_experience": "The median of the methods that extrapolate; for paid, the same ultimate as reported.",
 }
 _STAND_INS = {SETTINGS: "from the settings", "industry": "the industry's", "none": "1.000"}
 
@@ -97,7 +102,7 @@ def _tails(review: SegmentReview, measure: str, name: str, source: str) -> Exhib
             "method": tail_name(method),
             "tail": each.tail,
             "r_squared": each.r_squared,
-            "reason": each.reason or "",
+            "reason": " ".join(filter(None, [_EXPLAINED.get(method), each.reason])),
             "flagged": each.status == "flagged",
             "selected": method == pattern.bases[-1],
         }

@@ -72,8 +72,9 @@ def select_pattern(
     ]
 
     own = own_tails(segment, measure, factors, average, settings)
+    reported_tail = reported.tail if reported else None
     indications = benchmark_tails(segment, measure, factors, industry) if industry else {}
-    indications["own_experience"] = Indication.of(own_experience(segment, measure, own, reported and reported.tail))
+    indications["own_experience"] = Indication.of(own_experience(segment, measure, own, reported_tail))
     indications |= {method: Indication.of(tail) for method, tail in own.items()}
     tail, basis = _select_tail(segment, measure, chosen.for_measure(measure, "tail"), indications)
     if basis == "none":
@@ -85,6 +86,14 @@ def select_pattern(
     return Pattern(averages, benchmark, factors, tail, [*bases, basis], indications, notes)
 
 
+def _why_not_indicated(measure: str, method: str) -> str:
+    if not method.startswith("benchmark"):
+        return "It needs data that the triangles lack, or tails.methods leaves it out."
+    if measure == "alae":
+        return "Schedule P has no separate ALAE triangles."
+    return "It needs a warehouse with a benchmark at this age, and a line, such as --line D."
+
+
 def _select_tail(
     segment: Segment, measure: str, selected: float | str | None, indications: dict[str, Indication]
 ) -> tuple[float, str]:
@@ -94,9 +103,9 @@ def _select_tail(
     if selected in given:
         return given[selected], selected
     if selected:
-        reason = indications[selected].reason if selected in indications else "It is not among the indications."
+        reason = indications[selected].reason if selected in indications else _why_not_indicated(measure, selected)
         whose = f" for {segment.name!r}" if segment.name else ""
-        raise UnusableSelection(f"{measure}.tail: {selected} gives no tail{whose}. {reason}")
+        raise UnusableSelection(f"review.{measure}.tail: {selected} gives no tail{whose}. {reason}")
     preferred = [
         *(["benchmark", "benchmark_matched"] if segment.ages <= AGES else []),
         # Too few ages to extrapolate from: what the company carries says more.

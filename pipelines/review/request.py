@@ -32,20 +32,25 @@ def requested_review(
     """The review, and the name for its files. A file that does not exist may be a company's code."""
     settings, line = load_settings(config), _line(line)
     warehouse = OutputFolder(output)
+    if output.exists() and not output.is_dir():
+        raise InputError(Problem(str(output), "is a file; --output names a folder"))
     with ExitStack() as stack:
-        db = stack.enter_context(open_published(warehouse)) if company or warehouse.database.exists() else None
+        db = stack.enter_context(open_published(warehouse)) if not file or warehouse.database.exists() else None
         if file and file.exists():
             book = read_book(file, as_of)
             name = book.name
         else:
-            book, name = _company(db, company or str(file), company is None, line, as_of)
+            book, name = _company(db, str(file or company), company is None, line, as_of)
         try:
             review = review_book(book, settings, cache(partial(industry_of, db)) if db else None, line)
         except UnusableSelection as error:
             raise InputError(Problem(str(settings_path(config)), cause) for cause in error.args) from None
-    return review, re.sub(r"[^\w.-]+", "-", "-".join(str(part) for part in (name[:100], line, as_of) if part)).lstrip(
-        "."
-    )
+    return review, "-".join(str(part) for part in (_file_name(name), line, as_of) if part)
+
+
+def _file_name(name: str) -> str:
+    """Short and plain enough for any file system, and never a path."""
+    return re.sub(r"[^\w.-]+", "-", name).encode()[:150].decode(errors="ignore").strip(".-") or "review"
 
 
 def write_review(document: Document, name: str, output: Path, source: Path | None) -> list[Path]:
@@ -92,4 +97,4 @@ def _company(
     cause = 'no such company in the warehouse; list them with schedule-p sql "from companies"'
     if may_be_file:
         cause = "no such file, and " + (cause if db else "no warehouse in which it could be a company's code")
-    raise InputError(Problem(given, cause))
+    raise InputError(Problem(given or "--company", cause))

@@ -26,14 +26,14 @@ class Results:
 
     @property
     def by_year(self) -> dict[int, Figures]:
-        figures = _with_derived(self.amounts, np.stack([self.amounts[method] for method in WEIGHTS]))
+        figures = _with_derived(self.amounts)
         return {int(year): _plain(figures, index) for index, year in enumerate(self.years)}
 
     @property
     def total(self) -> Figures:
         """Blank unless every accident year has an amount: a part of a total would pass for the whole."""
         totals = {name: each.sum(keepdims=True) for name, each in self.amounts.items()}
-        return _plain(_with_derived(totals, np.stack([totals[f"whole_{method}"] for method in WEIGHTS])), 0)
+        return _plain(_with_derived(totals), 0)
 
     def has(self, name: str) -> bool:
         return bool(np.isfinite(self.amounts[name]).any())
@@ -49,13 +49,16 @@ def results_of(review: SegmentReview) -> Results:
         "carried_later": blank if segment.later is None else segment.later,
         **review.loss.methods,
         "ultimate": review.loss.selected,
+        "from_tails": review.from_tails,
         "alae_paid": segment.latest("alae"),
         **(review.alae.methods if review.alae else dict.fromkeys(ALAE_METHODS, blank)),
         "alae_ultimate": review.alae.selected if review.alae else blank,
     }
-    # In the range of the totals, the selected ultimate stands in where a method has no estimate.
+    # The expected loss ratio ignores a year's own losses, so it is in the range only where it has weight.
+    # The selected ultimate stands in for a method that is left out or has no estimate, so that the totals are whole.
     for method, ultimates in review.loss.methods.items():
-        amounts[f"whole_{method}"] = np.where(np.isnan(ultimates), review.loss.selected, ultimates)
+        counts = np.isfinite(ultimates) & ((method != "expected_loss_ratio") | (review.loss.weights[method] > 0))
+        amounts[f"ranged_{method}"] = np.where(counts, ultimates, review.loss.selected)
     kept = segment.has_losses
     return Results(segment.name, segment.years[kept], {name: each[kept] for name, each in amounts.items()})
 
@@ -73,7 +76,8 @@ def plain(value: float) -> float | None:
     return float(value) if math.isfinite(value) else None
 
 
-def _with_derived(amounts: dict[str, Floats], methods: Floats) -> dict[str, Floats]:
+def _with_derived(amounts: dict[str, Floats]) -> dict[str, Floats]:
+    methods = np.stack([amounts[f"ranged_{method}"] for method in WEIGHTS])
     paid, reported, ultimate, premium = (amounts[name] for name in ("paid", "reported", "ultimate", "premium"))
     low, high = np.fmin.reduce(methods), np.fmax.reduce(methods)
     earned = np.where(premium > 0, premium, np.nan)

@@ -57,7 +57,9 @@ def _unusable(key: str, selections: Selections, segments: Sequence[Segment]) -> 
     for year in sorted(selections.years.keys() - years):
         yield f"{key}.years.{year}: no such accident year; the triangles run from {min(years)} to {max(years)}"
     last_age = 12 * max(each.ages for each in segments)
-    for measure in MEASURE_NAMES:
+    for measure, name in MEASURE_NAMES.items():
+        if getattr(selections, measure).model_fields_set and not any(measure in each.triangles for each in segments):
+            yield f"{key}.{measure}: there is no {name} triangle"
         for age in (age for age in getattr(selections, measure).factors if age >= last_age):
             yield f"{key}.{measure}.factors: the triangles end at {last_age} months, so a factor from {age} is the tail"
 

@@ -31,13 +31,17 @@ _TOTALS = {
     "unpaid": "Unpaid",
     "unpaid_low": "Unpaid,\nlowest",
     "unpaid_high": "Unpaid,\nhighest",
+    "from_tails": "From\ntails",
     "alae_unpaid": "Unpaid\nALAE",
     "carried_unpaid": "Unpaid,\ncarried",
 }
 
 
-def summary(review: Review) -> str:
-    paragraphs = [f"Reserve review: {review.book.name}, valued at the end of {review.book.valuation_year}"]
+def summary(review: Review, settings_file: str | None) -> str:
+    selections = f"selections from {settings_file}" if settings_file else "default selections"
+    paragraphs = [
+        f"Reserve review: {review.book.name}, valued at the end of {review.book.valuation_year}, {selections}"
+    ]
     for each in review.every:
         paragraphs += _segment(each)
     totals = [(each.segment.name or TOTAL, results_of(each).total) for each in review.parts]
@@ -59,9 +63,7 @@ def _segment(review: SegmentReview) -> Iterator[str]:
             rows.append([f"{name}, selected", *(f"{factor:.3f}" for factor in (*pattern.factors, pattern.tail))])
             if review.industry and measure != "alae":
                 industry = map(plain, pattern.industry)
-                rows.append(
-                    [f"{name}, industry", *(None if factor is None else f"{factor:.3f}" for factor in industry)]
-                )
+                rows.append([f"{name}, industry", *("" if factor is None else f"{factor:.3f}" for factor in industry)])
             bases.append(
                 f"{name}: {factor_basis(pattern.bases) or 'no link ratios'}. Tail: {tail_name(pattern.bases[-1])}."
             )

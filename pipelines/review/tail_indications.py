@@ -38,7 +38,8 @@ def own_tails(segment: Segment, measure: str, factors: Floats, average: str, set
         )
     else:
         # NCCI's method needs a Prior row.
-        triangles, methods = _losses(segment), [method for method in settings.methods if method != "ncci"]
+        lacking = ["ncci"] if "incurred" in segment.triangles else ["ncci", "industry_booked"]
+        triangles, methods = _losses(segment), [method for method in settings.methods if method not in lacking]
     return tails.indications(
         triangles,
         "paid" if measure == "alae" else measure,

@@ -1,6 +1,7 @@
 """Turn the triangles of a file into cumulative paid and reported losses, all valued at one year-end."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -50,6 +51,8 @@ def valued_book(name: str, source: str, segments: Sequence[Segment], as_of: int 
     newest = max(int(each.years[-1]) for each in segments)
     if as_of is not None and as_of > last:
         raise InputError(Problem(log.file, f"--as-of {as_of} is after the file's last year-end, {last}"))
+    log.report([Problem(log.file, cause) for cause in _misplaced(segments, last)])
+    log.raise_problems()
     square = all(len(each.years) > 1 and each.years[-1] + each.ages - 1 <= last for each in segments)
     if as_of is None and square and last > newest:
         as_of = newest
@@ -64,15 +67,44 @@ def valued_book(name: str, source: str, segments: Sequence[Segment], as_of: int 
         log.report([Problem(log.file, _of(each) + cause) for cause in _faults(each, year)])
     log.raise_problems()
 
-    totals = [each for each in valued if folded(each.name) in _TOTALS][:1] if len(valued) > 1 else []
-    parts = [each for each in valued if not totals or each is not totals[0]]
-    combined = added_up(parts) if len(parts) > 1 else None
-    for total in totals:
-        log.note(None, f"{total.name!r} is taken as the segments combined, and is not added to them")
-        if not _adds_up(total, parts):
-            log.note(None, f"{total.name!r} differs from the sum of the other segments")
-        combined = replace(total, name=COMBINED)
+    parts, combined = _parts_and_whole(valued, log)
     return Book(name, source, year, parts, combined, [note[0].upper() + note[1:] + "." for note in log.notes])
+
+
+def _parts_and_whole(segments: list[Segment], log: Log) -> tuple[list[Segment], Segment | None]:
+    """A segment that is the total of the others, by its name or by its amounts, must not be added to them."""
+    if len(segments) == 1:
+        return segments, None
+    parts, whole = segments, added_up(segments)
+    totals = [each for each in segments if folded(each.name) in _TOTALS]
+    if len(segments) > 2:
+        totals += [each for each in segments if _is_half(each, whole)]
+    if totals:
+        parts = [each for each in segments if each is not totals[0]]
+        log.note(None, f"{totals[0].name!r} is taken as the segments combined, and is not added to them")
+        if not _is_half(totals[0], whole):
+            log.note(None, f"{totals[0].name!r} differs from the sum of the other segments")
+        whole = replace(totals[0], name=COMBINED)
+    for each in parts:
+        if re.search(r"\b((sub)?totals?|combined)\b", folded(each.name)):
+            log.note(None, f"{each.name!r} is added to the other segments; if it is a subtotal, remove it")
+        if len(each.years) == 1:
+            log.note(None, f"{each.name!r} has one accident year; check that it is not another segment, misspelt")
+    return parts, whole
+
+
+def _misplaced(segments: Sequence[Segment], last: int) -> Iterator[str]:
+    """Shapes that no triangle has: a stray cell under a misspelt name, or calendar years headed as ages."""
+    for each in segments:
+        known = np.isfinite(np.stack(list(each.triangles.values()))).any(axis=0)
+        starts, ends = known.argmax(axis=1)[each.has_losses], year_ends(each)[known].max()
+        if ends < last:
+            yield (
+                f"segment {each.name!r} has nothing after {ends}, and others run to {last}; check its spelling, or "
+                "bring it up to date"
+            )
+        if len(starts) > 2 and (np.diff(starts) > 0).all():
+            yield f"{_of(each)}each accident year starts a column later; if the columns are year-ends, head them so"
 
 
 def _last_year_end(segments: Sequence[Segment], log: Log) -> int:
@@ -111,10 +143,13 @@ def _faults(segment: Segment, year: int) -> list[str]:
     return faults
 
 
-def _adds_up(total: Segment, parts: Sequence[Segment]) -> bool:
+def _is_half(segment: Segment, whole: Segment | None) -> bool:
+    """So the segment equals the sum of the others, but for rounding."""
+    if whole is None or (len(segment.years), segment.ages) != (len(whole.years), whole.ages):
+        return False
     return all(
-        np.isclose(np.nansum(total.latest(measure)), sum(np.nansum(each.latest(measure)) for each in parts), rtol=1e-3)
-        for measure in total.triangles
+        np.nansum(abs(2 * segment.triangles[measure] - total)) < 1e-3 * np.nansum(abs(total))
+        for measure, total in whole.triangles.items()
     )
 
 

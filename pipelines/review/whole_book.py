@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from schedule_p.errors import InputError, Problem
 from schedule_p.review.book import Book, Segment, added_up
 from schedule_p.review.cautions import stale
 from schedule_p.review.estimates import SegmentReview, review_segment
@@ -41,9 +42,14 @@ def review_book(book: Book, settings: Settings, benchmarks: Benchmarks | None, l
     if causes := list(unusable(selections, [*book.segments, *filter(None, [book.combined])])):
         raise UnusableSelection(*causes)
     segments, combined = book.segments, book.combined
-    if line and len({each.line for each in segments} - {None}) > 1:
-        segments = [each for each in segments if each.line == line] or segments
-        combined = added_up(segments) if 1 < len(segments) < len(book.segments) else None
+    notes = [("Data", note) for note in book.notes]
+    if line and len(filed := sorted({each.line for each in segments if each.line})) > 1:
+        if line not in filed:
+            raise InputError(Problem(book.source, f"has no line {line}; its lines are {', '.join(filed)}"))
+        others = ", ".join(repr(each.name) for each in segments if each.line != line)
+        notes.append(("Data", f"Only line {line} is reviewed, which leaves out {others}."))
+        segments = [each for each in segments if each.line == line]
+        combined = added_up(segments) if len(segments) > 1 else None
 
     def with_line(segment: Segment, fallback: str | None) -> Segment:
         return replace(segment, line=own_selections(selections, segment.name).line or line or segment.line or fallback)
@@ -52,7 +58,6 @@ def review_book(book: Book, settings: Settings, benchmarks: Benchmarks | None, l
     lines = {each.line for each in segments}
     # The sum of different lines has no pattern of its own.
     combined = with_line(combined, lines.pop()) if combined and len(lines) == 1 else None
-    notes = [("Data", note) for note in book.notes]
 
     def reviewed(segment: Segment) -> SegmentReview:
         industry = benchmarks(segment.line, book.valuation_year) if benchmarks and segment.line else None
@@ -62,7 +67,7 @@ def review_book(book: Book, settings: Settings, benchmarks: Benchmarks | None, l
         notes.extend((segment.name or "Estimates", note) for note in cautions)
         return review
 
-    parts, as_one = [reviewed(each) for each in segments], combined and reviewed(combined)
+    parts, as_one = [reviewed(each) for each in segments], reviewed(combined) if combined else None
     return Review(book, parts, as_one, [note for note in dict.fromkeys(notes) if note[1]])
 
 

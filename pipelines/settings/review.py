@@ -36,10 +36,12 @@ def _by_start_age(factors: Any) -> Any:
 
 
 def _factor_or_method(tail: Any) -> float | str:
-    if type(tail) in (int, float) and 0 < tail < 1000:
+    if type(tail) in (int, float) and 0.5 <= tail < 100:
         return float(tail)
     if tail not in TAILS:
-        raise ValueError(f"should be a factor such as 1.05, or one of {', '.join(TAILS)}; not {tail!r}")
+        raise ValueError(
+            f"should be a factor from 0.5 to below 100, such as 1.05, or one of {', '.join(TAILS)}; not {tail!r}"
+        )
     return str(tail)
 
 

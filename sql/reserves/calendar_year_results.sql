@@ -29,20 +29,23 @@ years as (
         first_shown.*,
         prior_moves.prior_development,
         coalesce(prior_moves.prior_years, 0)::integer as prior_years,
-        -- A line may widen from two years to ten, so its own statement is whole unless it reaches the start of the data.
+        -- A line may widen from two years to ten, so its own statement is whole unless it reaches the data's start.
         prior_moves.prior_years = max(prior_moves.prior_years) over same_line or (
             first_shown.statement_year = first_shown.calendar_year
             and first_shown.calendar_year - prior_moves.prior_years > min(first_shown.calendar_year) over same_line
         ) as is_whole,
         case
             when first_shown.latest_incurred = premium_totals.incurred_beside_premium then premium_totals.premium
-            else premium_totals.premium * first_shown.latest_incurred / nullif(premium_totals.incurred_beside_premium, 0)
+            else
+                premium_totals.premium * first_shown.latest_incurred
+                / nullif(premium_totals.incurred_beside_premium, 0)
         end as premium,
         (first_shown.line, first_shown.calendar_year) in (
             select (suspect_years.line, suspect_years.accident_year) from suspect_years
         ) as is_suspect
     from first_shown
-    left join prior_moves on first_shown.line = prior_moves.line and first_shown.calendar_year = prior_moves.calendar_year
+    left join prior_moves
+        on first_shown.line = prior_moves.line and first_shown.calendar_year = prior_moves.calendar_year
     left join premium_totals
         on
             first_shown.line = premium_totals.line

@@ -28,17 +28,20 @@ class Outcome:
         groups = {
             (cells.min_row, column): sheet.cell(cells.min_row, cells.min_col).value
             for cells in sheet.merged_cells.ranges
+            if cells.min_col > 1  # The others are titles and notes.
             for column in range(cells.min_col, cells.max_col + 1)
         }
         rows = list(sheet.iter_rows(values_only=True))
         top = next(index for index, row in enumerate(rows) if row[0] in ("Segment", "Accident year", "Method"))
+        groups |= {(top, column): group for column, group in enumerate(rows[top - 1], 1) if group}
         headings = [
-            ": ".join(filter(None, [groups.get((top, column), rows[top - 1][column - 1]), heading]))
+            ": ".join(filter(None, [groups.get((top, column)), heading]))
             for column, heading in enumerate(rows[top], 1)
+            if heading is not None
         ]
         body = [row for row in rows[top + 1 :] if segment in (None, row[0]) and any(c is not None for c in row[1:])]
         key = 0 if segment is None else 1
-        return {row[key]: dict(zip(headings[key + 1 :], row[key + 1 :], strict=True)) for row in body}
+        return {row[key]: dict(zip(headings[key + 1 :], row[key + 1 :], strict=False)) for row in body}
 
     def by_year(self, name, heading, segment=None):
         return [row[heading] for year, row in self.sheet(name, segment).items() if isinstance(year, int)]

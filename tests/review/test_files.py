@@ -1,0 +1,198 @@
+"""A user's file is read as it was meant, or refused with the cause."""
+
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pytest
+from warehouses import DATA
+
+from schedule_p.errors import InputError
+from schedule_p.review.files import read_book
+
+PAID = {2021: [1000, 1500, 1800, 1900], 2022: [1100, 1650, 2000], 2023: [1200, 1800], 2024: [1300]}
+REPORTED = {2021: [1600, 1900, 2000, 2000], 2022: [1700, 2100, 2200], 2023: [1900, 2300], 2024: [2000]}
+PREMIUM = {2021: [3000], 2022: [3300], 2023: [3600], 2024: [3900]}
+AGES = "Accident year,12,24,36,48"
+
+
+def table(rows, header=AGES, cells=lambda year, row: row):
+    return header + "\n" + "".join(",".join(map(str, [year, *cells(year, row)])) + "\n" for year, row in rows.items())
+
+
+def stacked(paid="Paid", reported="Reported", *, amounts=REPORTED, **layout):
+    premium = table(PREMIUM, "Accident year,Earned premium")
+    return f"{paid}\n{table(PAID, **layout)}\n{reported}\n{table(amounts, **layout)}\n{premium}"
+
+
+def long(header="accident_year,age_months,paid,reported,premium", age=lambda year, lag: 12 * lag, **segments):
+    """Each segment is a multiple of the same amounts."""
+    lines = [f"segment,{header}" if segments else header]
+    for name, times in (segments or {None: 1}).items():
+        for year in PAID:
+            for lag, amounts in enumerate(zip(PAID[year], REPORTED[year], strict=True), 1):
+                cells = [name, year, age(year, lag), *(times * each for each in (*amounts, *PREMIUM[year]))]
+                lines.append(",".join(str(cell) for cell in cells if cell is not None))
+    return "\n".join(lines) + "\n"
+
+
+def padded(rows):
+    return [row + [np.nan] * (4 - len(row)) for row in rows.values()]
+
+
+def assert_as_meant(segment, times=1):
+    assert segment.years.tolist() == list(PAID)
+    assert segment.triangles.keys() == {"paid", "reported"}
+    np.testing.assert_array_equal(segment.triangles["paid"] / times, padded(PAID))
+    np.testing.assert_array_equal(segment.triangles["reported"] / times, padded(REPORTED))
+    assert (segment.premium / times).tolist() == [amount for [amount] in PREMIUM.values()]
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_text(text, encoding="utf-8"):
+        (tmp_path / "book.csv").write_bytes(text.encode(encoding))
+        return read_book(tmp_path / "book.csv")
+
+    return from_text
+
+
+@pytest.fixture
+def read_workbook(tmp_path):
+    def from_sheets(sheets):
+        workbook = openpyxl.Workbook()
+        for name, text in sheets.items():
+            sheet = workbook.create_sheet(name)
+            for row in csv.reader(io.StringIO(text)):
+                sheet.append([int(cell) if cell.isdigit() else cell or None for cell in row])
+        workbook.save(tmp_path / "book.xlsx")
+        return read_book(tmp_path / "book.xlsx")
+
+    return from_sheets
+
+
+def by_year_end(year, row):
+    return ["XXX"] * (year - 2021) + row
+
+
+CASE_RESERVES = {year: np.subtract(REPORTED[year], PAID[year]).tolist() for year in PAID}
+SAME = {
+    "long": long(),
+    "lags from 0": long("origin,dev,paid,incurred,premium", lambda year, lag: lag - 1),
+    "lags from 1": long("AccidentYear,DevelopmentLag,CumPaidLoss,Case Incurred,EarnedPremNet", lambda year, lag: lag),
+    "dates": long("AY,Evaluation date,Paid L&ALAE,Incurred L&ALAE,NEP", lambda year, lag: f"12/31/{year + lag - 1}"),
+    "exponents": long(age=lambda year, lag: f"{12 * lag:.1E}"),
+    "semicolons": long().replace(",", ";"),
+    "stacked": stacked(),
+    "titles": "XYZ Insurance\nAs of 12/31/2024\n" + stacked("Cumulative Paid Loss ($000)", "Case Incurred Loss"),
+    "year-ends": stacked(header="AY,2021,2022,2023,2024", cells=by_year_end),
+    "zeros for the future": stacked(cells=lambda year, row: row + [0] * (4 - len(row))),
+    "thousands": stacked(cells=lambda year, row: [f'"${amount:,}"' for amount in row]),
+    "exponents in headers": stacked(header="AY,1.2E+01,2.4E+01,3.6E+01,4.8E+01"),
+    "increments": stacked("Incremental paid", "Incremental reported", cells=lambda _, row: np.diff(row, prepend=0)),
+    "case reserves": stacked(reported="Case reserves", amounts=CASE_RESERVES),
+    "other columns": stacked(
+        header="AY,Policies,12,24,36,48,Latest", cells=lambda year, row: [7, *row, *[""] * (4 - len(row)), row[-1]]
+    ),
+    "counts beside": stacked() + "\nReported claims\n" + table(PAID),
+}
+
+
+@pytest.mark.parametrize("layout", SAME)
+def test_every_layout_gives_the_same_triangles(layout, read):
+    book = read(SAME[layout])
+    [segment] = book.segments
+    assert book.valuation_year == 2024
+    assert_as_meant(segment)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_file_saved_on_windows(encoding, read):
+    [segment] = read(long(Régie=1).replace("\n", "\r\n"), encoding).segments
+    assert segment.name == "Régie"
+    assert_as_meant(segment)
+
+
+def test_a_sheet_for_each_measure(read_workbook):
+    sheets = {"Notes": "By the claims team", "Paid": table(PAID), "Reported": table(REPORTED)}
+    [segment] = read_workbook(sheets | {"Premium": table(PREMIUM, "Year,Premium")}).segments
+    assert_as_meant(segment)
+    with pytest.raises(InputError, match="sheet Paid: has no column of accident years"):
+        read_workbook(sheets | {"Paid": "12,24\n100,150\n110"})
+
+
+def test_segments_from_a_column_headings_or_sheets(read, read_workbook):
+    for book in (
+        read(long(Light=1, Heavy=1)),
+        read(f"Segment: Light\n{stacked()}\nSegment: Heavy\n{stacked()}"),
+        read_workbook({"Light": stacked(), "Heavy": stacked()}),
+    ):
+        assert [segment.name for segment in book.segments] == ["Light", "Heavy"]
+        assert_as_meant(book.segments[1])
+        assert_as_meant(book.combined, times=2)
+
+
+@pytest.mark.parametrize("name", ["Total", "All casualty"])
+def test_a_total_among_the_segments_is_not_added_to_them(name, read):
+    book = read(long(Light=1, Heavy=2, **{name: 3}))
+    assert [segment.name for segment in book.segments] == ["Light", "Heavy"]
+    assert_as_meant(book.combined, times=3)
+
+
+def test_the_samples():
+    [wide] = read_book(DATA / "review" / "line-b-wide.csv").segments
+    assert (wide.latest("paid").sum(), wide.latest("reported").sum()) == (331_754, 418_397)
+    light, heavy = read_book(DATA / "review" / "gl-long.csv").segments
+    assert (light.premium[-1], heavy.premium[-1], heavy.triangles["reported"][-1, 0]) == (82_054, 86_337, 26_102)
+
+
+REFUSED = [
+    (table(PAID), "row 1: nothing says what this triangle holds"),
+    (stacked(header="AY,6,18,30,42"), "row 2: the ages 6, 18, 30, 42 are not year-ends"),
+    (long(age=lambda year, lag: 3 * lag), "the ages 3, 6, 9, 12 are not year-ends"),
+    (stacked(header="AY,first,24,36,48"), "row 2, column B: 'first' is not an age"),
+    (stacked(header="AY,12,,36,48"), "row 2, column C: a blank is not an age"),
+    (stacked(header="AY,12,24,36,48+ish"), r"column E: '48\+ish' is not an age"),
+    (stacked(header="AY,2021,2022,2023,now", cells=by_year_end), "column E: 'now' is not an age"),
+    (stacked(cells=by_year_end), "each accident year starts a column later"),
+    (stacked(cells=lambda _, row: np.diff(row, prepend=0)), "paid mostly falls with age"),
+    (stacked().replace("1650", "#REF!"), "row 4, column 24: '#REF!' is not a number"),
+    (stacked().replace("1650,2000", "1650"), "paid is blank for 2022 at 36 months"),
+    (stacked().replace("2024,2000\n", ""), "reported is blank for 2024 at 12 months"),
+    (stacked().replace("2022,1100", "2202,1100"), "row 4, column Accident year: '2202' is not an accident year"),
+    (long().replace("1650", "1,650"), "row 7: has more cells than the header"),
+    (long() + "2022,24,1651,2100,3300\n", "row 12, column paid: paid for 2022 at 24 months is 1,651 here and 1,650"),
+    (long("accident_year,age,gross paid,net paid,premium"), "'gross paid' and 'net paid' both give paid"),
+    (long(Light=1).replace("Light", "Light.", 1), "segment 'Light.' has nothing after 2021"),
+    (long(A=1, B=2) + table(PREMIUM, "Year,Premium"), "row 23: this table of premium does not say which"),
+    ("Dear reader,\nhello\n", "holds no triangles"),
+]
+
+
+@pytest.mark.parametrize(("text", "cause"), REFUSED, ids=[cause for _, cause in REFUSED])
+def test_what_cannot_be_read_with_certainty_is_refused(text, cause, read):
+    with pytest.raises(InputError, match=rf"book\.csv.*{cause}"):
+        read(text)
+
+
+NOTED = [
+    ("Valued at June 30 2024\n" + stacked(), "A title says June 30 2024"),
+    (stacked(header="Policy year,12,24,36,48"), "Policy years are taken as accident years"),
+    (stacked("Gross paid", "Net reported"), "'Gross paid' and 'Net reported' are used together"),
+    (stacked("Paid loss & ALAE", "Paid ALAE"), "seems to include ALAE"),
+    (stacked().replace("2021,1000", "Prior,5,6,7,8\n2021,1000"), "The Prior row is not an accident year"),
+    (long() + "2022,24,1650,2100,3300\n", "count once: 2"),
+    (long(A=1, B=2, C=5, **{"Subtotal AB": 3}), "'Subtotal AB' is added to the other segments"),
+    (long(Light=1).replace("Light,2024", "Lihgt,2024"), "'Lihgt' has one accident year"),
+    (",12,24\n,100,150\n" + stacked(), "Figures above the first table were not used: rows 1 to 2"),
+]
+
+
+@pytest.mark.parametrize(("text", "note"), NOTED, ids=[note for _, note in NOTED])
+def test_what_may_not_be_meant_is_noted(text, note, read):
+    assert note in " ".join(read(text).notes)
+
+
+def test_a_plain_file_has_no_notes(read):
+    assert read(SAME["titles"]).notes == read(long(Light=1, Heavy=2)).notes == []
