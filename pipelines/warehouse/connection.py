@@ -1,6 +1,8 @@
 """DuckDB connections: to work in, and to read a published database."""
 
 import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,6 +11,7 @@ import duckdb
 from schedule_p.errors import InputError, Problem, RunError
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import require_known_format
+from schedule_p.warehouse.quoting import literal
 
 if TYPE_CHECKING:
     from schedule_p.settings import Settings
@@ -16,6 +19,8 @@ if TYPE_CHECKING:
 _OFFLINE = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
 # DuckDB's limit covers its own buffers. The rest is for Python, the readers and the report.
 _DUCKDB_SHARE_OF_MEMORY = 0.5
+# DuckDB 2 would otherwise write a format that 1.x clients refuse.
+_STORAGE_VERSION = "v1.0.0"
 
 
 class DatabaseBusyError(RunError):
@@ -33,7 +38,18 @@ def open_workspace(settings: "Settings", output: OutputFolder) -> duckdb.DuckDBP
     }
     db = duckdb.connect(config={**_OFFLINE, **config})
     db.execute("set global parquet_metadata_cache = true")
+    # Tidying row groups at a checkpoint would write each large table twice, and keep the space of both.
+    db.execute("set global max_vacuum_tasks = 0")
     return db
+
+
+@contextmanager
+def attach_for_writing(db: duckdb.DuckDBPyConnection, file: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+    """One transaction in a database file. If it fails, the connection is of no further use."""
+    name = f"file_{uuid.uuid4().hex[:8]}"
+    db.execute(f"attach {literal(file)} as {name} (storage_version '{_STORAGE_VERSION}'); use {name}; begin")
+    yield db
+    db.execute(f"commit; checkpoint {name}; use memory; detach {name}")
 
 
 def open_read_only(database: Path) -> duckdb.DuckDBPyConnection:

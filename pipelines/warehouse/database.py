@@ -6,14 +6,13 @@ from pathlib import Path
 import duckdb
 
 from schedule_p.warehouse import what_if
+from schedule_p.warehouse.bulk import bulk_database, bulk_tables
 from schedule_p.warehouse.catalog import Table, fields, published_tables
+from schedule_p.warehouse.connection import attach_for_writing
 from schedule_p.warehouse.folder import DATABASE, PARQUET
 from schedule_p.warehouse.history_tables import HISTORY_TABLES
 from schedule_p.warehouse.quoting import literal, read_parquet
 from schedule_p.warehouse.table_cache import TableCache
-
-# DuckDB 2 would otherwise write a format that 1.x clients refuse.
-_STORAGE_VERSION = "v1.0.0"
 
 
 def all_published() -> list[Table]:
@@ -25,14 +24,15 @@ def write_database(tables: TableCache, folder: Path) -> None:
     (folder / PARQUET).mkdir()
     for table in all_published():
         _write_parquet(table, tables, folder / PARQUET / f"{table.name}.parquet")
-    db = tables.connect()
-    db.execute(f"attach {literal(folder / DATABASE)} as published (storage_version '{_STORAGE_VERSION}')")
-    db.execute("use published; begin")
-    for table in all_published():
-        _load(db, table, folder / PARQUET / f"{table.name}.parquet")
-    db.execute(what_if.create_macros())
-    db.execute(f"comment on macro table premium_risk is {literal(what_if.DESCRIPTION)}")
-    db.execute("commit; checkpoint published; use memory; detach published")
+    shutil.copyfile(bulk_database(tables), folder / DATABASE)
+    with attach_for_writing(tables.connect(), folder / DATABASE) as db:
+        for table in all_published():
+            if table.name not in bulk_tables():
+                source = read_parquet([folder / PARQUET / f"{table.name}.parquet"])
+                db.execute(f"create table {table.name} as from {source}")
+            _describe(db, table)
+        db.execute(what_if.create_macros())
+        db.execute(f"comment on macro table premium_risk is {literal(what_if.DESCRIPTION)}")
 
 
 def table_comment(table: Table) -> str:
@@ -42,15 +42,12 @@ def table_comment(table: Table) -> str:
 def _write_parquet(table: Table, tables: TableCache, file: Path) -> None:
     if table in HISTORY_TABLES:
         tables.db.execute(f"copy (from {table.name} order by {', '.join(table.grain)}) to {literal(file)}")
-    elif len(cached := tables.build(table.name).files) == 1:
-        # A copy and not a hard link: an edit to a published file must not reach the cache.
-        shutil.copyfile(cached[0], file)
     else:
-        tables.expose(table.name).execute(f"copy (from {table.name}) to {literal(file)}")
+        # A copy and not a hard link: an edit to a published file must not reach the cache.
+        shutil.copyfile(tables.one_file(table.name), file)
 
 
-def _load(db: duckdb.DuckDBPyConnection, table: Table, file: Path) -> None:
-    db.execute(f"create table {table.name} as from {read_parquet([file])}")
+def _describe(db: duckdb.DuckDBPyConnection, table: Table) -> None:
     columns = [column[0] for column in db.execute(f"from {table.name} limit 0").description]
     comments = [f"comment on table {table.name} is {literal(table_comment(table))}"]
     comments += [f'comment on column {table.name}."{name}" is {literal(fields().get(name, ""))}' for name in columns]

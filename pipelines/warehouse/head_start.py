@@ -12,10 +12,12 @@ from contextlib import suppress
 from graphlib import TopologicalSorter
 
 from schedule_p.settings.resources import ResourceSettings
+from schedule_p.warehouse.bulk import bulk_database, bulk_tables
 from schedule_p.warehouse.catalog import catalog
 from schedule_p.warehouse.table_cache import Piece, TableCache
 
 _MOST_WORKERS = 4
+_BULK: Piece = ("bulk database", None)
 
 
 class HeadStart:
@@ -43,14 +45,18 @@ class HeadStart:
                 ready += order.get_ready()
                 while ready and len(running) < self._workers:
                     piece = ready.pop(0)
-                    running[pool.submit(tables.build, *piece)] = piece
+                    running[pool.submit(_build, tables, piece)] = piece
                 for done in wait(running, return_when=FIRST_COMPLETED).done:
                     done.result()
                     order.done(running.pop(done))
 
 
+def _build(tables: TableCache, piece: Piece) -> object:
+    return bulk_database(tables) if piece == _BULK else tables.build(*piece)
+
+
 def _order(tables: TableCache) -> TopologicalSorter[Piece]:
-    graph: dict[Piece, list[Piece]] = {}
+    graph: dict[Piece, list[Piece]] = {_BULK: [(name, None) for name in bulk_tables()]}
     unseen: list[Piece] = [(name, None) for name in catalog()]
     while unseen:
         if (piece := unseen.pop()) not in graph:

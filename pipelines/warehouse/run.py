@@ -143,13 +143,18 @@ class Run:
         return self._from_database(WORKBOOK, write_workbook)
 
     def publish(self) -> None:
-        from schedule_p.warehouse.catalog import catalog
+        from schedule_p.warehouse.bulk import bulk_database
+        from schedule_p.warehouse.catalog import catalog, published_tables
 
         self.require_sound()
         self.write_report()
         self.write_workbook()
+        # Other processes may have built these. Asking again tells this one what the cache must keep.
         for name in catalog():
             self.tables.build(name)
+        for table in published_tables():
+            self.tables.one_file(table.name)
+        bulk_database(self.tables)
         publication.publish(self.draft, self.output)
         remove_all_but(self.output.cache, self.tables.files_in_use())
 

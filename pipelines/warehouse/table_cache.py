@@ -7,6 +7,7 @@ date, an incremental run equals a full one, and any subset of the tables can be 
 import hashlib
 import threading
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -37,11 +38,13 @@ class Built:
 class TableCache:
     def __init__(self, filings: Filings, settings: Settings, output: OutputFolder) -> None:
         self.filings = filings
+        self.folder = output.cache
         self.rebuilt: set[str] = set()
         self._settings = settings
         self._output = output
         self._built: dict[Piece, Built] = {}
-        self._locks: dict[Piece, threading.Lock] = defaultdict(threading.Lock)
+        self._in_use: set[Path] = set()
+        self._locks: dict[Piece | str, threading.Lock] = defaultdict(threading.Lock)
         self._guard = threading.Lock()
         self._thread = threading.local()
         self._connections = [open_workspace(settings, output)]
@@ -85,9 +88,7 @@ class TableCache:
     def build(self, name: str, years: Years | None = None) -> Built:
         """Bring a table and all that it reads up to date. With `years`, only the part for those statement years."""
         piece = self.piece(name, years)
-        with self._guard:
-            lock = self._locks[piece]
-        with lock:
+        with self._lock(piece):
             if piece not in self._built:
                 self._built[piece] = self._filed(*piece) if name in FILED else self._build(catalog()[name], piece[1])
         return self._built[piece]
@@ -108,13 +109,36 @@ class TableCache:
         db, source = (self.db, read_parquet(files)) if files else (self.expose(name), name)
         return int(db.execute(f"select count(*) from {source}").fetchall()[0][0])
 
+    def one_file(self, name: str) -> Path:
+        """The whole table as a single Parquet file."""
+        built = self.build(name)
+        if len(built.files) == 1:
+            return built.files[0]
+        return self.stored(
+            f"{name}-whole-{built.key}.parquet",
+            lambda draft: self.expose(name).execute(f"copy (from {name}) to {literal(draft)}"),
+        )
+
+    def stored(self, name: str, write: Callable[[Path], object]) -> Path:
+        """A file of the cache, written unless it is there. Its name must say all that it depends on."""
+        file = self.folder / name
+        with self._lock(name):
+            if not file.exists():
+                with written_whole(file, self._output.scratch) as draft:
+                    write(draft)
+            self._in_use.add(file)
+        return file
+
     def files_in_use(self) -> set[Path]:
-        stored = {file for built in list(self._built.values()) for file in built.files}
-        return stored | {file.folder for file in self.filings.files}
+        return self._in_use | {file.folder for file in self.filings.files}
+
+    def _lock(self, key: Piece | str) -> threading.Lock:
+        with self._guard:
+            return self._locks[key]
 
     def _filed(self, name: str, years: Years | None) -> Built:
         select = self.filings.select(name, years)
-        return Built(digest(select.replace(self._output.cache.as_posix(), "")), select)
+        return Built(digest(select.replace(self.folder.as_posix(), "")), select)
 
     def _build(self, table: Table, years: Years | None) -> Built:
         upstream = [self.build(*piece) for piece in self.needs((table.name, years))]
@@ -125,9 +149,7 @@ class TableCache:
         key = digest(table.name, code_digest(), years, settings, [built.key for built in upstream])
         if table.inlined:
             return Built(key, str(table.sql))
-        file = self._output.cache / f"{table.name}-{key}.parquet"
-        if not file.exists():
-            self._write(table, years, file)
+        file = self.stored(f"{table.name}-{key}.parquet", lambda draft: self._write(table, years, draft))
         if file.stat().st_size <= _HASHED_UP_TO_BYTES:
             key = hashlib.sha256(file.read_bytes()).hexdigest()
         return Built(key, f"from {read_parquet([file])}", (file,))
@@ -141,6 +163,5 @@ class TableCache:
             select = str(table.sql) if years is None else f"from (\n{table.sql}\n) where {in_years(years)}"
         # Dictionaries make a file smaller and slower to write, which pays only for those that are published.
         options = "format parquet" if table.published else "format parquet, dictionary_size_limit 0"
-        with written_whole(file, self._output.scratch) as draft:
-            db.execute(f"copy (\n{select}\n) to {literal(draft)} ({options})")
+        db.execute(f"copy (\n{select}\n) to {literal(file)} ({options})")
         self.rebuilt.add(table.name)

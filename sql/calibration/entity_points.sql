@@ -48,7 +48,7 @@ summed as (
         coalesce(members.entity, filed.company_code) as entity,
         filed.lob,
         filed.accident_year,
-        filed.statement_year,
+        filed.statement_year as filed_in,
         sum(filed.premium) as premium,
         if(bool_or(filed.premium <> 0 and filed.loss_lae is null), null, sum(filed.loss_lae)) as loss_lae,
         if(bool_or(filed.premium <> 0 and filed.loss_dcc is null), null, sum(filed.loss_dcc)) as loss_dcc
@@ -59,10 +59,19 @@ summed as (
 ),
 
 points as materialized (
-    select * from summed
-    qualify statement_year = max(statement_year) over (
-        partition by pooling, as_of_year, fixed_maturity, entity, lob, accident_year
-    )
+    select
+        pooling,
+        as_of_year,
+        fixed_maturity,
+        entity,
+        lob,
+        accident_year,
+        max(filed_in) as statement_year,
+        arg_max_null(premium, filed_in) as premium,
+        arg_max_null(loss_lae, filed_in) as loss_lae,
+        arg_max_null(loss_dcc, filed_in) as loss_dcc
+    from summed
+    group by all
 ),
 
 last_shown as (

@@ -16,7 +16,7 @@ with given as (
         columns('^c(\d+)_.*') as "given_\1"
     from part_1
     -- The public data repeats an accident year's premium in ten statements.
-    anti join source_files on source_file = path and layout = 'cas' and accident_year <> statement_year
+    anti join cas_files on source_file = path and accident_year <> statement_year
 ),
 
 latest as (

@@ -60,10 +60,9 @@ def test_bad_input_fails_the_run_in_words(tmp_path):
     assert "empty.csv" in failure.step_failure_data.user_failure_data.description
 
 
-def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_warehouse, monkeypatch):
-    monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(Path(__file__).parent), str(Path(__file__).parents[1])]))
+def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_warehouse):
     pointer = dg.build_reconstructable_job(
-        "test_dagster", "multiprocess_job", reconstructor_working_directory=str(Path(__file__).parent)
+        "operation.test_dagster", "multiprocess_job", reconstructor_working_directory=str(Path(__file__).parents[1])
     )
     selection = [dg.AssetKey(name) for name in ("filings", "database", "publication")]
     with dg.instance_for_test() as instance:

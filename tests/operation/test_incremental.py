@@ -8,7 +8,7 @@ from warehouses import SAMPLE, publish, query, tables_of
 
 from schedule_p.errors import InputError
 from schedule_p.readers import ingest
-from schedule_p.warehouse import plan, table_cache
+from schedule_p.warehouse import bulk, plan, table_cache
 from schedule_p.warehouse.catalog import published_tables
 
 STUDIES = ["", "[studies.baseline]\npooling = false", "[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'"]
@@ -46,6 +46,20 @@ def test_an_incremental_run_equals_a_full_rebuild(tmp_path_factory, seed):
     for table in published_tables():
         rows = f"from {table.name} order by all"
         assert query(folder / "stepwise", rows) == query(folder / "at-once", rows), table.name
+
+
+def test_a_further_year_is_added_to_the_cached_database(tmp_path, sample_warehouse, monkeypatch):
+    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
+    publish(tmp_path / "warehouse", filings)
+    shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
+    added, in_years = set(), bulk.in_years
+    monkeypatch.setattr(bulk, "in_years", lambda years: added.update(years) or in_years(years))
+    publish(tmp_path / "warehouse", filings)
+    assert added == {2010}
+    assert len(list(tmp_path.glob("warehouse/.schedule-p/cache/bulk-*"))) == 1
+    for table in bulk.bulk_tables():
+        rows = f"select * exclude (source_file) from {table} order by all"
+        assert query(tmp_path / "warehouse", rows) == query(sample_warehouse, rows)
 
 
 def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch):
