@@ -65,8 +65,8 @@ class YearRange(Section):
 
     first: int = Field(default=1900, ge=1900, le=2200)
     last: int = Field(default=2200, ge=1900, le=2200)
-    headers: _Headers = {}  # noqa: RUF012
-    lines: _Lines = {}  # noqa: RUF012
+    headers: _Headers = {}
+    lines: _Lines = {}
 
     @model_validator(mode="after")
     def _is_usable(self) -> Self:
@@ -86,7 +86,7 @@ def _apart(ranges: list[YearRange]) -> list[YearRange]:
 
 
 class ColumnSettings(Section):
-    headers: _Headers = {}  # noqa: RUF012
-    lines: _Lines = {}  # noqa: RUF012
-    years: Annotated[list[YearRange], AfterValidator(_apart)] = []  # noqa: RUF012
-    skip_sheets: list[str] = []  # noqa: RUF012
+    headers: _Headers = {}
+    lines: _Lines = {}
+    years: Annotated[list[YearRange], AfterValidator(_apart)] = []
+    skip_sheets: list[str] = []
