@@ -73,6 +73,7 @@ def _parser() -> argparse.ArgumentParser:
 
     template = command("template", "write example input files and a commented settings file")
     template.add_argument("directory", type=Path, metavar="DIR")
+    template.add_argument("--review", action="store_true", help="write triangles to review, in place of filings")
 
     diff = command("diff", "show what changed between two runs, and why")
     diff.add_argument("first", nargs="?", type=int, metavar="RUN", help="a run_id (default: the run before the last)")

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.examples import example_files
+from schedule_p.review.example import FILE_NAME, example_review_file
 from schedule_p.settings.file import DEFAULT_FILE
 from schedule_p.terminal import printable
 
@@ -18,9 +19,14 @@ def main(args: argparse.Namespace) -> int:
     except OSError as error:
         cause = "is a file; name a folder" if folder.is_file() else f"cannot be made: {error.strerror}"
         raise InputError(Problem(str(folder), cause)) from None
-    for name, content in (example_files() | {DEFAULT_FILE.name: settings}).items():
+    # Never both: a run reads everything in its folder, and triangles are not a filing.
+    examples = example_review_file() if args.review else example_files()
+    for name, content in (examples | {DEFAULT_FILE.name: settings}).items():
         print(printable(_write_new(folder / name, content)))
-    print(printable(f"The companies and amounts are invented. Try them with: schedule-p run --input {folder}"))
+    command = (
+        f"review {folder / FILE_NAME} --line H1" if args.review else f"run --input {folder} --output example-warehouse"
+    )
+    print(printable(f"The companies and amounts are invented. Try them with: schedule-p {command}"))
     return 0
 
 

@@ -57,7 +57,7 @@ def test_check_refuses_a_folder_without_data(tmp_path):
 
 def test_the_template_has_every_layout_and_gives_factors(tmp_path):
     folder = tmp_path / "new" / "example"
-    assert template.main(Namespace(directory=folder)) == 0
+    assert template.main(Namespace(directory=folder, review=False)) == 0
     load_settings(folder / "schedule-p.toml")
     tables = tables_of(tmp_path, [folder])
     layouts = {layout for (layout,) in tables.rows("select layout from source_files")}
@@ -68,8 +68,8 @@ def test_the_template_has_every_layout_and_gives_factors(tmp_path):
 
 def test_the_template_keeps_a_users_file(tmp_path, capsys):
     (tmp_path / "schedule-p.toml").write_text("# mine", encoding="utf-8")
-    assert template.main(Namespace(directory=tmp_path)) == 0
+    assert template.main(Namespace(directory=tmp_path, review=False)) == 0
     assert (tmp_path / "schedule-p.toml").read_text(encoding="utf-8") == "# mine"
     assert "Kept" in capsys.readouterr().out
     with pytest.raises(InputError, match="is a file"):
-        template.main(Namespace(directory=tmp_path / "schedule-p.toml"))
+        template.main(Namespace(directory=tmp_path / "schedule-p.toml", review=False))

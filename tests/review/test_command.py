@@ -11,9 +11,9 @@ import pytest
 from pytest import approx
 from warehouses import DATA, query
 
+from schedule_p import cli
 from schedule_p.methods import reserves
 from schedule_p.review.company import company_book
-from schedule_p.review.example import example_review_file
 
 WIDE = DATA / "review" / "line-b-wide.csv"
 # Link ratios of 2 and 1.5 paid, and 1.25 and 1.2 reported. Every method agrees on ultimates of 300, 600 and 900.
@@ -27,9 +27,8 @@ ULTIMATES = "Ultimates by method"
 
 
 def test_without_a_warehouse_the_example_is_reviewed_on_its_own(review, tmp_path):
-    [(name, content)] = example_review_file().items()
-    (tmp_path / name).write_text(content, encoding="utf-8")
-    done = review(name)
+    assert cli.main(["template", "--review", str(tmp_path / "example")]) == 0
+    done = review("example/example-review.csv")
     assert "there is no warehouse" in done.out
     assert "Data:" not in done.out
     unpaid = done.sheet("Unpaid losses")["Total"]["Unpaid"]
