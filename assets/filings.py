@@ -44,4 +44,4 @@ def gather_filings(context: dg.OpExecutionContext, problems: list) -> dg.Output[
 @dg.graph_asset(group_name="filings", kinds={"polars", "parquet"})
 def filings() -> None:
     """The source files, each parsed once and kept under the hash of its content."""
-    return gather_filings(find_new_files().map(read_files).collect())  # type: ignore[no-any-return]
+    return gather_filings(find_new_files().map(read_files).collect())

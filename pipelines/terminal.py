@@ -19,8 +19,9 @@ def progress(message: str) -> None:
 
 def text_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], align: str) -> str:
     """Lay out cells that are already formatted. `align` has one letter per column, l or r."""
-    from tabulate import tabulate
+    import tabulate
 
+    tabulate.MIN_PADDING = 0
     cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
     sides = ["right" if side == "r" else "left" for side in align] if cells else None
-    return tabulate(cells, headers=list(headers), colalign=sides, disable_numparse=True)
+    return tabulate.tabulate(cells, headers=list(headers), colalign=sides, disable_numparse=True)

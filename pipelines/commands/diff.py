@@ -105,8 +105,8 @@ def _settings(before: Record, after: Record) -> Iterator[str]:
 
 
 def _software(before: Record, after: Record) -> Iterator[str]:
-    versions = [{"schedule-p": run.version} | run.libraries for run in (before, after)]
-    changes = [f"{name}: {old} -> {new}" for name, old, new in changed_settings(*versions)]
+    first, second = ({"schedule-p": run.version} | run.libraries for run in (before, after))
+    changes = [f"{name}: {old} -> {new}" for name, old, new in changed_settings(first, second)]
     yield from changes
     if not changes and before.code_digest != after.code_digest:
         yield f"schedule-p's code changed within version {after.version}"

@@ -15,8 +15,11 @@ from schedule_p.warehouse.quoting import read_parquet
 _WIDTH = 110
 _BASES = {"loss_lae": "loss and all adjustment expense", "loss_dcc": "loss and defense expense"}
 _PUBLIC_LIMITS = (
-    "Public-data factors mostly sit below Report 6's: the data lacks adjusting-and-other expense and holds only "
-    "surviving insurers."
+    "Public-data factors mostly sit below Report 6's: the data has survivors only, and no adjusting-and-other expense."
+)
+_LIMITS = (
+    "The interval takes accident years as independent, so it is too narrow under an underwriting cycle.",
+    "The NAIC 2025 factors are model-transcribed from its newsletter.",
 )
 
 
@@ -24,9 +27,9 @@ def summary(output: OutputFolder) -> str:
     """Read from the Parquet files, which no client can lock."""
     record = read_record(output.manifest)
     with duckdb.connect() as db:
-        for table in ("premium_risk_factors", "published_factors", "studies", "data_findings"):
+        for table in ("premium_risk_factors", "published_factors", "studies", "benchmark_tails", "data_findings"):
             db.execute(f"create view {table} as from {read_parquet([output.root / PARQUET / f'{table}.parquet'])}")
-        sections = [*_factors(db, record), _tails(record), _findings(db), _files(output, record)]
+        sections = [*_factors(db, record), _tails(db, record), _findings(db), _files(output, record)]
     return "\n\n".join(sections)
 
 
@@ -76,10 +79,10 @@ def _factors(db: duckdb.DuckDBPyConnection, record: Record) -> Iterator[str]:
         )
     if results:
         public = [_PUBLIC_LIMITS] if any(source["layout"] == "cas" for source in record.sources) else []
-        yield "\n".join([*public, "The NAIC 2025 factors are model-transcribed from its newsletter."])
+        yield "\n".join([*public, *_LIMITS])
 
 
-def _tails(record: Record) -> str:
+def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
     if not record.tails:
         return "Benchmark tails: none, because no line has Parts 2 and 3 for five years or more."
     tails = {(row["line"], row["measure"]): row for row in record.tails}
@@ -102,7 +105,15 @@ def _tails(record: Record) -> str:
         if line in latest
     ]
     table = text_table(["line", "", "as of", "months", "paid", "range", "reported", "range"], rows, "llrrrrrr")
-    return f"Benchmark tails, from the last age to ultimate (estimates: Schedule P ends at 120 months)\n{table}"
+    reason = "select reason from benchmark_tails where (as_of_year, line, measure, age_months) = ($1, $2, $3, $4)"
+    flags = [
+        f"{row['line']}: {why}"
+        for row in record.tails
+        for (why,) in db.execute(reason, [row["as_of_year"], row["line"], row["measure"], row["age_months"]]).fetchall()
+        if why
+    ]
+    title = "Benchmark tails, from the last age to ultimate (estimates: Schedule P ends at 120 months)"
+    return "\n".join([title, table, *dict.fromkeys(flags)])
 
 
 def _findings(db: duckdb.DuckDBPyConnection) -> str:

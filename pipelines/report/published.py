@@ -91,9 +91,9 @@ class Published:
     def rows(self, name: str, **where: Any) -> list[Row]:
         index = name, *where
         if index not in self._indexes:
-            self._indexes[index] = groups = defaultdict(list)
+            self._indexes[index] = defaultdict(list)
             for row in self._rows[name]:
-                groups[tuple(row[key] for key in where)].append(row)
+                self._indexes[index][tuple(row[key] for key in where)].append(row)
         return self._indexes[index].get(tuple(where.values()), [])
 
     def row(self, name: str, **where: Any) -> Row:

@@ -20,11 +20,8 @@ NO_POINTS = "No data point passes the filters, so there is no factor to break do
 NOT_OBSERVED = "Schedule P shows no development past 120 months, so a tail is an estimate that this data cannot test."
 TRANSCRIBED = "The 2025 factors were model-transcribed from the NAIC's P/C RBC newsletter of September 2025."
 
-_CONSEQUENCES = {
-    Verdict.BELOW_REPORTED.value[
-        1
-    ]: "It would not pay out that year's case reserves, so it holds only if they are too high."
-}
+_BELOW_REPORTED = Verdict.BELOW_REPORTED.value[1]
+_ITS_CONSEQUENCE = "It would not pay out that year's case reserves, so it holds only if they are too high."
 _METHODS = {
     "benchmark": "Recommended",
     "benchmark_direct": "Industry, unadjusted",
@@ -51,7 +48,7 @@ def method_name(method: str) -> str:
 
 def explained(reason: str | None) -> str:
     """A tail's reason, and why it matters where the reason leaves that unsaid."""
-    return sentences(reason, _CONSEQUENCES.get(reason))
+    return sentences(reason, _ITS_CONSEQUENCE if reason == _BELOW_REPORTED else None)
 
 
 def in_words(code: str) -> str:

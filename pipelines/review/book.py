@@ -34,7 +34,7 @@ class Segment:
     @property
     def has_losses(self) -> NDArray[np.bool_]:
         """The accident years that are not a gap."""
-        return np.isfinite(np.stack(list(self.triangles.values()))).any(axis=(0, 2))
+        return np.asarray(np.isfinite(np.stack(list(self.triangles.values()))).any(axis=(0, 2)))
 
     def triangle(self, measure: str) -> Floats:
         return self.triangles.get(measure, np.full((len(self.years), self.ages), np.nan))
@@ -106,7 +106,7 @@ def added_up(segments: Sequence[Segment]) -> Segment | None:
         return None
     years = np.arange(min(each.years[0] for each in segments), max(each.years[-1] for each in segments) + 1)
     ages = max(each.ages for each in segments)
-    triangles = {measure: np.zeros((len(years), ages)) for measure in measures}
+    triangles: dict[str, Floats] = {measure: np.zeros((len(years), ages)) for measure in measures}
     premium, written = np.zeros(len(years)), np.zeros(len(years), dtype=bool)
     for each in segments:
         rows = (each.years - years[0])[each.has_losses]

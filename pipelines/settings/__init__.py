@@ -21,7 +21,7 @@ def _with_baseline(studies: dict[str, Study]) -> dict[str, Study]:
 
 
 class Settings(Section):
-    studies: Annotated[dict[str, Study], AfterValidator(_with_baseline)] = Field({}, validate_default=True)
+    studies: Annotated[dict[str, Study], AfterValidator(_with_baseline)] = Field(default={}, validate_default=True)
     interval: IntervalSettings = Field(default_factory=IntervalSettings)
     tails: TailSettings = Field(default_factory=TailSettings)
     columns: ColumnSettings = Field(default_factory=ColumnSettings)

@@ -26,7 +26,7 @@ def _enough_memory(size: str) -> str:
 
 class ResourceSettings(Section):
     memory_limit: Annotated[str, AfterValidator(_enough_memory)] = "4GiB"
-    threads: int | None = Field(None, ge=1, le=1024)
+    threads: int | None = Field(default=None, ge=1, le=1024)
 
     @property
     def memory_bytes(self) -> int:

@@ -81,7 +81,7 @@ class AlaeSelections(PatternSelections):
 class YearSelections(Section):
     expected_loss_ratio: Ratio | None = None
     weights: LossWeights | None = None
-    ultimate: float | None = Field(None, gt=-1e18, lt=1e18)
+    ultimate: float | None = Field(default=None, gt=-1e18, lt=1e18)
 
 
 class Selections(Section):

@@ -54,18 +54,18 @@ class Exclusion(Section):
 class Study(Section):
     """A named set of calibration choices. The defaults are Report 6's baseline plus the suspect-year check."""
 
-    percentile: float = Field(0.875, gt=0, lt=1)
+    percentile: float = Field(default=0.875, gt=0, lt=1)
     as_of_year: Year | None = None
     pooling: bool = True
     survivors_only: bool = True
     drop_suspect_years: bool = True
-    minor_line_share: float = Field(0.05, ge=0, le=1)
-    min_premium_years: int = Field(5, ge=0, le=200)
+    minor_line_share: float = Field(default=0.05, ge=0, le=1)
+    min_premium_years: int = Field(default=5, ge=0, le=200)
     min_maturity: Annotated[dict[Lob, Annotated[int, Field(ge=1, le=10)]], BeforeValidator(_for_every_lob)] = {}
     size_filter: Literal["threshold", "percentile", "none"] = "threshold"
-    size_percentile: float = Field(0.15, ge=0, lt=1)
+    size_percentile: float = Field(default=0.15, ge=0, lt=1)
     size_thresholds: dict[Lob, Annotated[float, Field(ge=0)]] = {}
-    loss_ratio_cap: float = Field(3.0, gt=0)
+    loss_ratio_cap: float = Field(default=3.0, gt=0)
     loss_basis: Literal["loss_lae", "loss_dcc"] | None = None
     expense_load: dict[Lob, Annotated[float, Field(ge=0, le=1)]] = {}
     exclude: list[Exclusion] = []
@@ -74,6 +74,6 @@ class Study(Section):
 class IntervalSettings(Section):
     """The bootstrap behind `prf_low` and `prf_high`."""
 
-    level: float = Field(0.9, ge=0.5, lt=1)
-    resamples: int = Field(1000, ge=100, le=100_000)
-    seed: int = Field(6, ge=0)
+    level: float = Field(default=0.9, ge=0.5, lt=1)
+    resamples: int = Field(default=1000, ge=100, le=100_000)
+    seed: int = Field(default=6, ge=0)

@@ -31,7 +31,7 @@ def open_workspace(settings: "Settings", output: OutputFolder) -> duckdb.DuckDBP
     """An empty database that keeps to the user's limits and spills to the warehouse's disk."""
     output.scratch.mkdir(parents=True, exist_ok=True)
     limits = settings.resources
-    config = {
+    config: dict[str, str | int] = {
         "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
         "temp_directory": str(output.scratch / f"spill-{uuid.uuid4().hex[:8]}"),
         **({"threads": limits.threads} if limits.threads else {}),

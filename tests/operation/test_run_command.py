@@ -18,7 +18,8 @@ def test_the_summary_sets_the_factors_beside_the_published_ones(public_warehouse
     printed = public_warehouse.with_suffix(".out").read_text(encoding="utf-8")
     private_auto = next(line for line in printed.splitlines() if line.startswith("B ")).split()
     assert private_auto[-6:-4] + private_auto[-3:] == ["1,899", "0.894", "0.974", "0.969", "0.970"]
-    for words in ("adjusting-and-other", "model-transcribed", "Benchmark tails", "accident year 2001", "report.html"):
+    limits = ("adjusting-and-other", "model-transcribed", "too narrow", "F2: The paid tail is below")
+    for words in (*limits, "Benchmark tails", "accident year 2001", "report.html"):
         assert words in printed
 
 
