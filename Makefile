@@ -12,8 +12,8 @@ test: $(VENV)/.has-test
 
 ui: $(VENV)/.has-ui
 	@mkdir -p .dagster && cp -n assets/dagster.yaml .dagster/ 2>/dev/null || true
-	PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(abspath .dagster)" DAGSTER_DISABLE_TELEMETRY=1 \
-		DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg dev --host 127.0.0.1 $(ARGS)
+	VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(abspath .dagster)" \
+		DAGSTER_DISABLE_TELEMETRY=1 DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg dev --host 127.0.0.1 $(ARGS)
 
 lint: $(VENV)/.has-lint typecheck
 	$(BIN)/ruff check .

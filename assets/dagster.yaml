@@ -4,3 +4,5 @@ telemetry:
 concurrency:
   runs:
     max_concurrent_runs: 1
+nux:
+  enabled: false
