@@ -61,7 +61,7 @@ def in_words() -> Iterator[None]:
         text, kind = str(error).strip(), type(error).__name__
         first_line = text.partition("\n")[0]
         if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(sign in text for sign in _DISK_FULL):
-            raise RunError(f"The disk is full, so nothing was published. Free some space. ({first_line})") from None
+            raise RunError("The disk is full, so nothing was published. Free some space, and run again.") from None
         if isinstance(error, MemoryError) or kind == "OutOfMemoryException":
             raise RunError(
                 "Out of memory, so nothing was published. Raise memory_limit, or lower threads, under [resources] "

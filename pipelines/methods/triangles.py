@@ -21,6 +21,8 @@ class Triangles:
 
 def arrays_of(triangles: Triangles) -> dict[str, Floats]:
     """The three triangles by name, in one shape. One that was not given is blank."""
+    if not isinstance(triangles, Triangles):
+        raise TypeError(f"give Triangles(paid=..., reported=...), not {type(triangles).__name__}")
     given = {name: as_triangle(rows) for name, rows in vars(triangles).items() if rows is not None}
     shapes = {array.shape for array in given.values()}
     if len(shapes) != 1:

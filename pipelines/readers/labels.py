@@ -48,7 +48,9 @@ class BadLabel(Exception):
 
 @lru_cache(maxsize=4096)
 def words(text: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", re.sub("['\u2019]", "", folded(text))))
+    """A&H and P/C are one word each, so that neither passes for a line's letter."""
+    joined = re.sub(r"(?<![a-z])([a-z]) ?[&/] ?([a-z])(?![a-z])", r"\1\2", folded(text))
+    return " ".join(re.findall(r"[^\W_]+", re.sub("['\u2019]", "", joined)))
 
 
 def parse_line(label: str) -> str:
@@ -143,3 +145,15 @@ def parse_accident_year(label: str) -> int:
         return parse_year(text)
     except BadLabel:
         raise BadLabel("{} is not a year, Prior or Totals") from None
+
+
+def wrong_units(heading: str) -> str | None:
+    """The cause, if a heading says that amounts are not in thousands."""
+    text = words(heading)
+    if re.search(r"\bmillions\b|000 000 omitted", text):
+        unit = "millions"
+    elif re.search(r"\b(in|whole|actual) (us )?dollars\b", text) and not re.search(r"thousand|\b000", text):
+        unit = "dollars"
+    else:
+        return None
+    return f"says that amounts are in {unit}; convert them to thousands of dollars, as filed, and remove those words"

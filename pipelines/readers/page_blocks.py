@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from schedule_p.readers.grid import Grid, Log
+from schedule_p.readers.labels import wrong_units
 from schedule_p.readers.page_headings import (
     BadHeading,
     Columns,
     Filer,
     Page,
     company_of,
+    name_of,
     page_of,
     section_of,
     stated_year,
@@ -41,6 +43,7 @@ class Headings:
         self._stated_year: int | None = None
         self._columns = Columns()
         self._is_new_page = True
+        self._just_named: str | None = None
         self._last: Block | None = None
 
     def blocks(self, headings: dict[int, list[HeadingRow]], first_rows: dict[int, int]) -> Iterator[Block]:
@@ -56,17 +59,27 @@ class Headings:
             if self._columns or self._is_new_page:
                 if block := self._block(first_rows[run]):
                     yield block
-                self._is_new_page, self._stated_year = False, None
+                self._is_new_page, self._stated_year, self._just_named = False, None, None
             if block:
                 block.runs.append(run)
 
     def _read(self, row: int, cells: dict[int, str]) -> None:
         text = " ".join(cells.values())
         page, company, year = page_of(text, row), company_of(text), stated_year(text)
+        filer = self._filer
         if company:
-            self._filer.code, self._filer.name, self._filer.row = *company, row
-            self._filer.year, self._is_new_page = None, True
-            self.companies.append(replace(self._filer))
+            filer.last_named = (
+                company[1] or self._just_named or (filer.last_named if company[0] == filer.code else None)
+            )
+            filer.code, filer.name, filer.row = *company, row
+            filer.year, filer.lacks_code, self._is_new_page = None, False, True
+            self.companies.append(replace(filer))
+        elif len(cells) <= 3 and (name := name_of(text)):
+            filer.see_name(name)
+            self._just_named, self._is_new_page = name, self._is_new_page or filer.lacks_code
+        current = page or self._page
+        if (current is None or current.part) and (cause := wrong_units(text)):
+            self._log.report([self._grid.problem(cause, row)])
         self._stated_year = year or self._stated_year
         if page:
             self._check_unused()
@@ -108,6 +121,11 @@ class Headings:
                 raise BadHeading(
                     'nothing says whose page this is; put a heading such as "Acme Insurance (NAIC #12345)" above it, '
                     "or the five-digit company code in the file's name"
+                )
+            if self._filer.lacks_code:
+                raise BadHeading(
+                    f"a heading names {self._filer.last_named!r}, but the last company code, {code}, is another's; "
+                    'give its code, as in "(NAIC #12345)"'
                 )
             row = self._columns.row or first_row
             columns, statement_year = self._columns.of_blank(part)

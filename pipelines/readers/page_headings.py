@@ -14,9 +14,14 @@ _OTHER_TITLE = re.compile(r"(?i)^schedule\s+([a-oq-z]{1,2}\b|p\W+interrogatories
 _SECTION = re.compile(r"\bsection ?([123]) ?([ab])?\b")
 # In "NAIC 2016 Annual Statement" the number is a year.
 _COMPANY = re.compile(
-    r"(?i)\b(?:naic(?!\s+(?:19|20)\d\d\b)(?:\s+(?:company|co\.?))?(?:\s*(?:code|number|no\.?))?|company\s+code|cocode)"
-    r"[\s#:]*(\d\d?,\d{3}|\d+)\b"
+    r"(?i)\b(?:naic(?!\s+(?:19|20)\d\d\b)(?:\s+(?:company|co\.?))?(?:\s*(?:code|number|no|id))?|company\s+code|cocode)"
+    r"[\s#:.]*(\d\d?,\d{3}|\d+)\b"
 )
+_STATEMENT_OF = r"^.*\bstatement\b.*?\d{4}\s+of\s+(?:the\s+)?|^company(?: name)?:"
+_INSURER = re.compile(
+    r"(?!.*\b(copyright|source|prepared|inter)\b).+ (company|co|mutual|exchange|insurance|inc|corp)( \d+)?"
+)
+_FORM_OF_COMPANY = re.compile(r"\b(the|insurance|ins|company|co|inc|corp|corporation|\d{5})\b| ")
 _STATED_YEAR = re.compile(
     r"(?i)(?:statement\s+(?:for\s+(?:the\s+)?)?year\W*|year\s+end(?:ed|ing)\W+(?=\d{4})|december\s+31\W+)((?:19|20)\d\d)\b"
 )
@@ -39,6 +44,14 @@ class Filer:
     name: str | None = None
     row: int | None = None
     year: int | None = None
+    last_named: str | None = None
+    lacks_code: bool = False
+
+    def see_name(self, name: str) -> None:
+        """Another company's name, with no code, ends the pages of the last."""
+        if self.last_named and len({_FORM_OF_COMPANY.sub("", words(each)) for each in (name, self.last_named)}) > 1:
+            self.lacks_code = True
+        self.last_named = name
 
 
 @dataclass
@@ -97,11 +110,17 @@ def company_of(text: str) -> tuple[str, str | None] | None:
     """The code and name in "Annual statement for the year 2016 of the Acme Insurance Company (NAIC #12345)"."""
     if not (match := _COMPANY.search(text)):
         return None
-    name = re.sub(
-        r"(?i)^.*\bstatement\b.*?\d{4}\s+of\s+(the\s+)?|^company( name)?:|\bnaic group.*", "", text[: match.start()]
-    )
+    name = re.sub(rf"(?i){_STATEMENT_OF}|\bnaic group.*", "", text[: match.start()])
     name = " ".join(name.split()).rstrip(" ([,:|-\u2013\u2014")
     return str(int(match[1].replace(",", ""))), name if name and not re.search(TITLE, name) else None
+
+
+def name_of(text: str) -> str | None:
+    """The company that a heading names without giving its code."""
+    name, is_stated = re.subn(f"(?i){_STATEMENT_OF}", "", text)
+    name = re.split(TITLE, name)[0].strip()
+    is_insurer = _INSURER.fullmatch(words(name)) and "\N{COPYRIGHT SIGN}" not in text and words(name) != "pet insurance"
+    return name if name and (is_stated or (is_insurer and name == text)) else None
 
 
 def code_in_name(name: str) -> str | None:

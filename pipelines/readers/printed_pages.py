@@ -41,6 +41,7 @@ def read_pages(sheet: Sheet, grid: Grid, filer: Filer, lines: dict[str, str], lo
     from_name = code if code != filer.code else None
     if from_name:
         filer.code, filer.name, filer.year = from_name, None, None
+        filer.last_named, filer.lacks_code = None, False
     headings = Headings(grid, page_of(sheet.worksheet or "", None), filer, lines, log)
     blocks = list(headings.blocks(heading_rows, first_rows))
     if companies := [(found.code, found.name, found.row) for found in headings.companies if found.name]:

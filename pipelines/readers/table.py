@@ -10,7 +10,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.readers.cells import parse_codes
 from schedule_p.readers.grid import Grid, Log, Sheet, column_letters
 from schedule_p.readers.headers import Header, is_index
-from schedule_p.readers.labels import BadLabel
+from schedule_p.readers.labels import BadLabel, wrong_units
 from schedule_p.readers.limits import MOST_PROBLEMS
 from schedule_p.settings.columns import IGNORE, ColumnSettings, folded
 
@@ -116,13 +116,15 @@ class Table:
         return (written if tidy.equals(distinct) else written.replace(distinct, tidy)).rename("company_name")
 
     def _check_above(self) -> None:
-        """Rows of data can end up above the header when a sheet is sorted with it."""
+        """Rows of data can end up above the header when a sheet is sorted with it, and a title can give other units."""
         above = self._first.where(pl.col("row") < self.header.row)
         if above.cells.height:
             code = self.header.fields.get("company_code", above.columns[0])
             filled = pl.all_horizontal(pl.col(self.header.fields.values()).is_not_null())
             is_data = filled & pl.col(code).str.contains(r"^[\d.]+$")
             self.log.report(above.problems(is_data, code, None, "is a row of data above the header"))
+            titles = above.cells.select("row", pl.concat_str(above.columns, separator=" ", ignore_nulls=True))
+            self.log.report([above.problem(cause, row) for row, text in titles.rows() if (cause := wrong_units(text))])
 
     def _aligned(self, grid: Grid) -> Grid:
         """Give the piece every column of the header. R's write.table heads its row names with no cell at all."""

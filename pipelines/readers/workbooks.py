@@ -19,7 +19,10 @@ from schedule_p.readers.limits import MIB, MOST_COLUMNS, MOST_SHEET_CELLS
 _CELL = r"<(?:\w+:)?c\s[^>]*"
 _FILLED = rf"{_CELL}[^/]>"
 # A formula saved by a program that does not calculate. Text formulas (t="str") may rightly give an empty value.
-_NO_VALUE = rf"{_FILLED}<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)(?:<v\s*/>|<v></v>)?</(?:\w+:)?c>"
+_FORMULA = rf"{_FILLED}<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>)"
+_NO_VALUE = rf"{_FORMULA}(?:<v\s*/>|<v></v>)?</(?:\w+:)?c>"
+# XlsxWriter stores 0 for every formula, and asks the spreadsheet to calculate on opening.
+_NO_VALUE_OR_ZERO = rf"{_FORMULA}(?:<v\s*/>|<v>0?</v>)?</(?:\w+:)?c>"
 _ERROR = rf'{_CELL}\bt="e"[^>]*>(?:<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>[^<]*</(?:\w+:)?f>))?<(?:\w+:)?v>[^<]*'
 _TEXT_NUMBER = r"<(?:\w+:)?t(?:\s[^>]*)?>[^<\pL]*\d[.,]\d[^<\pL]*<"
 _UNREADABLE = (fastexcel.FastExcelError, ElementTree.ParseError, KeyError, ValueError)
@@ -30,6 +33,7 @@ def read_workbook(content: bytes, member: str | None, log: Log) -> Iterator[tupl
     archive = zipfile.ZipFile(io.BytesIO(content))
     try:
         paths, percent_styles = _sheet_paths(archive), _percent_styles(archive)
+        awaits_calculation = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
         reader = fastexcel.read_excel(content)
     except _UNREADABLE as error:
         raise InputError(Problem(log.file, _damaged(error), member)) from None
@@ -39,7 +43,8 @@ def read_workbook(content: bytes, member: str | None, log: Log) -> Iterator[tupl
     def grids(name: str) -> Iterator[Grid]:
         grid = Grid(log.file, sheet_label(member, name), pl.DataFrame())
         try:
-            special = _special_cells(archive, paths[name], percent_styles, grid)
+            uncalculated = _NO_VALUE_OR_ZERO if awaits_calculation else _NO_VALUE
+            special = _special_cells(archive, paths[name], percent_styles, uncalculated, grid)
             sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             cells = _cells(sheet, special)
             mark = _decimal_mark(cells, lambda: pl.concat([shared_numbers(), _text_numbers(archive, paths[name])]))
@@ -103,7 +108,9 @@ def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
     return [str(index) for index, style in enumerate(used) if style.get("numFmtId") in percent]
 
 
-def _special_cells(archive: zipfile.ZipFile, path: str, percent_styles: list[str], grid: Grid) -> pl.DataFrame:
+def _special_cells(
+    archive: zipfile.ZipFile, path: str, percent_styles: list[str], uncalculated: str, grid: Grid
+) -> pl.DataFrame:
     """The row and column of each percentage, and of each cell that would wrongly read as blank, with its text."""
     found, last_row, last_column = [], 0, 0
     stated_small = None
@@ -116,7 +123,7 @@ def _special_cells(archive: zipfile.ZipFile, path: str, percent_styles: list[str
             last_column = max(last_column, *map(_column_number, filled["column"].unique()))
         tag = pl.col("tag")
         found.append(_matches(xml, _ERROR).with_columns(text=tag.str.extract(r">([^>]*)$")))
-        formulas = _matches(xml, _NO_VALUE).filter(~tag.str.contains('t="str"'))
+        formulas = _matches(xml, uncalculated).filter(~tag.str.contains('t="str"'))
         found.append(formulas.with_columns(text=pl.lit("=formula never calculated")))
         if percent_styles:
             styled = _matches(xml, rf'{_CELL}\bs="(?:{"|".join(percent_styles)})"[^>]*>')

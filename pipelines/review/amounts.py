@@ -31,10 +31,12 @@ def read_block(block: Block, log: Log) -> pl.DataFrame:
         if column != block.year_column and (number := labels.age_number(header)) is not None
     }
     wide = bool(ages) and not block.columns("age") + block.columns("year_end")
+    headings = [*block.titles, block.grid.sheet or ""]
     named = {
         column: header
         for column, header in block.headers.items()
         if column != block.year_column and labels.key_of(header) is None and labels.measure_of(header)
+        if not labels.is_count(header, headings)
     }
     _refuse_twins(block, {column: labels.measure_of(header) for column, header in named.items()})
     _refuse_twins(block, ages)
@@ -42,10 +44,14 @@ def read_block(block: Block, log: Log) -> pl.DataFrame:
     unnamed = list(ages) if wide else block.columns("amount")[:1]
     by_row = block.columns("measure")[:1] if unnamed else []
     title = _title(block) if unnamed and not by_row else None
-    if not by_row and not title:
+    if not by_row and (not title or labels.is_count(title, headings)):
         unnamed = []
     if not named and not unnamed:
-        log.note(block.grid.sheet, f"the table at row {block.row} shows no premium, or losses by age, and was not used")
+        log.note(
+            block.grid.sheet,
+            f"the table at row {block.row} was taken as counts or other figures, and not used; if it holds losses, "
+            "head it Paid loss or Reported loss",
+        )
         return SCHEMA.to_frame()
 
     columns = {column: block.headers[column] for column in [*named, *unnamed]}
@@ -91,7 +97,10 @@ def _title(block: Block) -> str | None:
             return text
         if labels.names_other_figures(text):
             return None
-    cause = "nothing says what this triangle holds; put Paid, Reported or Paid ALAE above it, or name the sheet so"
+    cause = (
+        "nothing says what this triangle holds; put Paid, Reported or Paid ALAE above it, or name the sheet so. "
+        "Premium goes in a column, with a row for each accident year"
+    )
     raise InputError(block.grid.problem(cause, block.row))
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedule_p.methods.link_ratios import Floats, divide
+from schedule_p.methods.link_ratios import Floats, divide, link_ratios
 from schedule_p.methods.reserves import usable_premium
-from schedule_p.review.book import Segment
+from schedule_p.review.book import MEASURE_NAMES, Segment
 
 
 def stale(segment: Segment, valuation_year: int) -> Iterator[str]:
@@ -24,18 +24,21 @@ def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
     if lacking := years_where(segment, np.isnan(usable_premium(segment.premium, paid, reported))):
         yield f"Premium is missing or not positive for {lacking}, so only development methods apply there."
     for wrong, caution in (
-        (paid > reported, "Paid is above reported for {}."),
+        ((segment.triangle("paid") > segment.triangle("reported")).any(axis=1), "Paid goes above reported for {}."),
         ((selected < paid) & ~np.isclose(selected, paid, rtol=1e-3), "The selected ultimate is below paid for {}."),
     ):
         if years := years_where(segment, wrong):
             yield caution.format(years)
+    for measure, name in MEASURE_NAMES.items():
+        if years := years_where(segment, (link_ratios(segment.triangle(measure)) < 0.5).any(axis=1)):
+            yield f"The {name} triangle falls by over half from one age to the next for {years}. Check those rows."
     paid_share = divide(np.nansum(paid), np.nansum(reported))
     if paid_share > 100 or 0 < paid_share < 0.01:
         yield "Paid and reported losses are over a hundred times apart. Check that they are in the same units."
     earned = segment.has_losses & (segment.premium > 0)
     ratio = divide(selected[earned].sum(), segment.premium[earned].sum())
     if ratio > 5 or 0 < ratio < 0.01:
-        yield f"The loss ratio is {ratio:.1%}. Check that premium and losses are in the same units."
+        yield f"The loss ratio is {ratio:.1%}. Check the link ratios, and that premium and losses are in one unit."
     if gaps := ", ".join(map(str, segment.years[~segment.has_losses])):
         yield f"There are no losses at all for {gaps}."
 

@@ -155,7 +155,7 @@ def _refuse_conflicts(cells: pl.DataFrame, log: Log) -> None:
         other = ", ".join(filter(None, [cell["first_sheet"], f"row {cell['first_row']}"]))
         cause = (
             f"{what} is {cell['amount']:,.10g} here and {cell['first_amount']:,.10g} at {other}; if these are "
-            "different segments, add a column named segment, or a heading such as 'Segment: Heavy'"
+            "different segments, add a column named segment, or a heading such as 'Segment: Heavy'; if not, remove one"
         )
         log.report([Problem(log.file, cause, cell["sheet"], cell["row"], cell["column"])])
     log.raise_problems()

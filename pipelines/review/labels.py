@@ -1,7 +1,7 @@
 """What a header, title or sheet name in the user's triangles stands for."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from functools import lru_cache
 
 from schedule_p.readers.labels import BadLabel, parse_year, words
@@ -27,8 +27,8 @@ _NOT_AMOUNTS = re.compile(
     r"salvage|subrogation|recoveries|(paid|reported|incurred) to (paid|reported|incurred|premium))\b"
 )
 _QUALIFIERS = re.compile(
-    r"\b(not?|net|gross|excluding|excl?|including|incl?)( of)? (ceded|salvage|subrogation|recoveries|ulae|bulk|ibnr)"
-    r"( (and )?(subrogation|ibnr|reinsurance))?\b"
+    r"\b(not?|net|gross|excluding|excl?|including|includes|incl?|with|without)( of)? "
+    r"(ceded|salvage|subrogation|recoveries|ulae|bulk|ibnr)( (and )?(subrogation|ibnr|reinsurance))?\b"
 )
 _MEASURES = {
     "premium": r"premiums?|prem|n?ep|gep",
@@ -38,6 +38,9 @@ _MEASURES = {
     "bulk_ibnr": r"bulk|ibnr",
     "case_reserves": r"case|outstanding",
 }
+_WITH_IBNR = re.compile(r"\b(?<!not )(including|includes|incl?|with|gross of) (bulk|ibnr)\b")
+_WITHOUT_IBNR = re.compile(r"\b(not? including|no|net of|excluding|excl?|without) (bulk|ibnr)\b")
+_COUNTS = re.compile(r"\b(counts?|cnt|number of|frequency|severity)\b")
 _INCREMENTAL = r"incr(emental)?"
 _UNNAMING = re.compile(
     rf"(?i)\(.*?\)|(?<![^\W_])({'|'.join([*_MEASURES.values(), _INCREMENTAL, *_LOSS, *_EXPENSE])}|cum(ulative)?|"
@@ -52,9 +55,13 @@ def key_of(header: str) -> str | None:
     return next((key for key, pattern in _KEYS.items() if re.fullmatch(pattern, compact)), None)
 
 
-def _spaced(label: str) -> str:
+def _words(label: str) -> str:
     """CumPaidLoss as three words."""
-    text = _QUALIFIERS.sub(" ", words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent ")))
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent "))
+
+
+def _spaced(label: str) -> str:
+    text = _QUALIFIERS.sub(" ", _words(label))
     text = re.sub(r"\bl (?=(and )?(a?lae|dcce?)\b)", "loss ", text)
     return re.sub(r"\bpaid claims\b(?! (count|closed))", "paid loss", text)
 
@@ -74,6 +81,24 @@ def _is_expense(text: str) -> bool:
 @lru_cache(maxsize=4096)
 def measure_of(label: str) -> str | None:
     """The one amount that a label names, if any."""
+    measure = _plain_measure(label)
+    if includes_ibnr(label):
+        return "incurred" if measure in ("reported", "incurred") else None
+    return "reported" if measure == "incurred" and _WITHOUT_IBNR.search(_words(label)) else measure
+
+
+def includes_ibnr(label: str) -> bool:
+    return bool(_WITH_IBNR.search(_words(label)))
+
+
+def is_count(label: str, headings: Iterable[str]) -> bool:
+    """A bare "Reported" under a heading that names counts and nothing else."""
+    return not {*_LOSS, *_EXPENSE, "premium", "premiums"} & set(_words(label).split()) and any(
+        _COUNTS.search(text) and not {*_LOSS, "and", "amounts"} & set(text.split()) for text in map(_words, headings)
+    )
+
+
+def _plain_measure(label: str) -> str | None:
     text = _spaced(label)
     if _NOT_AMOUNTS.search(text):
         return None

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from schedule_p.methods import reserves
 from schedule_p.methods.link_ratios import Floats, average_link_ratios
@@ -14,6 +15,7 @@ from schedule_p.settings.tails import AVERAGES, TailSettings
 from schedule_p.tables.tail_factors import LEAST_AGE_MONTHS
 
 SETTINGS = "settings"
+_LEAST_RATIO, _MOST_OVER_USUAL = 0.5, 3.0
 
 
 class UnusableSelection(Exception):
@@ -31,6 +33,12 @@ class Pattern:
     bases: list[str]
     indications: dict[str, Indication]
     notes: list[str]
+    erratic: NDArray[np.bool_]
+
+    @property
+    def erratic_ahead(self) -> NDArray[np.bool_]:
+        """Whether the factor to ultimate from each age takes in an erratic link ratio."""
+        return np.logical_or.accumulate(np.append(self.erratic, False)[::-1])[::-1]
 
     @property
     def to_ultimate(self) -> Floats:
@@ -70,6 +78,12 @@ def select_pattern(
         for basis, stand_in in (("industry", "the industry's"), ("none", "1.000"))
         if (ages := [str(12 * (period + 1)) for period in range(periods) if bases[period] == basis])
     ]
+    erratic = _erratic(factors, benchmark[:-1]) & (np.array(bases, dtype=str) != SETTINGS)
+    notes += [
+        f"The {name} link ratio from {12 * (period + 1)} months, {factors[period]:.3f}, is erratic. Check the "
+        "triangle, or select a factor in the settings."
+        for period in np.flatnonzero(erratic)
+    ]
 
     own = own_tails(segment, measure, factors, average, settings)
     reported_tail = reported.tail if reported else None
@@ -83,7 +97,13 @@ def select_pattern(
         notes.append(
             f"The {name} tail is extrapolated from only {12 * segment.ages} months. Select one in the settings."
         )
-    return Pattern(averages, benchmark, factors, tail, [*bases, basis], indications, notes)
+    return Pattern(averages, benchmark, factors, tail, [*bases, basis], indications, notes, erratic)
+
+
+def _erratic(factors: Floats, industry: Floats) -> NDArray[np.bool_]:
+    """Ratios that halve the losses, or far exceed the industry's. Without that, the own ratio before stands in."""
+    usual = np.where(np.isnan(industry), np.append(np.inf, factors[:-1])[: len(factors)], industry)
+    return (factors < _LEAST_RATIO) | (factors > _MOST_OVER_USUAL * np.maximum(usual, 1))
 
 
 def _why_not_indicated(measure: str, method: str) -> str:

@@ -54,10 +54,9 @@ def results_of(review: SegmentReview) -> Results:
         **(review.alae.methods if review.alae else dict.fromkeys(ALAE_METHODS, blank)),
         "alae_ultimate": review.alae.selected if review.alae else blank,
     }
-    # The expected loss ratio ignores a year's own losses, so it is in the range only where it has weight.
     # The selected ultimate stands in for a method that is left out or has no estimate, so that the totals are whole.
     for method, ultimates in review.loss.methods.items():
-        counts = np.isfinite(ultimates) & ((method != "expected_loss_ratio") | (review.loss.weights[method] > 0))
+        counts = np.isfinite(ultimates) & review.loss.in_range[method]
         amounts[f"ranged_{method}"] = np.where(counts, ultimates, review.loss.selected)
     kept = segment.has_losses
     return Results(segment.name, segment.years[kept], {name: each[kept] for name, each in amounts.items()})

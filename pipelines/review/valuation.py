@@ -11,6 +11,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.methods.link_ratios import link_ratios
 from schedule_p.readers.grid import Log
 from schedule_p.review.book import COMBINED, MEASURE_NAMES, Book, Segment, added_up, as_at, year_ends
+from schedule_p.review.labels import includes_ibnr
 from schedule_p.settings.columns import folded
 
 _TOTALS = ("total", "totals", "grand total", "all", "all lines", "all segments", "summary", "combined")
@@ -30,11 +31,15 @@ def cumulative_losses(segment: Segment, cells: pl.DataFrame, log: Log) -> Segmen
         elif "incurred" in given and bulk is not None:
             given["reported"] = given["incurred"] - bulk
             log.note(None, "reported is taken as incurred less bulk and IBNR, as in Schedule P")
+        elif any(map(includes_ibnr, cells["label"].unique())):
+            log.note(None, "incurred includes IBNR, so it is shown as carried, and there are no reported losses")
         elif "incurred" in given:
             given["reported"] = given.pop("incurred")
             log.note(None, "incurred is taken as paid plus case reserves, without IBNR, and shown as reported")
     # With the same figures under both names, incurred says nothing of what is carried.
-    if "incurred" in given and np.array_equal(given["incurred"], given["reported"], equal_nan=True):
+    if given.keys() >= {"incurred", "reported"} and np.array_equal(
+        given["incurred"], given["reported"], equal_nan=True
+    ):
         del given["incurred"]
     if lone := sorted(
         set(cells.filter(pl.col("measure") == "premium", pl.col("amount") != 0)["accident_year"])

@@ -14,6 +14,7 @@ with chosen as (
         given.size_threshold,
         coalesce(given.loss_ratio_cap, studies.loss_ratio_cap) as loss_ratio_cap,
         coalesce(given.loss_basis, studies.loss_basis) as loss_basis,
+        given.loss_basis is not null as basis_is_given,
         coalesce(given.as_of_year, studies.as_of_year) as last_year
     from given
     left join studies on coalesce(given.study, 'baseline') = studies.study
@@ -43,5 +44,11 @@ where
             then error('premium_risk: size_filter must be threshold, percentile or none')
         when chosen.loss_basis not in ('loss_lae', 'loss_dcc')
             then error('premium_risk: loss_basis must be loss_lae or loss_dcc')
+        when
+            chosen.basis_is_given and not exists (
+                select 1 from statement_amounts
+                where if(chosen.loss_basis = 'loss_lae', loss_lae, loss_dcc) is not null
+            )
+            then error('premium_risk: no source has that loss_basis')
         else true
     end

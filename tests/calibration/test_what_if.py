@@ -51,3 +51,8 @@ def test_one_threshold_for_every_line(sample_warehouse):
 def test_a_bad_argument_is_named(sample_warehouse, argument, message):
     with pytest.raises(duckdb.Error, match=message):
         query(sample_warehouse, f"from premium_risk({argument})")
+
+
+def test_a_basis_that_no_source_has_is_an_error(public_warehouse):
+    with pytest.raises(duckdb.Error, match="no source has that loss_basis"):
+        query(public_warehouse, "from premium_risk(loss_basis := 'loss_lae')")

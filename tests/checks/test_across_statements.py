@@ -101,3 +101,37 @@ def test_a_gap_is_reported_once_for_all_and_then_by_company(findings_of, row):
         "Company 2 has no statement for 2011, 2012, though there are earlier and later ones.",
         "No statement was loaded for 2013, 2014, though there are earlier and later ones.",
     ]
+
+
+def test_a_year_that_is_partly_loaded(findings_of, row):
+    def filed(statement, companies, part=1):
+        cells = {3: 1, 28: 1} if part == 1 else {10: 1}
+        return [
+            row(statement, cells, company=str(code), statement=statement, part=part) for code in range(1, companies + 1)
+        ]
+
+    part_1 = [*filed(2014, 12), *filed(2015, 9), *filed(2016, 1)]
+    found = findings_of("statement_years_are_whole", part1=part_1, part3=filed(2014, 2, part=3))
+    assert [(each["statement_year"], each["message"].partition(". If")[0]) for each in found] == [
+        (2015, "Part 3 of statement year 2015 has far fewer companies than the year before, in line B (0 against 2)"),
+        (2016, "Part 1 of statement year 2016 has far fewer companies than the year before, in line B (1 against 9)"),
+    ]
+
+
+def test_a_part_that_only_some_companies_have(findings_of, row):
+    part_1 = [row(2016, {3: 1, 28: 1}, company=company, line=line) for company in "123" for line in "BD"]
+    [found] = findings_of("statements_have_the_same_parts", part1=part_1, part4=[row(2016, {10: 1}, part=4)])
+    assert (
+        "Part 4 is missing from some of the statements for 2016, such as line B of company 2. Companies: 2"
+        in found["message"]
+    )
+
+
+def test_an_exclusion_that_names_no_point(findings_of, row):
+    entries = ['company_code = "1"', 'company_code = "9"', 'lob = "B", accident_year = 2030']
+    settings = "[studies.baseline]\nexclude = [" + ", ".join(f'{{ {entry}, reason = "x" }}' for entry in entries) + "]"
+    found = findings_of("exclusions_match_a_point", settings, part1=[row(2016, {3: 1, 28: 1})])
+    assert sorted(each["message"].partition(", but")[0] for each in found) == [
+        "Study baseline excludes company 9",
+        "Study baseline excludes lob B, accident year 2030",
+    ]

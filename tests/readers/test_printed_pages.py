@@ -133,6 +133,12 @@ def test_a_two_year_line_is_placed_by_its_year_ends(files):
     [
         ("(NAIC #01234)", "", "nothing says whose page this is"),
         ("PART 3 - SUMMARY", "PART 3H", "does not name one line"),
+        ("PART 3 - SUMMARY", "PART 3 - A&H", "does not name one line"),
+        ("PART 3 - SUMMARY", "PART 3 - P/C Summary", "does not name one line"),
+        ("$000 OMITTED", "in whole dollars", "says that amounts are in dollars"),
+        ("$000 OMITTED", "$ millions", "says that amounts are in millions"),
+        ("SCHEDULE P - PART 3", "Acme Indemnity Company\nSCHEDULE P - PART 3", "names 'Acme Indemnity Company', but"),
+        ("SCHEDULE P - PART 3", "Statement for 2016 of the Beta\nSCHEDULE P - PART 3", "names 'Beta', but"),
         ("Acme", "Annual statement for the year 2015 of Acme", "the heading says 2015, but the page runs to 2016"),
         ("2. 2007\t5,826", "2. 2OO7\t5,826", "row 9: has amounts, but '2. 2OO7' is not an accident year"),
         ("\t3,540\t", "\t3,54O\t", "row 9, column 2: '3,54O' is not a number"),
@@ -150,3 +156,30 @@ def test_a_page_that_cannot_be_read_with_certainty_is_named(files, old, new, mes
 @pytest.mark.parametrize("kept", [12, -3, -11])
 def test_pages_cut_between_rows_are_refused(files, kept):
     assert "cut short" in files.refusal(files.text((HEADING + pages())[:kept], "\t"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "code"),
+    [
+        ("ANNUAL STATEMENT FOR THE YEAR 2016 OF THE ACME INS. CO.", "1234"),
+        ("Copyright 2017 Example Data Inc.", "1234"),
+        ("(in thousands of dollars)", "1234"),
+        ("Beta Mutual (NAIC ID 54321)", "54321"),
+        ("Beta Mutual\nNAIC Company Code.....54321\nBeta Mutual", "54321"),
+    ],
+)
+def test_a_later_heading_keeps_or_changes_the_company(files, heading, code):
+    text = files.text(HEADING + triangle(2), "\t") + heading + "\n" + files.text(triangle(3), "\t")
+    assert files.read(text)["part_rows"].filter(part="3")["company_code"].unique().to_list() == [code]
+
+
+def test_a_formula_saved_with_a_placeholder_of_zero_is_refused(files):
+    rows = HEADING + triangle(3)
+    rows[-1][-1] = "=1000+1108"
+    assert "formula never calculated" in files.refusal(files.workbook({"Schedule P": rows}))
+
+
+def test_a_table_titled_in_other_units_is_refused(files, sample_rows):
+    rows = sample_rows("2010-part-1.csv")
+    assert "row 1: says that amounts are in dollars" in files.refusal(files.text([["Amounts in dollars"], *rows]))
+    assert files.read(files.text([["In thousands of dollars"], *rows])).cells == files.read(files.text(rows)).cells

@@ -233,3 +233,17 @@ def test_a_company_from_filed_statements(sample_tables):
 def test_a_company_or_line_that_is_not_there(review, public_warehouse):
     assert "no such company" in review("--company", "x' or 1=1", warehouse=public_warehouse).err
     assert "its lines are D, R1" in review("--company", 86, "--line", "B", warehouse=public_warehouse).err
+
+
+def test_an_erratic_link_ratio_is_named_and_its_methods_are_set_aside(review, long_file):
+    file = long_file({"": SMALL | {"paid": [[100, 2000, 300], [200, 400], [300]]}}, 2022)
+    done = review(file, settings=NO_TAILS)
+    shown = " ".join(done.out.split())
+    assert "The paid link ratio from 24 months, 0.150, is erratic" in shown
+    assert "The paid methods get no weight for 2023, 2024" in shown
+    assert "falls by over half from one age to the next for 2022" in shown
+    # Reported development and Bornhuetter-Ferguson both give 60% of premium.
+    assert done.by_year(ULTIMATES, "Selected") == approx([300, 600, 900])
+
+    insisting = review(file, settings=NO_TAILS + "weights = { paid_development = 1 }")
+    assert insisting.by_year(ULTIMATES, "Selected") == approx([300, 60, 360])

@@ -95,6 +95,8 @@ SAME = {
     "other columns": stacked(
         header="AY,Policies,12,24,36,48,Latest", cells=lambda year, row: [7, *row, *[""] * (4 - len(row)), row[-1]]
     ),
+    "without IBNR": stacked(reported="Incurred loss, not including IBNR"),
+    "counts under a heading": stacked() + "\nClaim counts\nReported\n" + table(PAID),
     "counts beside": stacked() + "\nReported claims\n" + table(PAID),
 }
 
@@ -196,3 +198,18 @@ def test_what_may_not_be_meant_is_noted(text, note, read):
 
 def test_a_plain_file_has_no_notes(read):
     assert read(SAME["titles"]).notes == read(long(Light=1, Heavy=2)).notes == []
+
+
+@pytest.mark.parametrize(
+    "title", ["Incurred loss including IBNR", "Reported (incl. bulk & IBNR)", "Incurred with IBNR"]
+)
+def test_losses_with_ibnr_are_not_reported_losses(title, read):
+    book = read(stacked(reported=title))
+    assert book.segments[0].triangles.keys() == {"paid", "incurred"}
+    assert "Incurred includes IBNR" in " ".join(book.notes)
+
+
+def test_a_sheet_of_counts_is_not_losses(read_workbook):
+    book = read_workbook({"Paid": table(PAID), "Claim counts": "Reported\n" + table(REPORTED)})
+    assert book.segments[0].triangles.keys() == {"paid"}
+    assert "taken as counts" in " ".join(book.notes)
