@@ -20,7 +20,7 @@ with filed as (
     from filed_part_rows
 )
 
-select distinct * exclude (source_file)
+select distinct filed.* exclude (source_file)
 from filed
-anti join cas_files using (source_file)
+anti join cas_files on filed.source_file = cas_files.path
 order by all
