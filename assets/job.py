@@ -44,7 +44,7 @@ def execute(run: Run) -> None:
     except dg.DagsterExecutionInterruptedError:
         raise KeyboardInterrupt from None
     except dg.DagsterError:
-        if "faults" in vars(run):
+        if run.is_unsound:
             run.require_sound()
         raise
     if not result.success:

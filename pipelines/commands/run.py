@@ -1,6 +1,7 @@
 """`schedule-p run`: build through Dagster unless nothing has changed, then print the results."""
 
 import argparse
+import atexit
 import gc
 import sys
 
@@ -29,9 +30,11 @@ def main(args: argparse.Namespace) -> int:
 def _build(run: Run) -> None:
     new = run.parse_cache.unparsed(run.plan.sources)
     progress(f"Reading {len(new):,} new or changed of {len(run.plan.sources):,} files")
-    # Dagster makes many lasting objects, and would hold the interpreter for 5 ms each time a query ends.
+    # Dagster makes many lasting objects, which are not worth collecting, even on exit.
+    # It would also hold the interpreter for 5 ms each time a query ends.
     gc.set_threshold(100_000)
     sys.setswitchinterval(0.0005)
+    atexit.register(gc.freeze)
     run.start_building()
     from schedule_p.assets.job import execute
 

@@ -1,4 +1,4 @@
-"""Build tables in the background before their assets ask for them.
+"""Build the tables, and then the private draft, in the background before their assets ask for them.
 
 Most queries are too small to fill two cores, and Dagster's own work fills one. The assets go through the same cache,
 so they find a table ready or wait for it. A failure here is dropped: the asset meets it again and reports it.
@@ -6,7 +6,7 @@ so they find a table ready or wait for it. A failure here is dropped: the asset 
 
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from graphlib import TopologicalSorter
@@ -21,8 +21,10 @@ _BULK: Piece = ("bulk database", None)
 
 
 class HeadStart:
-    def __init__(self, get_tables: Callable[[], TableCache], limits: ResourceSettings) -> None:
-        self._get_tables = get_tables
+    def __init__(
+        self, get_tables: Callable[[], TableCache], finish: Sequence[Callable[[], object]], limits: ResourceSettings
+    ) -> None:
+        self._get_tables, self._finish = get_tables, finish
         self._workers = min(limits.threads or os.cpu_count() or 1, _MOST_WORKERS)
         self._tables: TableCache | None = None
         self._stopping = threading.Event()
@@ -49,6 +51,9 @@ class HeadStart:
                 for done in wait(running, return_when=FIRST_COMPLETED).done:
                     done.result()
                     order.done(running.pop(done))
+            for step in self._finish:
+                if not self._stopping.is_set():
+                    step()
 
 
 def _build(tables: TableCache, piece: Piece) -> object:

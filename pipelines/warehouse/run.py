@@ -43,7 +43,9 @@ class Run:
         self._held = held
         self._opened = ExitStack()
         self._reading = threading.Lock()
+        self._drafting = threading.RLock()
         self._tables: TableCache | None = None
+        self._faults: list[str] | None = None
 
     @cached_property
     def before(self) -> PublishedState:
@@ -86,7 +88,8 @@ class Run:
     def start_building(self) -> None:
         from schedule_p.warehouse.head_start import HeadStart
 
-        self._held.callback(HeadStart(lambda: self.tables, self.plan.settings.resources).stop)
+        finish = (self.require_sound, self.write_report, self.write_workbook)
+        self._held.callback(HeadStart(lambda: self.tables, finish, self.plan.settings.resources).stop)
 
     def _read_filings(self) -> TableCache:
         from schedule_p.warehouse.conflicts import conflicts_in
@@ -103,30 +106,42 @@ class Run:
             raise InputError(problems)
         return tables
 
-    @cached_property
+    @property
     def draft(self) -> Path:
         """The private folder that holds the new database and Parquet files."""
+        folder = self.output.scratch / f"build-{self.before.next_run_id}-{self.plan.fingerprint}"
+        with self._drafting:
+            if not folder.exists():
+                self._write_draft(folder)
+        return folder
+
+    def _write_draft(self, folder: Path) -> None:
         from schedule_p.warehouse.conflicts import unusable_studies
         from schedule_p.warehouse.database import write_database
         from schedule_p.warehouse.history_tables import expose_history, write_record
 
-        folder = self.output.scratch / f"build-{self.before.next_run_id}-{self.plan.fingerprint}"
-        if not folder.exists():
-            if problems := unusable_studies(self.tables, self.plan.settings_file):
-                raise InputError(problems)
-            with written_whole(folder, self.output.scratch) as draft:
-                draft.mkdir()
-                record = write_record(self.before.next_run_id, self.plan, self.tables, draft / publication.RECORD)
-                expose_history(self.tables.db, self.output, record)
-                write_database(self.tables, draft)
-                shutil.copyfile(draft / publication.RECORD / MANIFEST, draft / MANIFEST)
-        return folder
+        if problems := unusable_studies(self.tables, self.plan.settings_file):
+            raise InputError(problems)
+        with written_whole(folder, self.output.scratch) as draft:
+            draft.mkdir()
+            record = write_record(self.before.next_run_id, self.plan, self.tables, draft / publication.RECORD)
+            expose_history(self.tables.db, self.output, record)
+            write_database(self.tables, draft)
+            shutil.copyfile(draft / publication.RECORD / MANIFEST, draft / MANIFEST)
 
-    @cached_property
+    @property
     def faults(self) -> list[str]:
         from schedule_p.warehouse.soundness import faults_in
 
-        return faults_in(self.draft / DATABASE, self.tables.connect())
+        with self._drafting:
+            if self._faults is None:
+                self._faults = faults_in(self.draft / DATABASE, self.tables.connect())
+        return self._faults
+
+    @property
+    def is_unsound(self) -> bool:
+        """Whether the draft has been checked, and failed."""
+        return bool(self._faults)
 
     def require_sound(self) -> None:
         if self.faults:
@@ -163,9 +178,10 @@ class Run:
             remove(self.output.cache)
 
     def _from_database(self, name: str, write: Callable[[Path, Path], None]) -> Path:
-        if not (self.draft / name).exists():
-            with written_whole(self.draft / name, self.output.scratch) as file:
-                write(self.draft / DATABASE, file)
+        with self._drafting:
+            if not (self.draft / name).exists():
+                with written_whole(self.draft / name, self.output.scratch) as file:
+                    write(self.draft / DATABASE, file)
         return self.draft / name
 
 
