@@ -15,7 +15,7 @@ from schedule_p.readers.filings import FilingsWriter
 from schedule_p.readers.grid import Grid, Log, Sheet
 from schedule_p.readers.grids import whole
 from schedule_p.readers.headers import find_header
-from schedule_p.readers.page_headings import Filer, company_of
+from schedule_p.readers.page_headings import Filer, company_of, name_of
 from schedule_p.readers.part_tables import read_part_table
 from schedule_p.readers.printed_pages import is_printed, read_pages
 from schedule_p.readers.reading import Reading
@@ -95,6 +95,9 @@ def _pass_over(sheet: Sheet, grid: Grid, filer: Filer, log: Log) -> str:
     if sheet.worksheet and is_words:
         if len(named := {company for line in lines.head(50) if (company := company_of(line))}) == 1:
             filer.code, filer.name = named.pop()
+            filer.last_named, filer.lacks_code = filer.name, False
+        elif len(names := set(filter(None, map(name_of, lines.head(50))))) == 1:
+            filer.see_name(names.pop())
         log.note(sheet.label, "passed over, as it holds no table of filings or companies")
         return ""
     if sheet.file_name.lower().endswith(".txt") and is_words:

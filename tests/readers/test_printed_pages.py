@@ -183,3 +183,14 @@ def test_a_table_titled_in_other_units_is_refused(files, sample_rows):
     rows = sample_rows("2010-part-1.csv")
     assert "row 1: says that amounts are in dollars" in files.refusal(files.text([["Amounts in dollars"], *rows]))
     assert files.read(files.text([["In thousands of dollars"], *rows])).cells == files.read(files.text(rows)).cells
+
+
+def test_a_cover_sheet_starts_another_companys_pages(files):
+    def book(cover, *above):
+        return files.workbook({"Acme": HEADING + triangle(2), "Cover": [[cover]], "Next": [*above, *triangle(3)]})
+
+    assert (
+        files.read(book("Beta Mutual (NAIC 54321)", ["Beta Mutual"]))["part_rows"].filter(part="3")["company_code"][0]
+        == "54321"
+    )
+    assert "names 'Beta Mutual', but" in files.refusal(book("Beta Mutual"))
