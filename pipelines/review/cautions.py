@@ -43,7 +43,7 @@ def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
         yield f"There are no losses at all for {gaps}."
 
 
-def years_where(segment: Segment, holds: np.ndarray) -> str:
+def years_where(segment: Segment, holds: np.ndarray | np.bool_) -> str:
     years = segment.years[holds & segment.has_losses]
     if len(years) > 2 and years[-1] - years[0] == len(years) - 1:
         return f"{years[0]} to {years[-1]}"

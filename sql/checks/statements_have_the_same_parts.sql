@@ -27,5 +27,5 @@ select
     ) as message
 from compared
 cross join range(1, 5) as numbers (part)
-where lacking & (1 << part) > 0
+where compared.lacking & (1 << numbers.part) > 0
 group by statement_year, part

@@ -46,8 +46,8 @@ where
             then error('premium_risk: loss_basis must be loss_lae or loss_dcc')
         when
             chosen.basis_is_given and not exists (
-                select 1 from statement_amounts
-                where if(chosen.loss_basis = 'loss_lae', loss_lae, loss_dcc) is not null
+                select 1 from statement_amounts as amounts
+                where if(chosen.loss_basis = 'loss_lae', amounts.loss_lae, amounts.loss_dcc) is not null
             )
             then error('premium_risk: no source has that loss_basis')
         else true
