@@ -8,18 +8,20 @@ Exits 1 if a target is missed. Needs Linux or macOS.
 
 import argparse
 import shutil
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
+import statements
 from processes import SCHEDULE_P, Cost, measure, meets, typical
-from statements import YEARS, write_statements
 
-# Each file with DuckDB's own defaults, which is what someone who wanted nothing more would write.
+# One statement for each part's files is the fastest way that we found. File by file takes about twice as long.
 _CONVERT = """
-import sys, pathlib, duckdb
-for file in pathlib.Path(sys.argv[1]).glob("*.csv"):
-    duckdb.execute("copy (from read_csv($csv)) to $parquet", {"csv": str(file), "parquet": f"{file.stem}.parquet"})
+import sys, duckdb
+for name in ("part-1", "part-2", "part-3", "part-4", "companies"):
+    files = {"csv": f"{sys.argv[1]}/*{name}.csv", "parquet": f"{name}.parquet"}
+    duckdb.execute("copy (from read_csv($csv)) to $parquet", files)
 """
 
 
@@ -35,7 +37,7 @@ def run(filings: Path, *flags: str, afresh: bool = False) -> Cost:
 
 
 def add_last_year(filings: Path) -> Cost:
-    last_year = list(filings.glob(f"*{YEARS[-1]}*"))
+    last_year = list(filings.glob(f"*{statements.YEARS[-1]}*"))
     for file in last_year:
         file.rename(filings.parent / file.name)
     run(filings, afresh=True)
@@ -46,9 +48,8 @@ def add_last_year(filings: Path) -> Cost:
 
 def generate(filings: Path, companies: int) -> None:
     shutil.rmtree(filings, ignore_errors=True)
-    rows = write_statements(filings, companies, YEARS, seed=6)
-    megabytes = sum(file.stat().st_size for file in filings.iterdir()) / 1e6
-    print(f"{companies:,} companies, {rows:,} rows, {megabytes:,.0f} MB", flush=True)
+    # In a process of its own, or its memory would count toward the peak of every later one.
+    subprocess.run([sys.executable, statements.__file__, filings, "--companies", str(companies)], check=True)
 
 
 def main() -> int:

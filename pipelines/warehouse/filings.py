@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -39,8 +40,9 @@ class ParsedFile:
 class ParseCache:
     """Parses a file once for each content, name, column mapping and version of the readers."""
 
-    def __init__(self, output: OutputFolder, columns: ColumnSettings) -> None:
+    def __init__(self, output: OutputFolder, columns: ColumnSettings, workers: int = 1) -> None:
         self._output = output
+        self._workers = workers
         self._columns = columns
         self._reader_key = digest(columns.model_dump(mode="json"), reader_digest())
 
@@ -53,19 +55,24 @@ class ParseCache:
 
     def parse(self, sources: Iterable[Source]) -> list[Problem]:
         """Parse what is new. A bad file does not stop the others, so that one run lists every problem."""
-        problems = []
-        for source in self.unparsed(sources):
-            from schedule_p.readers.ingest import read_source
+        pool = ThreadPoolExecutor(self._workers)
+        try:
+            return [problem for found in pool.map(self._parse_one, self.unparsed(sources)) for problem in found]
+        finally:
+            pool.shutdown(cancel_futures=True)
 
-            try:
-                with written_whole(self.folder(source), self._output.scratch) as draft:
-                    draft.mkdir()
-                    reading = read_source(source, self._columns, draft)
-                    (draft / _READING).write_text(json.dumps(asdict(reading)), encoding="utf-8")
-                    _require_unchanged(source)
-            except InputError as error:
-                problems += error.problems
-        return problems
+    def _parse_one(self, source: Source) -> list[Problem]:
+        from schedule_p.readers.ingest import read_source
+
+        try:
+            with written_whole(self.folder(source), self._output.scratch) as draft:
+                draft.mkdir()
+                reading = read_source(source, self._columns, draft)
+                (draft / _READING).write_text(json.dumps(asdict(reading)), encoding="utf-8")
+                _require_unchanged(source)
+        except InputError as error:
+            return error.problems
+        return []
 
     def load(self, sources: Sequence[Source]) -> list[ParsedFile]:
         if problems := self.parse(sources):

@@ -88,6 +88,11 @@ def written_whole(target: Path, scratch: Path) -> Iterator[Path]:
         target.parent.mkdir(parents=True, exist_ok=True)
         if not target.exists():
             flush_to_disk(draft)
-            draft.rename(target)
+            try:
+                draft.rename(target)
+            except OSError:
+                # Two copies of one file can be read at once.
+                if not target.exists():
+                    raise
     finally:
         remove(draft)

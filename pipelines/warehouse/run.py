@@ -71,7 +71,9 @@ class Run:
 
     @property
     def parse_cache(self) -> ParseCache:
-        return ParseCache(self.output, self.plan.settings.columns)
+        # A second file fills the core that the first leaves idle. More would only take memory.
+        workers = min(self.plan.settings.resources.threads or 2, 2)
+        return ParseCache(self.output, self.plan.settings.columns, workers)
 
     @property
     def tables(self) -> TableCache:

@@ -104,9 +104,9 @@ class TableCache:
                 self._thread.views[name] = table.select
         return db
 
-    def row_count(self, name: str) -> int:
-        files = self.build(name).files
-        db, source = (self.db, read_parquet(files)) if files else (self.expose(name), name)
+    def row_count(self, name: str, years: Years | None = None) -> int:
+        files = self.build(name, years).files
+        db, source = (self.db, read_parquet(files)) if files else (self.expose(name, years=years), name)
         return int(db.execute(f"select count(*) from {source}").fetchall()[0][0])
 
     def one_file(self, name: str) -> Path:
@@ -148,7 +148,10 @@ class TableCache:
         settings = [self._settings.model_dump(mode="json", include={section}) for section in table.settings]
         key = digest(table.name, code_digest(), years, settings, [built.key for built in upstream])
         if table.inlined:
-            return Built(key, str(table.sql))
+            select = str(table.sql)
+            if "merged_rows(" in select and not self.row_count("repeated_rows", years):
+                select = select.replace("merged_rows(", "single_rows(")
+            return Built(key, select)
         file = self.stored(f"{table.name}-{key}.parquet", lambda draft: self._write(table, years, draft))
         if file.stat().st_size <= _HASHED_UP_TO_BYTES:
             key = hashlib.sha256(file.read_bytes()).hexdigest()

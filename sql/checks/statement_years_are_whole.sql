@@ -6,8 +6,9 @@ with counts as (
         statement_year,
         part,
         line,
-        count(*) as companies
+        count(distinct company_code) as companies
     from parts_filed
+    anti join cas_files on source_file = path
     group by all
 ),
 

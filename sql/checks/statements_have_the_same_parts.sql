@@ -8,6 +8,7 @@ with held as (
         line,
         bit_or(1 << part[1]::integer) as parts
     from parts_filed
+    anti join cas_files on source_file = path
     group by all
 ),
 

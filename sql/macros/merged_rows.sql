@@ -1,10 +1,14 @@
+-- Stands in for merged_rows where no row is repeated, and spares the search.
+create macro single_rows(filed) as table
+    select
+        * exclude (amended),
+        null::varchar as other_sources
+    from query_table(filed);
+
 -- One row for each row of a statement, however many files or printed blocks hold its cells. An amended cell wins.
 -- Cells that disagree have stopped the run before this is used: see conflicting_cells.
 create macro merged_rows(filed) as table
-    select -- noqa: AM07
-        * exclude (amended),
-        null::varchar as other_sources
-    from query_table(filed)
+    select * from single_rows(filed) -- noqa: AM07
     where
         hash(company_code, statement_year, line, part, row_kind, accident_year) not in (
             select repeated_rows.row_hash from repeated_rows
