@@ -1,6 +1,6 @@
-"""Where a full run's CPU time goes. The stages run one after another here; a real run overlaps them.
+"""Where a run's CPU time goes. The stages run one after another here; a real run overlaps them.
 
-python benchmarks/run_profile.py [FILINGS] [--tables 12]     with no folder, the public data
+python benchmarks/run_profile.py [FILINGS] [--output WAREHOUSE]     with no folder, the public data
 """
 
 import argparse
@@ -39,7 +39,9 @@ def profile(inputs: tuple[Path, ...], output: Path) -> None:
         for name in filter(catalog().__contains__, order):
             with stage(f"Tables: {catalog()[name].subject}", name):
                 tables.build(name)
-        with stage("Writing and checking the database"):
+        with stage("Writing the database"):
+            assert run.draft.exists()
+        with stage("Checking the database"):
             run.require_sound()
         with stage("Report"):
             run.write_report()
@@ -53,9 +55,10 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("filings", nargs="*", type=Path)
     parser.add_argument("--tables", type=int, default=12, help="how many of the costliest tables to list")
+    parser.add_argument("--output", type=Path, help="a warehouse to add to, for an incremental run")
     given = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        profile(tuple(given.filings), Path(folder))
+        profile(tuple(given.filings), given.output or Path(folder))
     stages = {name: seconds for name, seconds in _SPENT.items() if not name.islower()}
     for name, seconds in (stages | {"Total": sum(stages.values())}).items():
         print(f"{seconds:6.1f} s  {name}")

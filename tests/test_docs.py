@@ -8,6 +8,7 @@ import pytest
 from warehouses import query
 
 import schedule_p.settings
+from schedule_p.review.files import read_book
 from schedule_p.settings import Settings
 from schedule_p.settings.studies import Study
 from schedule_p.warehouse.folder import OutputFolder
@@ -98,3 +99,24 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.+)", path.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_the_readmes_figures_are_current(public_warehouse):
+    rows = query(
+        public_warehouse,
+        """select name, prf, prf_low, prf_high, report_6_prf, tail
+        from premium_risk_factors join published_factors using (lob) join schedule_lines using (lob)
+        join run_tails using (line) where measure = 'paid' order by lob""",
+    )
+    table = "\n".join("| {} | {:.3f} | {:.3f}-{:.3f} | {:.3f} | {:.3f} |".format(*row) for row in rows)
+    assert len(rows) == 6
+    assert table in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_review_reads_the_files_shown(tmp_path):
+    books = []
+    for content in blocks(text("review.md"), "csv"):
+        (tmp_path / "book.csv").write_text(content, encoding="utf-8")
+        [segment] = read_book(tmp_path / "book.csv").segments
+        books.append([segment.latest("paid").tolist(), segment.latest("reported").tolist(), segment.premium.tolist()])
+    assert books == [[[1800, 1300], [2300, 2000], [3600, 3900]]] * 2
