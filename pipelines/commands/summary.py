@@ -118,7 +118,9 @@ def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
 
 def _findings(db: duckdb.DuckDBPyConnection) -> str:
     found = db.execute("""
-        select severity, check_name, count(*), first(message) from data_findings
+        select severity, check_name, count(*),
+            first(concat_ws(': ', coalesce('Company ' || company_code || ', line ' || line, source_file), message))
+        from data_findings
         group by all order by severity desc, count(*), check_name""").fetchall()
     if not found:
         return "Findings: none."
