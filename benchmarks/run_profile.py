@@ -10,7 +10,6 @@ import time
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
-from graphlib import TopologicalSorter
 from pathlib import Path
 
 _SPENT: Counter[str] = Counter()
@@ -32,13 +31,13 @@ def profile(inputs: tuple[Path, ...], output: Path) -> None:
         from schedule_p.warehouse.plan import Request
         from schedule_p.warehouse.run import open_run
 
-        order = TopologicalSorter({name: table.reads for name, table in catalog().items()}).static_order()
+        every_table = catalog().values()
     with open_run(Request(inputs, not inputs, output, None, False)) as run:
         with stage("Reading the files"):
             tables = run.tables
-        for name in filter(catalog().__contains__, order):
-            with stage(f"Tables: {catalog()[name].subject}", name):
-                tables.build(name)
+        for table in every_table:
+            with stage(f"Tables: {table.subject}", table.name):
+                tables.build(table.name)
         with stage("Writing the database"):
             assert run.draft.exists()
         with stage("Checking the database"):

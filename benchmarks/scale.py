@@ -1,7 +1,7 @@
 """Whole runs on invented statements the size of the industry, against DuckDB converting the same files to Parquet.
 
 python benchmarks/scale.py [--companies 3700] [--runs 3] [--folder SCRATCH]
-python benchmarks/scale.py --times 10 --memory-limit 4GiB     also one build at ten times the size (about 25 GB of disk)
+python benchmarks/scale.py --times 10 --memory-limit 4GiB     also one build at ten times the size (5 GB of CSV)
 
 Exits 1 if a target is missed. Needs Linux or macOS.
 """

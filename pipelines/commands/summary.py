@@ -105,12 +105,12 @@ def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
         if line in latest
     ]
     table = text_table(["line", "", "as of", "months", "paid", "range", "reported", "range"], rows, "llrrrrrr")
-    reason = "select reason from benchmark_tails where (as_of_year, line, measure, age_months) = ($1, $2, $3, $4)"
+    flagged = "select (as_of_year, line, measure, age_months), reason from benchmark_tails where reason is not null"
+    reasons = dict(db.execute(flagged).fetchall())
     flags = [
         f"{row['line']}: {why}"
         for row in record.tails
-        for (why,) in db.execute(reason, [row["as_of_year"], row["line"], row["measure"], row["age_months"]]).fetchall()
-        if why
+        if (why := reasons.get((row["as_of_year"], row["line"], row["measure"], row["age_months"])))
     ]
     title = "Benchmark tails, from the last age to ultimate (estimates: Schedule P ends at 120 months)"
     return "\n".join([title, table, *dict.fromkeys(flags)])

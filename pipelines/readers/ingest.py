@@ -94,8 +94,7 @@ def _pass_over(sheet: Sheet, grid: Grid, filer: Filer, log: Log) -> str:
     is_words = not _has_amounts(grid) and (digits < 0.2 * float(characters) or digits < 50)
     if sheet.worksheet and is_words:
         if len(named := {company for line in lines.head(50) if (company := company_of(line))}) == 1:
-            filer.code, filer.name = named.pop()
-            filer.last_named, filer.lacks_code = filer.name, False
+            filer.see_code(*named.pop())
         elif len(names := set(filter(None, map(name_of, lines.head(50))))) == 1:
             filer.see_name(names.pop())
         log.note(sheet.label, "passed over, as it holds no table of filings or companies")

@@ -68,11 +68,8 @@ class Headings:
         page, company, year = page_of(text, row), company_of(text), stated_year(text)
         filer = self._filer
         if company:
-            filer.last_named = (
-                company[1] or self._just_named or (filer.last_named if company[0] == filer.code else None)
-            )
-            filer.code, filer.name, filer.row = *company, row
-            filer.year, filer.lacks_code, self._is_new_page = None, False, True
+            filer.see_code(*company, self._just_named or (filer.last_named if company[0] == filer.code else None))
+            filer.row, filer.year, self._is_new_page = row, None, True
             self.companies.append(replace(filer))
         elif len(cells) <= 3 and (name := name_of(text)):
             filer.see_name(name)

@@ -47,6 +47,10 @@ class Filer:
     last_named: str | None = None
     lacks_code: bool = False
 
+    def see_code(self, code: str, name: str | None, named_above: str | None = None) -> None:
+        self.code, self.name = code, name
+        self.last_named, self.lacks_code = name or named_above, False
+
     def see_name(self, name: str) -> None:
         """Another company's name, with no code, ends the pages of the last."""
         if self.last_named and len({_FORM_OF_COMPANY.sub("", words(each)) for each in (name, self.last_named)}) > 1:

@@ -40,8 +40,8 @@ def read_pages(sheet: Sheet, grid: Grid, filer: Filer, lines: dict[str, str], lo
     code = code_in_name(sheet.worksheet or "") or filer.code or next(filter(None, map(code_in_name, names)), None)
     from_name = code if code != filer.code else None
     if from_name:
-        filer.code, filer.name, filer.year = from_name, None, None
-        filer.last_named, filer.lacks_code = None, False
+        filer.see_code(from_name, None)
+        filer.year = None
     headings = Headings(grid, page_of(sheet.worksheet or "", None), filer, lines, log)
     blocks = list(headings.blocks(heading_rows, first_rows))
     if companies := [(found.code, found.name, found.row) for found in headings.companies if found.name]:

@@ -32,9 +32,14 @@ class Segment:
         return next(iter(self.triangles.values())).shape[1]
 
     @property
+    def known(self) -> NDArray[np.bool_]:
+        """The cells that any of the triangles fills."""
+        return np.asarray(np.isfinite(np.stack(list(self.triangles.values()))).any(axis=0))
+
+    @property
     def has_losses(self) -> NDArray[np.bool_]:
         """The accident years that are not a gap."""
-        return np.asarray(np.isfinite(np.stack(list(self.triangles.values()))).any(axis=(0, 2)))
+        return np.asarray(self.known.any(axis=1))
 
     def triangle(self, measure: str) -> Floats:
         return self.triangles.get(measure, np.full((len(self.years), self.ages), np.nan))
@@ -88,7 +93,7 @@ def as_at(segment: Segment, year: int) -> Segment | None:
     triangles = {measure: cells for measure, cells in triangles.items() if np.isfinite(cells).any()}
     if not triangles.keys() & {"paid", "reported"}:
         return None
-    rows, ages = (int(index.max()) + 1 for index in np.nonzero(np.isfinite(np.stack(list(triangles.values()))).any(0)))
+    rows, ages = (int(index.max()) + 1 for index in np.nonzero(segment.known & known))
     seen_later = segment.years + segment.latest_age("incurred") > year
     return replace(
         segment,

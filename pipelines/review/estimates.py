@@ -97,12 +97,12 @@ def _loss(
     methods = reserves.ultimates(paid, reported, segment.premium, loss_ratio)
     by_year = [chosen.for_year(year, "weights") or reserves.WEIGHTS for year in years]
     weights = {method: np.array([each.get(method, 0.0) for each in by_year]) for method in methods}
-    # The expected loss ratio ignores a year's own losses, so it is in the range only where it has weight.
-    in_range = {
-        method: ~aside.get(method.partition("_")[0], (weight == 0) | np.isfinite(given))
-        for method, weight in weights.items()
+    in_range = {method: ~aside[measure] for measure in MEASURES for method in methods if method.startswith(measure)}
+    weights = {
+        method: np.where(np.isnan(given) & in_range.get(method, True), weight, 0) for method, weight in weights.items()
     }
-    weights = {method: np.where(np.isnan(given) & in_range[method], weight, 0) for method, weight in weights.items()}
+    # The expected loss ratio ignores a year's own losses, so it is in the range only where it has weight.
+    in_range["expected_loss_ratio"] = weights["expected_loss_ratio"] > 0
     selected = np.where(np.isnan(given), reserves.weighted(methods, weights), given)
     if lacking := years_where(segment, np.isnan(selected) & np.isfinite(np.fmin(paid.losses, reported.losses))):
         whose = f" in {segment.name!r}" if segment.name else ""

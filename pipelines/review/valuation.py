@@ -101,8 +101,7 @@ def _parts_and_whole(segments: list[Segment], log: Log) -> tuple[list[Segment], 
 def _misplaced(segments: Sequence[Segment], last: int) -> Iterator[str]:
     """Shapes that no triangle has: a stray cell under a misspelt name, or calendar years headed as ages."""
     for each in segments:
-        known = np.isfinite(np.stack(list(each.triangles.values()))).any(axis=0)
-        starts, ends = known.argmax(axis=1)[each.has_losses], year_ends(each)[known].max()
+        starts, ends = each.known.argmax(axis=1)[each.has_losses], year_ends(each)[each.known].max()
         if ends < last:
             yield (
                 f"segment {each.name!r} has nothing after {ends}, and others run to {last}; check its spelling, or "

@@ -69,7 +69,7 @@ class PatternSelections(Section):
     """How one triangle develops."""
 
     average: Average | None = None
-    factors: Factors = Field(default_factory=dict)
+    factors: Factors = {}
     tail: Annotated[Any, AfterValidator(_factor_or_method)] = None
 
 
@@ -92,10 +92,10 @@ class Selections(Section):
     paid: PatternSelections = Field(default_factory=PatternSelections)
     reported: PatternSelections = Field(default_factory=PatternSelections)
     alae: AlaeSelections = Field(default_factory=AlaeSelections)
-    years: dict[AccidentYear, YearSelections] = Field(default_factory=dict)
+    years: dict[AccidentYear, YearSelections] = {}
 
 
 class ReviewSettings(Selections):
     """Selections for every segment, and for each by name. A segment's own selection wins."""
 
-    segments: dict[str, Selections] = Field(default_factory=dict)
+    segments: dict[str, Selections] = {}

@@ -55,11 +55,8 @@ class ParseCache:
 
     def parse(self, sources: Iterable[Source]) -> list[Problem]:
         """Parse what is new. A bad file does not stop the others, so that one run lists every problem."""
-        pool = ThreadPoolExecutor(self._workers)
-        try:
+        with ThreadPoolExecutor(self._workers) as pool:
             return [problem for found in pool.map(self._parse_one, self.unparsed(sources)) for problem in found]
-        finally:
-            pool.shutdown(cancel_futures=True)
 
     def _parse_one(self, source: Source) -> list[Problem]:
         from schedule_p.readers.ingest import read_source

@@ -1,4 +1,7 @@
--- Rows of Parts 2 to 4 turned into one row per year-end. The blank's columns are calendar years; here they become ages.
+-- The blank's columns 1 to 10 are calendar years. This gives a row for each, with the accident year's age in months.
+create macro unnest_ages(filed_in, origin) as 12 * (filed_in - origin + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1]));
+
+-- Rows of Parts 2 to 4 turned into one row per year-end.
 create macro cells_of(wide_rows) as table
     with unnested as (
         select
@@ -6,7 +9,7 @@ create macro cells_of(wide_rows) as table
             statement_year,
             line,
             accident_year,
-            12 * (statement_year - accident_year + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1])) as age_months,
+            unnest_ages(statement_year, accident_year) as age_months,
             unnest(list_value(*columns('^paid_'))) as paid,
             unnest(list_value(*columns('^incurred_'))) as incurred,
             unnest(list_value(*columns('^bulk_ibnr_'))) as bulk_ibnr

@@ -9,7 +9,7 @@ with unnested as (
         line,
         accident_year,
         part,
-        12 * (statement_year - accident_year + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1])) as age_months,
+        unnest_ages(statement_year, accident_year) as age_months,
         unnest([col_1, col_2, col_3, col_4, col_5, col_6, col_7, col_8, col_9, col_10]) as claims
     from part_rows
     where part >= '5' and row_kind = 'year'

@@ -7,7 +7,7 @@ with losses as (
         statement_year,
         line,
         accident_year,
-        12 * (statement_year - accident_year + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1])) as age_months,
+        unnest_ages(statement_year, accident_year) as age_months,
         unnest(list_value(*columns('^paid_'))) as paid,
         unnest(list_value(*columns('^incurred_'))) as incurred,
         unnest(list_value(*columns('^bulk_ibnr_'))) as bulk_ibnr,
