@@ -20,14 +20,11 @@ lint: $(VENV)/.has-lint typecheck
 	$(BIN)/ruff format --check .
 	$(BIN)/sqlfluff lint --processes 2 sql
 
-# mypy cannot follow package-dir, so it checks a copy laid out as the wheel is.
 typecheck: $(VENV)/.has-lint
-	@copy=$$(mktemp -d) && cp -Rp pipelines $$copy/schedule_p && cp -Rp assets sql $$copy/schedule_p/ && \
-		(cd $$copy && $(abspath $(BIN))/mypy --config-file $(CURDIR)/pyproject.toml \
-			--cache-dir $(CURDIR)/.mypy_cache schedule_p); status=$$?; rm -rf $$copy; exit $$status
+	$(BIN)/mypy
 
 docs: $(VENV)/.has-core
-	$(BIN)/python -m schedule_p.warehouse.reference docs/tables.md
+	$(BIN)/python -m schedule_p.commands.reference docs/tables.md
 
 pins:
 	uv export --no-hashes --no-emit-project --no-header --no-annotate \

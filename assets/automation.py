@@ -6,10 +6,11 @@ import time
 
 import dagster as dg
 
-from schedule_p.assets.job import build_warehouse
-from schedule_p.assets.warehouse import request_from
 from schedule_p.errors import InputError
 from schedule_p.warehouse.watching import Snapshot, snapshot
+
+from .job import build_warehouse
+from .warehouse import request_from
 
 _SETTLE_SECONDS = float(os.environ.get("SCHEDULE_P_SETTLE_SECONDS", 60))
 

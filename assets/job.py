@@ -4,11 +4,12 @@ from typing import Any
 
 import dagster as dg
 
-from schedule_p.assets import publication
-from schedule_p.assets.filings import filings
-from schedule_p.assets.tables import data_checks, table_assets
 from schedule_p.errors import RunError
 from schedule_p.warehouse.run import Run
+
+from . import publication
+from .filings import filings
+from .tables import data_checks, table_assets
 
 build_warehouse = dg.define_asset_job("build_warehouse", description="Read, calculate, check and publish everything.")
 

@@ -5,18 +5,19 @@ from pathlib import Path
 
 import dagster as dg
 
-from schedule_p.assets.warehouse import NEEDS_RUN, failing_in_words
+from schedule_p.engine.catalog import published_tables
 from schedule_p.terminal import progress
-from schedule_p.warehouse.catalog import published_tables
 from schedule_p.warehouse.folder import DATABASE
 from schedule_p.warehouse.run import Run
+
+from .warehouse import NEEDS_RUN, as_dagster_failure
 
 _UNCHANGED = {"note": "Nothing has changed since the last published run."}
 
 
 def _written(context: dg.AssetExecutionContext, doing: str, write: Callable[[Run], Path]) -> dg.MaterializeResult:
     run = context.resources.warehouse
-    with failing_in_words():
+    with as_dagster_failure():
         if run.is_unchanged:
             return dg.MaterializeResult(metadata=_UNCHANGED)
         progress(doing)
@@ -38,7 +39,7 @@ def database(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
 def database_is_sound(context: dg.AssetCheckExecutionContext) -> dg.AssetCheckResult:
     """Keys are unique, numbers are finite, every column is described and the tables agree with each other."""
     run = context.resources.warehouse
-    with failing_in_words():
+    with as_dagster_failure():
         faults = [] if run.is_unchanged else run.faults
     return dg.AssetCheckResult(passed=not faults, metadata={"faults": faults})
 
@@ -59,7 +60,7 @@ def workbook(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
 def publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
     """The warehouse that users read. It changes only here, all at once, with every table brought up to date."""
     run = context.resources.warehouse
-    with failing_in_words():
+    with as_dagster_failure():
         if run.is_unchanged:
             return dg.MaterializeResult(metadata=_UNCHANGED)
         progress("Publishing")

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from schedule_p.assets.warehouse import NEEDS_RUN, failing_in_words
+from schedule_p.engine.catalog import FILED, Table, catalog, checks
 from schedule_p.terminal import progress
-from schedule_p.warehouse.catalog import FILED, Table, catalog, checks
+
+from .warehouse import NEEDS_RUN, as_dagster_failure
 
 _EXAMPLES_SHOWN = 10
 
@@ -55,7 +56,7 @@ def _subject_assets(subject: str, tables: list[Table]) -> dg.AssetsDefinition:
         progress(f"Building {subject}")
         for table in tables:
             if dg.AssetKey(table.name) in context.selected_asset_keys:
-                with failing_in_words():
+                with as_dagster_failure():
                     cache = context.resources.warehouse.tables
                     rows = cache.row_count(table.name)
                 metadata = {"dagster/row_count": rows, "rebuilt": table.name in cache.rebuilt}
@@ -77,7 +78,7 @@ def data_checks() -> dg.AssetChecksDefinition:
     def check_filings(context: dg.AssetCheckExecutionContext) -> Iterator[dg.AssetCheckResult]:
         for name, spec in specs.items():
             if spec.key in context.selected_asset_check_keys:
-                with failing_in_words():
+                with as_dagster_failure():
                     db = context.resources.warehouse.tables.expose(name)
                     found = db.execute(
                         f"select message, count(*) over () from {name} limit {_EXAMPLES_SHOWN}"

@@ -8,7 +8,7 @@ from typing import Any
 
 import dagster as dg
 
-from schedule_p.errors import RunError, in_words
+from schedule_p.errors import RunError, as_run_error
 from schedule_p.warehouse.plan import DEFAULT_OUTPUT, Request
 from schedule_p.warehouse.run import Run, open_run
 
@@ -37,15 +37,15 @@ def request_from(config: Mapping[str, Any]) -> Request:
 )
 def warehouse(context: dg.InitResourceContext) -> Iterator[Run]:
     token = context.run.run_id[:8] if context.run else None
-    with failing_in_words(), open_run(request_from(context.resource_config or {}), token) as run:
+    with as_dagster_failure(), open_run(request_from(context.resource_config or {}), token) as run:
         yield run
 
 
 @contextmanager
-def failing_in_words() -> Iterator[None]:
+def as_dagster_failure() -> Iterator[None]:
     """The UI shows a Failure's description, and does not retry what only the user can mend."""
     try:
-        with in_words():
+        with as_run_error():
             yield
     except RunError as error:
         raise dg.Failure(str(error), allow_retries=False) from error

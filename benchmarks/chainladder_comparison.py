@@ -19,7 +19,7 @@ import numpy as np
 
 from schedule_p.methods.fitting import LEAST_DEVELOPMENT
 from schedule_p.methods.tail import LARGEST_TAIL
-from schedule_p.readers.sources import public_source
+from schedule_p.readers.files.sources import public_source
 
 TARGET = 5
 CHAINLADDER_LEAST_DEVELOPMENT = 0.00001

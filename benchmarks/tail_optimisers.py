@@ -12,7 +12,7 @@ from scipy.optimize import least_squares
 
 from schedule_p import tails
 from schedule_p.methods.fitting import upward
-from schedule_p.readers.sources import public_source
+from schedule_p.readers.files.sources import public_source
 
 PERIOD = np.arange(9)
 AGE = np.arange(10) + 0.5

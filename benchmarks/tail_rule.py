@@ -10,15 +10,15 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
+from schedule_p.engine.catalog import catalog
+from schedule_p.engine.filings import Filings, ParseCache
+from schedule_p.engine.table_cache import TableCache
 from schedule_p.methods.backtest import joined, score
 from schedule_p.methods.recommended import RULE, SIGNS, Rule, apply_rule
-from schedule_p.readers.sources import public_source
+from schedule_p.readers.files.sources import public_source
 from schedule_p.settings import Settings
 from schedule_p.tables.tail_backtest import cases_by_line
-from schedule_p.warehouse.catalog import catalog
-from schedule_p.warehouse.filings import Filings, ParseCache
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.table_cache import TableCache
 
 YEAR = 1997
 CANDIDATES = [
@@ -44,7 +44,7 @@ def candidate_scores(db: duckdb.DuckDBPyConnection) -> tuple[np.ndarray, np.ndar
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         settings, output = Settings(), OutputFolder(Path(folder))
-        filings = Filings(ParseCache(output, settings.columns).load([public_source()]))
+        filings = Filings(ParseCache(output, settings).load([public_source()]))
         with TableCache(filings, settings, output).expose(*catalog()["tail_backtest"].reads) as db:
             scores, lines = candidate_scores(db)
     means = scores.mean(axis=1)

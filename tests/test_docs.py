@@ -8,11 +8,11 @@ import pytest
 from warehouses import query
 
 import schedule_p.settings
-from schedule_p.review.files import read_book
+from schedule_p.commands.reference import reference
+from schedule_p.readers.triangles.files import read_book
 from schedule_p.settings import Settings
 from schedule_p.settings.studies import Study
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.reference import reference
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "data_raw/README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import duckdb
 
-from schedule_p.readers.sources import find_sources, public_source
+from schedule_p.engine.catalog import FILED, catalog, tables_read
+from schedule_p.engine.filings import Filings, ParseCache
+from schedule_p.engine.table_cache import TableCache
+from schedule_p.readers.files.sources import find_sources, public_source
 from schedule_p.settings.file import load_settings
-from schedule_p.warehouse.catalog import FILED, catalog, tables_read
-from schedule_p.warehouse.filings import Filings, ParseCache
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
-from schedule_p.warehouse.table_cache import TableCache
 
 DATA = Path(__file__).parent / "data"
 SAMPLE = DATA / "sample-statements"
@@ -47,7 +47,7 @@ def tables_of(folder, paths=(), settings="", public=False):
     loaded = load_settings(folder / "settings.toml")
     output = OutputFolder(folder / "warehouse")
     found = find_sources([Path(path) for path in paths])
-    files = ParseCache(output, loaded.columns).load([*found.sources, *([public_source()] if public else [])])
+    files = ParseCache(output, loaded).load([*found.sources, *([public_source()] if public else [])])
     return Tables(TableCache(Filings(files, found.ignored), loaded, output))
 
 

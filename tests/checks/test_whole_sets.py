@@ -7,13 +7,13 @@ import pytest
 from statements import write_statements
 from warehouses import SAMPLE, Tables, tables_of
 
+from schedule_p.engine.catalog import checks
+from schedule_p.engine.filings import Filings, ParseCache
+from schedule_p.engine.table_cache import TableCache
 from schedule_p.lines import LOBS
-from schedule_p.readers.sources import find_sources
+from schedule_p.readers.files.sources import find_sources
 from schedule_p.settings import Settings
-from schedule_p.warehouse.catalog import checks
-from schedule_p.warehouse.filings import Filings, ParseCache
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.table_cache import TableCache
 
 COUNTS = "select check_name, count(*) from data_findings group by all"
 
@@ -71,7 +71,7 @@ def test_the_generator_repeats_itself_and_overwrites(tmp_path, companies):
 
 def test_strays_and_notes_are_listed(tmp_path):
     output, settings = OutputFolder(tmp_path), Settings()
-    [file] = ParseCache(output, settings.columns).load(find_sources([SAMPLE / "2010-part-1.csv"]).sources)
+    [file] = ParseCache(output, settings).load(find_sources([SAMPLE / "2010-part-1.csv"]).sources)
     noted = replace(file, reading=replace(file.reading, notes=["sheet 'Cover' holds no table"]))
     tables = Tables(TableCache(Filings([noted], [("~$a.xlsx", "an Office lock file")]), settings, output))
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from warehouses import query
 
 ROOT = Path(__file__).parents[2]
-PACKAGES = {"pipelines": "schedule_p", "sql": "schedule_p/sql", "assets": "schedule_p/assets"}
+PACKAGES = {"pipelines/schedule_p": "schedule_p", "sql": "schedule_p/sql", "assets": "schedule_p/assets"}
 
 
 def test_the_wheel_is_complete_and_runs_in_an_empty_folder(tmp_path):

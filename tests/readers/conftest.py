@@ -8,8 +8,8 @@ import xlsxwriter
 from warehouses import SAMPLE
 
 from schedule_p.errors import InputError
-from schedule_p.readers.ingest import read_source
-from schedule_p.readers.sources import find_sources
+from schedule_p.readers.files.sources import find_sources
+from schedule_p.readers.statements.ingest import read_source
 from schedule_p.settings.file import load_settings
 
 
@@ -41,7 +41,7 @@ class Files:
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
         (folder / "settings.toml").write_text(settings, encoding="utf-8")
         [source] = find_sources([folder / name]).sources
-        reading = read_source(source, load_settings(folder / "settings.toml").columns, folder / "read")
+        reading = read_source(source, load_settings(folder / "settings.toml"), folder / "read")
         return Result(reading, folder / "read")
 
     def problems(self, content, name="filing.csv", settings=""):

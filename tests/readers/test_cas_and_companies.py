@@ -1,10 +1,10 @@
 import polars as pl
 import pytest
 
-from schedule_p.readers import cas
-from schedule_p.readers.ingest import read_source
-from schedule_p.readers.sources import public_source
-from schedule_p.settings.columns import ColumnSettings
+from schedule_p.readers.files.sources import public_source
+from schedule_p.readers.statements import cas
+from schedule_p.readers.statements.ingest import read_source
+from schedule_p.settings import Settings
 
 KEYS = "GRCODE,GRNAME,AccidentYear,DevelopmentYear,DevelopmentLag"
 LATER = f"{KEYS},IncurredLosses,CumPaidLoss,BulkLoss,EarnedPremDIR,EarnedPremCeded,EarnedPremNet,Single\n"
@@ -65,7 +65,7 @@ def test_a_bad_cas_file_is_named(files, old, new, message):
 
 def test_the_public_table_keeps_every_amount_when_read_in_batches(tmp_path, monkeypatch):
     monkeypatch.setattr(cas, "_ROWS_AT_ONCE", 100_000)
-    reading = read_source(public_source(), ColumnSettings(), tmp_path)
+    reading = read_source(public_source(), Settings(), tmp_path)
     assert (reading.layout, reading.row_count, reading.notes) == ("cas", 149_550, [])
     table = pl.read_parquet(public_source().path)
     last = pl.read_parquet(tmp_path / "part_rows.parquet").filter(

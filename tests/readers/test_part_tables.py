@@ -5,8 +5,8 @@ import zipfile
 import pytest
 
 from schedule_p.lines import LINE_NAMES
-from schedule_p.readers import limits
-from schedule_p.readers.labels import BadLabel, parse_line
+from schedule_p.readers.files import limits
+from schedule_p.readers.statements.labels import BadLabel, parse_line
 
 KEYS = "company_code,statement_year,line,part,accident_year"
 PART_1 = f"{KEYS},3,28,34\n"

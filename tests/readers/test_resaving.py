@@ -11,8 +11,9 @@ import polars as pl
 import pytest
 
 from schedule_p.errors import InputError
-from schedule_p.readers import decoding, filings, parquet
-from schedule_p.readers.examples import example_files
+from schedule_p.readers.files import decoding, parquet
+from schedule_p.readers.statements import filings
+from schedule_p.readers.statements.examples import example_files
 
 EXAMPLES = example_files()
 TABLES = ("part_1", "part_2", "cas", "companies")

@@ -5,10 +5,10 @@ import zipfile
 import openpyxl
 import pytest
 
-from schedule_p.report.layout.formats import Format
-from schedule_p.report.layout.model import Chart, Column, Document, Exhibit, KeyFigure, Notes, Section, Series
-from schedule_p.report.layout.page import write_page
-from schedule_p.report.layout.workbook import write_xlsx
+from schedule_p.layout.formats import Format
+from schedule_p.layout.model import Chart, Column, Document, Exhibit, KeyFigure, Notes, Section, Series
+from schedule_p.layout.page import write_page
+from schedule_p.layout.workbook import write_xlsx
 
 NAMES = ["<b>A&B</b>", "=1+1", "<r>A&B</r>"]
 FILE = "=1+1 <b>A&B.csv"

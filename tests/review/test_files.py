@@ -9,7 +9,7 @@ import pytest
 from warehouses import DATA
 
 from schedule_p.errors import InputError
-from schedule_p.review.files import read_book
+from schedule_p.readers.triangles.files import read_book
 
 PAID = {2021: [1000, 1500, 1800, 1900], 2022: [1100, 1650, 2000], 2023: [1200, 1800], 2024: [1300]}
 REPORTED = {2021: [1600, 1900, 2000, 2000], 2022: [1700, 2100, 2200], 2023: [1900, 2300], 2024: [2000]}

@@ -1,1 +1,0 @@
-"""Turn files as users hold them into filings in one fixed shape."""

@@ -1,0 +1,1 @@
+"""One company's underwriting risk charges, line by line."""

@@ -1,0 +1,84 @@
+"""The `schedule-p` command. Each subcommand's module is imported only when it is asked for."""
+
+import argparse
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+import schedule_p
+from schedule_p.commands import review
+from schedule_p.commands.arguments import add_config, add_output, user_path
+from schedule_p.errors import RunError, as_run_error
+from schedule_p.terminal import progress
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    args = _parser().parse_args(argv)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the console cannot show must not stop the command.
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        with as_run_error():
+            status = int(importlib.import_module(f"schedule_p.commands.{args.command}").main(args))
+            sys.stdout.flush()
+            return status
+    except RunError as error:
+        progress(f"error: {error}")
+        return error.exit_status
+    except KeyboardInterrupt:
+        progress("Interrupted.")
+        return 1
+    except BrokenPipeError:
+        # The reader, such as head, has what it wanted. Python would complain again as it closes the stream.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="schedule-p",
+        description="Industry triangles, benchmark tails and RBC premium risk factors from Schedule P filings.",
+        epilog="Exit status: 0 done, 2 bad input or settings, 1 anything else.",
+    )
+    parser.add_argument("--version", action="version", version=f"schedule-p {schedule_p.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(name, help=summary, description=f"{summary[0].upper()}{summary[1:]}.")
+
+    run = command("run", "build and publish the warehouse, then print the main results")
+    run.add_argument(
+        "--input",
+        action="append",
+        default=[],
+        type=user_path,
+        metavar="PATH",
+        help="a file or folder of filings; may be repeated (default: data_raw, or the public data if that is empty)",
+    )
+    run.add_argument("--public", action="store_true", help="use the public CAS database, alone or beside --input")
+    add_output(run)
+    add_config(run)
+    run.add_argument("--rebuild", action="store_true", help="read every file again, even if nothing has changed")
+
+    sql = command("sql", "query the published database, read-only")
+    sql.add_argument("query", metavar="QUERY", help='DuckDB SQL, such as "from premium_risk_factors" or "show tables"')
+    add_output(sql)
+    sql.add_argument("--format", choices=("table", "csv", "json"), default="table", help="(default: table)")
+
+    check = command("check", "say what each file is read as and what is wrong with it")
+    check.add_argument("paths", nargs="+", type=user_path, metavar="PATH", help="files or folders")
+    add_config(check)
+
+    template = command("template", "write example input files and a commented settings file")
+    template.add_argument("directory", type=user_path, metavar="DIR")
+    template.add_argument("--review", action="store_true", help="write triangles to review, in place of filings")
+
+    diff = command("diff", "show what changed between two runs, and why")
+    diff.add_argument("first", nargs="?", type=int, metavar="RUN", help="a run_id (default: the run before the last)")
+    diff.add_argument("second", nargs="?", type=int, metavar="RUN", help="a run_id (default: the last run)")
+    add_output(diff)
+
+    review.add_arguments(command("review", "review your own triangles against the benchmarks"))
+    return parser

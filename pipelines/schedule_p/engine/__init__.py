@@ -1,0 +1,1 @@
+"""The catalog of tables, their lineage, and building one table through the cache."""

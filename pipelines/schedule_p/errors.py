@@ -1,0 +1,74 @@
+"""Failures that are told to the user in words, without a traceback."""
+
+import errno
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+MOST_PROBLEMS_SHOWN = 50
+_DISK_FULL = ("No space left on device", "not enough space on the disk", "Disk quota exceeded")
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One thing wrong with a file or a setting, and where it is."""
+
+    file: str
+    cause: str
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    @property
+    def place(self) -> str:
+        places = {"sheet": self.sheet, "row": self.row, "column": self.column}
+        return self.file + "".join(f", {name} {value}" for name, value in places.items() if value is not None)
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
+class RunError(Exception):
+    """The command could not finish, for a reason outside the input."""
+
+    exit_status = 1
+
+
+class InputError(RunError):
+    """Input or settings that cannot be read with certainty."""
+
+    exit_status = 2
+
+    def __init__(self, problems: Problem | Iterable[Problem]) -> None:
+        self.problems = [problems] if isinstance(problems, Problem) else list(problems)
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        shown = [str(problem) for problem in self.problems[:MOST_PROBLEMS_SHOWN]]
+        if len(self.problems) > len(shown):
+            shown.append(f"... and {len(self.problems) - len(shown)} more")
+        return "\n".join(shown)
+
+
+@contextmanager
+def as_run_error() -> Iterator[None]:
+    """Turn a full disk, too little memory or a refused file into a RunError, whichever library met it."""
+    try:
+        yield
+    except (RunError, BrokenPipeError):
+        raise
+    except Exception as error:
+        text, kind = str(error).strip(), type(error).__name__
+        first_line = text.partition("\n")[0]
+        if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(sign in text for sign in _DISK_FULL):
+            raise RunError("The disk is full, so nothing was published. Free some space, and run again.") from None
+        if isinstance(error, MemoryError) or kind == "OutOfMemoryException":
+            raise RunError(
+                "Out of memory, so nothing was published. Raise memory_limit, or lower threads, under [resources] "
+                f"in the settings. ({first_line})"
+            ) from None
+        if isinstance(error, OSError) and error.strerror:
+            raise RunError(f"{error.filename}: {error.strerror}" if error.filename else error.strerror) from None
+        if isinstance(error, OSError) or kind in ("IOException", "FileCreateError") or "IO Error" in text:
+            raise RunError(first_line) from None
+        raise

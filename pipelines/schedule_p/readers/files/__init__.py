@@ -1,0 +1,1 @@
+"""Turn bytes into grids of cells: archives, encodings, delimited text, workbooks and Parquet."""

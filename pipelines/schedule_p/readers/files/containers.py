@@ -1,0 +1,193 @@
+"""Open a file by its content, through any archives, down to its sheets."""
+
+import gzip
+import io
+import lzma
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path, PurePosixPath
+from typing import IO, Any
+
+from schedule_p.errors import InputError, Problem
+from schedule_p.readers.files import limits
+from schedule_p.readers.files.delimited import read_delimited
+from schedule_p.readers.files.grid import Log, Sheet, TooWrong
+from schedule_p.readers.files.parquet import read_parquet
+from schedule_p.readers.files.strays import is_amended, why_not_data
+from schedule_p.readers.files.workbooks import read_workbook
+
+_SAVE_AS = "save it as XLSX, CSV or Parquet"
+_UNSUPPORTED = {
+    rb"\xd0\xcf\x11\xe0": "is an old .xls workbook, or has a password; save it as XLSX without one",
+    rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": "is an archive, but not zip or gzip; unpack it",
+    rb"%PDF": f"is a PDF; copy its tables into a workbook and {_SAVE_AS}",
+    rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": f"is a web page or XML; {_SAVE_AS}",
+    rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': f"is JSON; {_SAVE_AS}",
+    rb"version https://git-lfs": "is a Git LFS pointer, not the file itself; run git lfs pull",
+}
+_OTHER_FORMATS = ".json .jsonl .sas7bdat .xpt .dta .sav .rds .rdata .mdb .accdb .db .duckdb .sqlite .feather .arrow"
+_UNFINISHED = (".part", ".partial", ".crdownload", ".filepart")
+_DAMAGED = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeDecodeError)
+
+
+@dataclass(frozen=True)
+class _Place:
+    """A file, or a member of an archive in it."""
+
+    file_name: str
+    member: str | None = None
+    amended: bool = False
+    depth: int = 0
+
+
+class _Allowance:
+    """What is left of the bytes that one file may expand to."""
+
+    def __init__(self, file: str, size: int) -> None:
+        by_ratio = max(size * limits.MOST_EXPANSION, limits.EXPANSION_COUNTS_FROM)
+        self.left = min(by_ratio, limits.MOST_EXPANDED_BYTES)
+        cause = limits.too_large("the unpacked content", limits.MOST_EXPANDED_BYTES)
+        if self.left == by_ratio:
+            cause = (
+                f"unpacks to over {limits.MOST_EXPANSION} times its size, the limit; if it is sound, unpack it first"
+            )
+        self.refusal = Problem(file, cause)
+
+    def spend(self, size: int) -> None:
+        self.left -= size
+        if self.left < 0:
+            raise TooWrong(self.refusal)
+
+
+class _Gzip(gzip.GzipFile):
+    """Gzip does not declare its size, so it is counted as it is read."""
+
+    def __init__(self, stream: IO[bytes], allowance: _Allowance) -> None:
+        super().__init__(fileobj=stream, mode="rb")
+        self.allowance = allowance
+
+    def read(self, size: int | None = -1) -> bytes:
+        content = super().read(size)
+        self.allowance.spend(len(content))
+        return content
+
+
+def read_sheets(path: Path, log: Log) -> Iterator[Sheet]:
+    """Every sheet in the file, each to be read before the next. One that cannot be opened is reported to the log."""
+    try:
+        stream = path.open("rb")
+    except OSError as error:
+        raise InputError(Problem(log.file, f"cannot be read: {error.strerror}")) from None
+    with reporting(log, None), stream:
+        size = path.stat().st_size
+        if size > limits.MOST_FILE_BYTES:
+            raise InputError(Problem(log.file, limits.too_large("the file", limits.MOST_FILE_BYTES)))
+        yield from _open(stream, _Place(path.name), _Allowance(log.file, size), log)
+
+
+@contextmanager
+def reporting(log: Log, sheet: str | None) -> Iterator[None]:
+    """Log what stops one sheet or member, so that the others are still read."""
+    try:
+        yield
+    except TooWrong:
+        raise
+    except InputError as error:
+        log.report(error.problems)
+    except _DAMAGED as error:
+        log.report([Problem(log.file, f"is cut short or damaged ({error})", sheet)])
+
+
+def _open(stream: Any, place: _Place, allowance: _Allowance, log: Log) -> Iterator[Sheet]:
+    def refuse(cause: str) -> InputError:
+        return InputError(Problem(log.file, cause, place.member))
+
+    start = stream.read(512)
+    stream.seek(0)
+    suffix = PurePosixPath(place.file_name.lower()).suffix
+    if not start:
+        raise refuse("the file is empty")
+    if suffix in _UNFINISHED:
+        raise refuse("is a download or copy that has not finished")
+    for pattern, cause in _UNSUPPORTED.items():
+        if re.match(pattern, start, re.DOTALL | re.IGNORECASE):
+            raise refuse(cause)
+    if place.depth > limits.MOST_NESTING:
+        raise refuse(f"archives are nested more than {limits.MOST_NESTING} deep, the limit; unpack them")
+    if start.startswith(b"\x1f\x8b"):
+        inner = replace(place, file_name=re.sub(r"(?i)\.gz(ip)?$", "", place.file_name), depth=place.depth + 1)
+        with _Gzip(stream, allowance) as unpacked:
+            yield from _open(unpacked, inner, allowance, log)
+    elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+        yield from _open_zip(_in_memory(stream, place, log) if place.depth else stream, place, allowance, log)
+    elif start.startswith(b"PAR1"):
+        pieces = read_parquet(_in_memory(stream, place, log) if place.depth else stream, place.member, log)
+        yield Sheet(place.file_name, place.member, None, place.amended, pieces)
+    elif suffix in _OTHER_FORMATS.split():
+        raise refuse(f"{suffix} files are not read; {_SAVE_AS}")
+    else:
+        yield Sheet(place.file_name, place.member, None, place.amended, read_delimited(stream, place.member, log))
+
+
+def _in_memory(stream: IO[bytes], place: _Place, log: Log) -> IO[bytes]:
+    """Zip and Parquet are read from their ends, which a compressed stream cannot reach quickly."""
+    content = io.BytesIO()
+    while chunk := stream.read(16 * limits.MIB):
+        content.write(chunk)
+        if content.tell() > limits.MOST_WORKBOOK_BYTES:
+            raise InputError(Problem(log.file, limits.too_large("it", limits.MOST_WORKBOOK_BYTES), place.member))
+    return content
+
+
+def _open_zip(stream: IO[bytes], place: _Place, allowance: _Allowance, log: Log) -> Iterator[Sheet]:
+    def refuse(cause: str) -> InputError:
+        return InputError(Problem(log.file, cause, place.member))
+
+    try:
+        archive = zipfile.ZipFile(stream)
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        raise refuse("is cut short or damaged: its list of contents cannot be read") from None
+    members, names = archive.infolist(), set(archive.namelist())
+    if len(members) > limits.MOST_MEMBERS:
+        raise refuse(f"holds more than {limits.MOST_MEMBERS:,} files, the limit; split it")
+    size = sum(member.file_size for member in members)
+    allowance.spend(size)
+    if "xl/workbook.xml" in names:
+        if size > limits.MOST_WORKBOOK_BYTES:
+            raise refuse(limits.too_large("the unpacked workbook", limits.MOST_WORKBOOK_BYTES))
+        stream.seek(0)
+        for worksheet, pieces in read_workbook(stream.read(), place.member, log):
+            yield Sheet(place.file_name, place.member, worksheet, place.amended, pieces)
+    elif names & {"[Content_Types].xml", "META-INF/manifest.xml", "Index/Document.iwa"}:
+        raise refuse(f"is an office document other than an XLSX workbook; {_SAVE_AS}")
+    else:
+        for member in sorted(members, key=lambda member: member.filename):
+            yield from _open_member(archive, member, place, allowance, log)
+
+
+def _open_member(
+    archive: zipfile.ZipFile, member: zipfile.ZipInfo, outer: _Place, allowance: _Allowance, log: Log
+) -> Iterator[Sheet]:
+    path = PurePosixPath(member.filename.replace("\\", "/"))
+    if member.filename.endswith(("/", "\\")):
+        return
+    label = f"{outer.member}/{path}" if outer.member else str(path)
+    folders = tuple(folder for folder in path.parts[:-1] if folder != "..")
+    reasons = [*(why_not_data(folder, folder=True) for folder in folders), why_not_data(path.name)]
+    if reason := next(filter(None, reasons), None):
+        log.note(label, f"passed over as {reason}")
+        return
+    with reporting(log, label):
+        if member.flag_bits & 1:
+            raise InputError(Problem(log.file, "has a password; unpack it first", label))
+        try:
+            stream = archive.open(member)
+        except (NotImplementedError, ValueError, OSError):
+            raise InputError(Problem(log.file, "is packed in a way that cannot be read; unpack it", label)) from None
+        with stream:
+            place = _Place(path.name, label, outer.amended or is_amended(folders), outer.depth + 1)
+            yield from _open(stream, place, allowance, log)

@@ -1,0 +1,1 @@
+"""Turn grids into Schedule P filings, in one fixed shape."""

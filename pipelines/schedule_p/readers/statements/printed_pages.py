@@ -1,0 +1,208 @@
+"""Printed pages: Schedule P as it looks in the statement or a vendor's workbook."""
+
+from collections.abc import Iterator
+from pathlib import PurePosixPath
+
+import polars as pl
+
+from schedule_p.readers.files.cells import PERCENT_IN_AMOUNTS, read_spellings
+from schedule_p.readers.files.grid import Grid, Log, Sheet, column_letters, quoted
+from schedule_p.readers.files.limits import MOST_PROBLEMS
+from schedule_p.readers.statements.companies import named_companies
+from schedule_p.readers.statements.labels import PRIOR, TOTALS
+from schedule_p.readers.statements.page_blocks import Block, HeadingRow, Headings
+from schedule_p.readers.statements.page_headings import TITLE, Filer, code_in_name, page_of
+from schedule_p.readers.statements.statement_rows import PERCENT_COLUMNS, YEAR_ENDS, Rows, statement_rows
+
+_YEAR = r"(prior(?: years?)?|totals?|(?:19|20)\d\d)(?:\.0)?"
+# "2. 2007", "2007" or, in Part 1's lower blocks, only "2."
+_LABEL = rf"(?i)^(?:(\d{{1,2}})(?:\.0$|\s*[.)]\s*|\s+|$))?(?:{_YEAR})?[.:]?$"
+_PAGE = ["page", "company_code", "part", "line"]
+
+
+def is_printed(sheet: Sheet, grid: Grid) -> bool:
+    """A title of Schedule P, on the sheet or as its name."""
+    titles = grid.cells.select(pl.concat_str(grid.columns, separator=" ", ignore_nulls=True).str.contains(TITLE))
+    return bool(titles.to_series().any() or page_of(sheet.worksheet or "", None))
+
+
+def read_pages(sheet: Sheet, grid: Grid, filer: Filer, lines: dict[str, str], log: Log) -> Iterator[Rows]:
+    cells = _cells(grid)
+    is_heading = pl.col("is_row").not_()
+    by_row = cells.filter(is_heading).group_by("run", "row", maintain_order=True).agg("position", "text")
+    heading_rows: dict[int, list[HeadingRow]] = {}
+    for run, row, positions, texts in by_row.iter_rows():
+        heading_rows.setdefault(run, []).append((row, dict(zip(positions, texts, strict=True))))
+    cells = cells.filter("is_row")
+    first_rows = dict(cells.group_by("run").agg(pl.min("row")).iter_rows())
+
+    names = (sheet.file_name, PurePosixPath(log.file).name)
+    code = code_in_name(sheet.worksheet or "") or filer.code or next(filter(None, map(code_in_name, names)), None)
+    from_name = code if code != filer.code else None
+    if from_name:
+        filer.see_code(from_name, None)
+        filer.year = None
+    headings = Headings(grid, page_of(sheet.worksheet or "", None), filer, lines, log)
+    blocks = list(headings.blocks(heading_rows, first_rows))
+    if companies := [(found.code, found.name, found.row) for found in headings.companies if found.name]:
+        yield named_companies(pl.DataFrame(companies, ["company_code", "company_name", "source_row"], orient="row"))
+    if not blocks:
+        return
+    if blocks[0].company_code == from_name and from_name not in (
+        found.code for found in headings.companies if found.row
+    ):
+        log.note(None, f"no heading gives a company code, so {from_name} was taken from the name")
+    cells = _placed(cells, blocks)
+    rows = _row_keys(cells, grid, log)
+    rows = rows.join(_statement_years(rows, blocks, filer, grid, log), on="page", maintain_order="left")
+    _check_whole(rows, blocks, grid, log)
+    amounts = _amounts(cells.filter(~pl.col("is_label")), grid, log)
+    rows = rows.join(amounts, on="row", how="left", maintain_order="left").rename({"row": "source_row"})
+    yield from statement_rows(rows, {"accident_year": grid.columns[0]}, grid, log)
+
+
+def _cells(grid: Grid) -> pl.DataFrame:
+    """One row for each cell. `is_row` tells a row of amounts from a heading; a run is headings and then rows."""
+    text = pl.col("text")
+    cells = (
+        grid.cells.rename({column: str(position) for position, column in enumerate(grid.columns)})
+        .lazy()
+        .drop("width", strict=False)
+        .unpivot(index="row", variable_name="position", value_name="text")
+        # Text copied from a PDF keeps the dots that lead the eye across the page.
+        .with_columns(pl.col("position").cast(pl.Int32), text.str.replace_all(r"^(\. ?){2,}|( ?\.){2,}$", ""))
+        .filter(text != "")
+        .sort("row", "position")
+        .with_columns(is_first=pl.col("row").is_first_distinct())
+    )
+    labelled = pl.col("is_first") & text.str.contains(_LABEL) & text.str.contains(r"\w")
+    # A bare number or year is a label only in the margin. Further right it heads a column.
+    bare = text.str.contains(r"^\d+(\.0)?$") | text.str.contains(r"^\d+\s+\d+$")
+    followed = pl.col("row") == pl.col("row").shift(-1)
+    margin = pl.col("position").filter(labelled & followed).min()
+    page_number = text.str.contains(r"^\d{1,2}$") & ~followed.fill_null(False)
+    total_heading = text.str.contains("(?i)^total$") & (pl.col("position") > margin)
+    starts_row = labelled & (~bare | (pl.col("position") == margin)) & ~page_number & ~total_heading
+    return (
+        cells.with_columns(is_row=pl.when("is_first").then(starts_row.fill_null(False)).forward_fill())
+        .with_columns(run=(pl.col("is_row").shift(fill_value=False) & ~pl.col("is_row")).cum_sum().cast(pl.Int64))
+        .collect()
+    )
+
+
+def _placed(cells: pl.DataFrame, blocks: list[Block]) -> pl.DataFrame:
+    """Give each cell its block and its column of the blank, and tell the row's label from its amounts."""
+    runs = pl.DataFrame(
+        [
+            (run, index, block.page, block.company_code, block.part, block.line, min(block.columns))
+            for index, block in enumerate(blocks)
+            for run in block.runs
+        ],
+        ["run", "block", *_PAGE, "first_position"],
+        orient="row",
+    )
+    columns = pl.DataFrame(
+        [(index, *column) for index, block in enumerate(blocks) for column in block.columns.items()],
+        {"block": pl.Int64, "position": pl.Int32, "column": pl.Int64},
+        orient="row",
+    )
+    text = pl.col("text")
+    # Part 2's "12. Totals" stands under the last year-end.
+    named = text.str.contains("(?i)^(prior|totals?)$") & pl.col("is_first").shift()
+    in_margin = (pl.col("position") < pl.col("first_position")) & text.str.contains(_LABEL)
+    return (
+        cells.join(runs, on="run", maintain_order="left")
+        .join(columns, on=["block", "position"], how="left", maintain_order="left")
+        .with_columns(is_label=pl.col("is_first") | in_margin | named.fill_null(False))
+    )
+
+
+def _row_keys(cells: pl.DataFrame, grid: Grid, log: Log) -> pl.DataFrame:
+    """A row that has only its number takes its accident year from the block above."""
+    label, written = pl.col("label"), pl.col("label").str.extract(_LABEL, 2).str.to_lowercase()
+    year = (
+        pl.when(written.str.starts_with("prior"))
+        .then(PRIOR)
+        .when(written.str.starts_with("total"))
+        .then(TOTALS)
+        .otherwise(written.cast(pl.Int32, strict=False))
+    )
+    rows = (
+        cells.filter("is_label")
+        .group_by("row", maintain_order=True)
+        .agg(pl.col("block", *_PAGE).first(), label=pl.col("text").str.strip_suffix(".0").str.join(" "))
+        .with_columns(accident_year=year, number=label.str.extract(_LABEL, 1))
+    )
+    above = pl.col("accident_year").forward_fill().over(*_PAGE, "number")
+    rows = rows.with_columns(pl.col("accident_year").fill_null(pl.when(pl.col("number").is_not_null()).then(above)))
+    unknown = rows.filter(pl.col("accident_year").is_null()).select("row", "label").head(MOST_PROBLEMS)
+    cause = "is not an accident year, Prior or Totals"
+    log.report([grid.problem(f"{quoted(text)} {cause}", row) for row, text in unknown.iter_rows()])
+    return rows.drop_nulls("accident_year")
+
+
+def _statement_years(rows: pl.DataFrame, blocks: list[Block], filer: Filer, grid: Grid, log: Log) -> pl.DataFrame:
+    """The year-ends of a page give its year, as does a full set of accident years. Else a heading has to."""
+    year = pl.col("accident_year").filter(pl.col("accident_year") > 0)
+    span = year.max() - year.min() + 1
+    whole = (span == YEAR_ENDS) | ((span == 2) & (pl.col("accident_year") == TOTALS).any())
+    pages = rows.group_by("page", maintain_order=True).agg(pl.first("block"), last=pl.when(whole).then(year.max()))
+    years = []
+    for page, index, last in pages.iter_rows():
+        block = blocks[index]
+        shown = block.statement_year or last
+        if shown and block.stated_year and shown != block.stated_year:
+            cause = f"the heading says {block.stated_year}, but the page runs to {shown}"
+            log.report([grid.problem(cause, block.first_row)])
+        elif found := shown or block.stated_year or filer.year:
+            filer.year = found
+            years.append((page, found))
+        else:
+            cause = 'the page lacks some accident years and may be cut short; if not, head it "Statement year 2016"'
+            log.report([grid.problem(cause, block.first_row)])
+    return pl.DataFrame(years, {"page": pl.Int64, "statement_year": pl.Int32}, orient="row")
+
+
+def _check_whole(rows: pl.DataFrame, blocks: list[Block], grid: Grid, log: Log) -> None:
+    ends = rows.group_by("block", maintain_order=True).agg(pl.max("row", "accident_year", "statement_year"))
+    last_row = rows["row"].max()
+    for _, row, _, year in ends.filter(pl.col("accident_year") < pl.col("statement_year")).iter_rows():
+        if row == last_row and rows["accident_year"][-1] != TOTALS:
+            log.report([grid.problem(f"the page ends before accident year {year}; the file seems cut short", row)])
+        else:
+            log.note(grid.sheet, f"the page that ends at row {row} has no accident year {year}")
+    if "width" not in grid.cells.columns:
+        return
+    # Rows may drop their trailing blanks, but where all the others are alike, an odd one has lost or gained a cell.
+    width = pl.col("width")
+    widths = rows.join(grid.cells.select("row", "width"), on="row").filter(pl.col("accident_year") > 0).sort("row")
+    odd = (pl.len().over("block", "width") == 1) & (width.n_unique().over("block") == 2) & (pl.len().over("block") > 3)
+    cut = pl.lit(grid.open_ended) & (pl.col("row") == grid.cells["row"][-1]) & (width < width.shift())
+    for row, index, count in widths.filter(odd | cut).select("row", "block", "width").iter_rows():
+        last, number = max(blocks[index].columns.items())
+        if count <= last and (blocks[index].part != "1" or row == grid.cells["row"][-1]):
+            log.report([grid.problem(f"the row ends before column {number}; a cell is lost or it is cut short", row)])
+    if grid.open_ended and last_row == grid.cells["row"][-1]:
+        log.note(grid.sheet, f"row {last_row!s} has no line end; check that its last value was not cut short")
+
+
+def _amounts(cells: pl.DataFrame, grid: Grid, log: Log) -> pl.DataFrame:
+    spellings = read_spellings(cells["text"].unique(), grid.decimal_mark)
+    column = pl.col("column")
+    cause = (
+        pl.when(column.is_null())
+        .then(pl.when(pl.col("number").is_not_null()).then(pl.lit("{} stands under no column number")))
+        .when(pl.col("has_percent") & ~(column.is_in(PERCENT_COLUMNS) & (pl.col("part") == "1")))
+        .then(pl.lit(PERCENT_IN_AMOUNTS))
+        .otherwise("cause")
+    )
+    cells = cells.join(spellings, on="text", maintain_order="left").with_columns(cause=cause)
+    wrong = cells.drop_nulls("cause").select("row", "position", "column", "text", "cause").head(MOST_PROBLEMS)
+    log.report(
+        [
+            grid.problem(why.replace("{}", quoted(text)), row, str(number or column_letters(position)))
+            for row, position, number, text, why in wrong.iter_rows()
+        ]
+    )
+    named = cells.drop_nulls("column").select("row", "number", name=pl.format("col_{}", "column"))
+    return named.pivot("name", index="row", values="number")

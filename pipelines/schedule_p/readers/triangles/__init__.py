@@ -1,0 +1,1 @@
+"""Turn grids into a user's own triangles, for a review."""

@@ -1,0 +1,136 @@
+"""What the report and the workbook hold, in order."""
+
+from functools import lru_cache
+from pathlib import Path
+
+from schedule_p.layout.formats import Format
+from schedule_p.layout.model import Document, Exhibit, KeyFigure, Section
+from schedule_p.report import basis, findings, headlines, wording
+from schedule_p.report.calibration import calibration_exhibits
+from schedule_p.report.development import development_exhibits
+from schedule_p.report.limits import limits
+from schedule_p.report.published import Published
+from schedule_p.report.reserves import reserve_exhibits
+from schedule_p.report.sensitivity import sensitivity_exhibits
+from schedule_p.report.tail_exhibits import ALL_LINES, tail_backtest, tail_exhibits
+
+_BY_LINE, _OVERALL = "By line", "Overall"
+_INTRO = (
+    "Premium risk factors for risk-based capital (RBC), calibrated as in Report 6 of the Casualty Actuarial Society's "
+    "(CAS) RBC working party, and industry tail factors. Read them with the limits that follow."
+)
+
+
+def document_of(database: Path) -> Document:
+    """A run writes the page and then the workbook from one file, which is read once."""
+    status = database.stat()
+    return _document(database.resolve(), (status.st_ino, status.st_size, status.st_mtime_ns))
+
+
+@lru_cache(maxsize=1)
+def _document(database: Path, version: tuple[int, ...]) -> Document:
+    data = Published(database)
+    run = data.row("runs")
+    opening = [headlines.factors(data), headlines.tails(data)]
+    sections = [
+        Section(
+            "Summary",
+            [*opening, limits(data), findings.findings_by_check(data), findings.findings_listed(data)],
+            intro=_INTRO,
+        ),
+        *(_lob_section(data, lob) for lob in data.lobs),
+        *(
+            Section("Schedule P Summary", _line_exhibits(data, line), code="All", part=_BY_LINE)
+            for line in data.lines_of(None)
+        ),
+        Section(
+            "Sensitivity and tail back-test",
+            [*sensitivity_exhibits(data), tail_backtest(data, ALL_LINES)],
+            part=_OVERALL,
+        ),
+        Section("Studies and pools", [basis.studies_compared(data), *basis.pools(data)], part=_OVERALL),
+        Section(
+            "Settings and sources", [*basis.settings(data), basis.sources(data), basis.credit(data)], part=_OVERALL
+        ),
+    ]
+    return Document(
+        "Schedule P premium risk and tail benchmarks",
+        sections,
+        facts=_facts(data),
+        footer=f"Run {run['run_id']} of schedule-p {run['version']}, {run['finished_at']:%Y-%m-%d %H:%M} UTC. Amounts "
+        "are in thousands of dollars, net of reinsurance. Each exhibit names the published table that it comes from. "
+        + basis.CAS_CREDIT
+        * data.has_cas_data,
+    )
+
+
+def _facts(data: Published) -> list[tuple[str, str]]:
+    filed, run, study = data.row("companies"), data.row("runs"), data.baseline
+    years = filed if data.has_own_statements else data.row("accident_years")
+    kinds = ["CAS Loss Reserve Database"] * data.has_cas_data + ["Schedule P statements"] * data.has_own_statements
+    loaded = any(data.factor(lob).get("expense_load") for lob in data.lobs)
+    return [
+        ("Data", " and ".join(kinds)),
+        ("Companies", f"{filed['companies']:,}"),
+        # The CAS database's statements are only derived from its year-ends.
+        (
+            "Statements" if data.has_own_statements else "Accident years",
+            wording.span(years["first"], years["last"]) if years["first"] else "None",
+        ),
+        ("Study", f"baseline, as of {study['as_of_year']}" if study["as_of_year"] else "baseline"),
+        ("Loss basis", wording.LOSS_BASES[study["loss_basis"]] + ", plus a load" * loaded),
+        ("Date", f"{run['finished_at']:%Y-%m-%d}"),
+    ]
+
+
+def _line_exhibits(data: Published, line: str) -> list[Exhibit]:
+    return [*development_exhibits(data, line), *tail_exhibits(data, line), *reserve_exhibits(data, line)]
+
+
+def _lob_section(data: Published, lob: str) -> Section:
+    factor, lines = data.factor(lob), data.lines_of(lob)
+    if factor.get("points"):
+        years = wording.span(factor["first_accident_year"], factor["last_accident_year"])
+        state = f"The factor rests on {wording.counted(factor['points'], 'data point')} from {years}"
+        state += ", too few to rely on" * factor["few_points"]
+    else:
+        state = f"There is no factor: {factor.get('reason', headlines.NOT_IN_STUDY)}"
+    triangles = "There are no triangles or tails, which need Parts 2 to 4 of the statements"
+    if lines:
+        parts = wording.listed(f"{line} ({data.row('schedule_lines', line=line)['line_name']})" for line in lines)
+        triangles = f"Triangles and tails are for Schedule P {'lines' if lines[1:] else 'line'} {parts}" * (
+            lines != [lob]
+        )
+    return Section(
+        data.row("published_factors", lob=lob)["name"],
+        [*calibration_exhibits(data, lob), *(exhibit for line in lines for exhibit in _line_exhibits(data, line))],
+        intro=wording.sentences(state, wording.load_remark(factor), triangles, findings.findings_on_factor(data, lob)),
+        figures=_key_figures(data, lob),
+        code=lob,
+        part=_BY_LINE,
+    )
+
+
+def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
+    factor, show = data.factor(lob), Format.FACTOR.show
+    figures = []
+    if factor.get("points"):
+        interval = f"{headlines.interval_name(data)} {show(factor['prf_low'])} to {show(factor['prf_high'])}"
+        figures += [
+            KeyFigure("Premium risk factor", show(factor["prf"]), interval if factor["prf_low"] else "No interval"),
+            KeyFigure(
+                "Risk charge",
+                Format.PERCENT.show(factor["risk_charge"]),
+                f"Over a mean loss ratio of {show(factor['break_even_loss_ratio'])}",
+            ),
+        ]
+    for line in data.lines_of(lob):
+        for measure in headlines.MEASURES:
+            if (tail := data.row("benchmark_tails", line=line, measure=measure)).get("tail") is not None:
+                detail = (
+                    f"From {tail['age_months']} months, range {show(tail['tail_low'])} to {show(tail['tail_high'])}"
+                )
+                figures.append(
+                    KeyFigure(f"{measure.title()} tail" + f", {line}" * (line != lob), show(tail["tail"]), detail)
+                )
+    return figures

@@ -1,0 +1,68 @@
+"""Which of the settings' selections apply to a segment."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
+from schedule_p.settings.columns import folded
+from schedule_p.settings.review import ReviewSettings, Selections
+
+
+@dataclass(frozen=True)
+class Chosen:
+    """A segment's own selections, then those for every segment. In each, the more particular wins."""
+
+    layers: tuple[Selections, ...]
+
+    def for_measure(self, measure: str, key: str) -> Any:
+        sections = [(getattr(layer, measure), layer if key == "average" else None) for layer in self.layers]
+        return _first(getattr(section, key, None) for pair in sections for section in pair)
+
+    def for_year(self, year: int, key: str) -> Any:
+        return _first(
+            getattr(section, key, None) for layer in self.layers for section in (layer.years.get(year), layer)
+        )
+
+    def factors(self, measure: str) -> dict[int, float]:
+        return {
+            age: factor for layer in reversed(self.layers) for age, factor in getattr(layer, measure).factors.items()
+        }
+
+
+def own_selections(settings: ReviewSettings, name: str) -> Selections:
+    return next((own for key, own in settings.segments.items() if folded(key) == folded(name)), Selections())
+
+
+def chosen_for(settings: ReviewSettings, name: str) -> Chosen:
+    return Chosen((own_selections(settings, name), settings))
+
+
+def unusable(settings: ReviewSettings, segments: Sequence[Segment]) -> Iterator[str]:
+    """Selections that fit nothing in the book. They were meant for another, or mistyped."""
+    yield from _unusable("review", settings, segments)
+    if len(segments) > 1:
+        for year in (year for year, chosen in settings.years.items() if chosen.ultimate is not None):
+            yield f"review.years.{year}.ultimate: there are several segments, so give it under review.segments"
+    for name, own in settings.segments.items():
+        if named := [each for each in segments if folded(each.name) == folded(name)]:
+            yield from _unusable(f"review.segments.{name}", own, named)
+        else:
+            known = ", ".join(repr(each.name) for each in segments if each.name) or "no named segment"
+            yield f"review.segments.{name}: no such segment; the book has {known}"
+
+
+def _unusable(key: str, selections: Selections, segments: Sequence[Segment]) -> Iterator[str]:
+    years = {int(year) for each in segments for year in each.years[each.has_losses]}
+    for year in sorted(selections.years.keys() - years):
+        yield f"{key}.years.{year}: no such accident year; the triangles run from {min(years)} to {max(years)}"
+    last_age = 12 * max(each.ages for each in segments)
+    for measure, name in MEASURE_NAMES.items():
+        if getattr(selections, measure).model_fields_set and not any(measure in each.triangles for each in segments):
+            yield f"{key}.{measure}: there is no {name} triangle"
+        for age in (age for age in getattr(selections, measure).factors if age >= last_age):
+            yield f"{key}.{measure}.factors: the triangles end at {last_age} months, so a factor from {age} is the tail"
+
+
+def _first(values: Iterable[Any]) -> Any:
+    return next((value for value in values if value is not None), None)

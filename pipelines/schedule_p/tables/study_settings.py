@@ -1,0 +1,58 @@
+"""The studies of the settings file, as tables for SQL to join."""
+
+import duckdb
+import pyarrow as pa
+
+from schedule_p.engine.catalog import computed
+from schedule_p.lines import LOBS
+from schedule_p.settings import Settings
+
+_TEXT, _WHOLE, _REAL, _FLAG = pa.string(), pa.int32(), pa.float64(), pa.bool_()
+
+
+@computed(subject="calibration", grain=("study",), settings=("studies",), published=False)
+def study_settings(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """Each study's settings as given, before the defaults that depend on the data."""
+    schema = {
+        "study": _TEXT,
+        "percentile": _REAL,
+        "as_of_year": _WHOLE,
+        "pooling": _FLAG,
+        "survivors_only": _FLAG,
+        "drop_suspect_years": _FLAG,
+        "minor_line_share": _REAL,
+        "min_premium_years": _WHOLE,
+        "size_filter": _TEXT,
+        "size_percentile": _REAL,
+        "loss_ratio_cap": _REAL,
+        "loss_basis": _TEXT,
+    }
+    rows = [{"study": name} | study.model_dump() for name, study in settings.studies.items()]
+    return pa.Table.from_pylist(rows, pa.schema(schema))
+
+
+@computed(subject="calibration", grain=("study", "lob"), reads=("published_factors",), settings=("studies",))
+def study_lobs(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The settings of each study that go by line of business."""
+    report_6 = dict(db.execute("select lob, size_threshold from published_factors").fetchall())
+    rows = [
+        {
+            "study": name,
+            "lob": lob,
+            "min_maturity": study.min_maturity.get(lob, 1),
+            "size_threshold": study.size_thresholds.get(lob, report_6[lob]),
+            "expense_load": study.expense_load.get(lob, 0.0),
+        }
+        for name, study in settings.studies.items()
+        for lob in LOBS
+    ]
+    schema = {"study": _TEXT, "lob": _TEXT, "min_maturity": _WHOLE, "size_threshold": _REAL, "expense_load": _REAL}
+    return pa.Table.from_pylist(rows, pa.schema(schema))
+
+
+@computed(subject="calibration", grain=(), settings=("studies",))
+def study_exclusions(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The `exclude` entries of each study. A null key matches every point."""
+    rows = [{"study": name} | entry.model_dump() for name, study in settings.studies.items() for entry in study.exclude]
+    schema = {"study": _TEXT, "lob": _TEXT, "accident_year": _WHOLE, "company_code": _TEXT, "reason": _TEXT}
+    return pa.Table.from_pylist(rows, pa.schema(schema))
