@@ -7,12 +7,20 @@ import sys
 
 from schedule_p.commands.summary import summary
 from schedule_p.terminal import progress
+from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.plan import DEFAULT_INPUT, Request
 from schedule_p.warehouse.run import Run, open_run
 
 
 def main(args: argparse.Namespace) -> int:
-    with open_run(Request(tuple(args.input), args.public, args.output, args.config, args.rebuild)) as run:
+    build(Request(tuple(args.input), args.public, args.output, args.config, args.rebuild))
+    print(summary(OutputFolder(args.output)))
+    return 0
+
+
+def build(request: Request) -> None:
+    """Bring a warehouse up to date. Only progress is printed, on standard error."""
+    with open_run(request) as run:
         if run.plan.fell_back_to_public:
             progress(f"No filings in {DEFAULT_INPUT}, so this run uses the public CAS Loss Reserve Database.")
         for name, reason in run.plan.ignored:
@@ -20,11 +28,9 @@ def main(args: argparse.Namespace) -> int:
         if run.is_unchanged:
             progress(f"Nothing has changed since run {run.before.next_run_id - 1}; the warehouse is up to date.")
         else:
-            if args.rebuild:
+            if request.rebuild:
                 run.forget_cache()
             _build(run)
-        print(summary(run.output))
-    return 0
 
 
 def _build(run: Run) -> None:
