@@ -1,4 +1,4 @@
-"""The business under review: segments of triangles and premium, as they stood at one year-end."""
+"""The business under review: segments of triangles and premium, as they stood at one date."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -8,6 +8,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from schedule_p.methods.link_ratios import Floats
+from schedule_p.readers.triangles.reading import Reading
 
 COMBINED = "Combined"
 MEASURE_NAMES = {"paid": "paid", "reported": "reported", "alae": "paid ALAE"}
@@ -18,6 +19,8 @@ class Segment:
     """Cumulative triangles [accident_year, age] of one shape, and only those that hold anything.
 
     `incurred` is the carried estimate, with IBNR. `later` is its last known value, if that is after the valuation.
+    `age_months` is the age of each column, from the start of the accident year: 12, 24, ... unless it is given.
+    `counts` are claim counts of the same shape: reported, closed, closed_with_payment and open.
     """
 
     name: str
@@ -26,6 +29,12 @@ class Segment:
     premium: Floats
     line: str | None = None
     later: Floats | None = None
+    age_months: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    counts: dict[str, Floats] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        if len(self.age_months) == 0:
+            object.__setattr__(self, "age_months", 12 * np.arange(1, self.ages + 1))
 
     @property
     def ages(self) -> int:
@@ -53,7 +62,12 @@ class Segment:
 
 @dataclass(frozen=True)
 class Book:
-    """`combined` is the segments as one triangle, where that makes sense. `source` says where the figures are from."""
+    """`combined` is the segments as one triangle, where that makes sense. `source` says where the figures are from.
+
+    `left_out` gives the reason for each segment that could not be read, by name. `origin` is the kind of year:
+    accident, policy, underwriting, treaty, report or fiscal. Years that are not `dated` are the file's 1, 2, 3, and
+    `valuation_year` is on the same count.
+    """
 
     name: str
     source: str
@@ -63,6 +77,11 @@ class Book:
     notes: list[str] = field(default_factory=list)
     sha256: str | None = None
     units: str = "As in the file"
+    valuation_month: int = 12
+    origin: str = "accident"
+    dated: bool = True
+    left_out: dict[str, str] = field(default_factory=dict)
+    reading: Reading = field(default_factory=Reading)
 
 
 def segment_of(name: str, line: str | None, cells: pl.DataFrame) -> Segment:
@@ -83,7 +102,7 @@ def segment_of(name: str, line: str | None, cells: pl.DataFrame) -> Segment:
 
 def year_ends(segment: Segment) -> NDArray[np.intp]:
     """The calendar year of each cell."""
-    return segment.years[:, None] + np.arange(segment.ages)
+    return segment.years[:, None] + (segment.age_months - 1) // 12
 
 
 def as_at(segment: Segment, year: int) -> Segment | None:
@@ -100,6 +119,8 @@ def as_at(segment: Segment, year: int) -> Segment | None:
         years=segment.years[:rows],
         triangles={measure: cells[:rows, :ages] for measure, cells in triangles.items()},
         premium=segment.premium[:rows],
+        age_months=segment.age_months[:ages],
+        counts={kind: np.where(known, cells, np.nan)[:rows, :ages] for kind, cells in segment.counts.items()},
         later=segment.latest("incurred")[:rows] if seen_later[:rows].any() else None,
     )
 
@@ -110,7 +131,8 @@ def added_up(segments: Sequence[Segment]) -> Segment | None:
     if not {"paid", "reported"} & set(measures):
         return None
     years = np.arange(min(each.years[0] for each in segments), max(each.years[-1] for each in segments) + 1)
-    ages = max(each.ages for each in segments)
+    age_months = np.unique(np.concatenate([each.age_months for each in segments]))
+    ages = len(age_months)
     triangles: dict[str, Floats] = {measure: np.zeros((len(years), ages)) for measure in measures}
     premium, written = np.zeros(len(years)), np.zeros(len(years), dtype=bool)
     for each in segments:
@@ -118,8 +140,9 @@ def added_up(segments: Sequence[Segment]) -> Segment | None:
         written[rows] = True
         premium[rows] += each.premium[each.has_losses]
         for measure, total in triangles.items():
-            cells = each.triangles[measure][each.has_losses]
-            total[rows] += np.pad(cells, [(0, 0), (0, ages - each.ages)], constant_values=np.nan)
+            cells = np.full((len(rows), ages), np.nan)
+            cells[:, np.searchsorted(age_months, each.age_months)] = each.triangles[measure][each.has_losses]
+            total[rows] += cells
     for total in (premium, *triangles.values()):
         total[~written] = np.nan
-    return as_at(Segment(COMBINED, years, triangles, premium), int(years[-1]) + ages)
+    return as_at(Segment(COMBINED, years, triangles, premium, age_months=age_months), int(years[-1] + age_months[-1]))

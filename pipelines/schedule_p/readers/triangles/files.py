@@ -17,6 +17,7 @@ from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.amounts import read_block
 from schedule_p.readers.triangles.blocks import Block, find_blocks, rows_of_figures
 from schedule_p.readers.triangles.book import Book, segment_of
+from schedule_p.readers.triangles.reading import Hints
 from schedule_p.readers.triangles.valuation import cumulative_losses, valued_book
 from schedule_p.settings.columns import folded
 
@@ -29,7 +30,7 @@ _NO_TABLE = (
 _CELL = ["segment", "measure", "accident_year", "age"]
 
 
-def read_book(path: Path, as_of: int | None = None) -> Book:
+def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) -> Book:
     log = Log(str(path))
     tables: list[tuple[Block, pl.DataFrame]] = []
     for sheet in read_sheets(path, log):

@@ -1,0 +1,37 @@
+"""The `[review.columns]` table of the settings file: what a header, title or sheet name of the user's stands for."""
+
+from typing import Annotated
+
+from pydantic import AfterValidator
+
+from schedule_p.settings.columns import IGNORE, folded
+
+# What --measure takes.
+MEASURES = ("paid", "reported", "incurred", "case_reserves", "alae")
+COUNTS = ("reported_count", "closed_count", "closed_with_payment_count", "open_count")
+AMOUNTS = (*MEASURES, "bulk_ibnr", "premium", *COUNTS)
+AGES = ("age_months", "age_quarters", "age_years", "valuation_date")
+KEYS = ("accident_year", *AGES, "segment", "line", "measure", "amount")
+FORMS = ("incremental", "cumulative")
+
+
+def _meaning(written: str) -> str:
+    meaning = folded(written)
+    form, _, amount = meaning.partition(" ")
+    if meaning in (*AMOUNTS, *KEYS, IGNORE) or (form in FORMS and amount in AMOUNTS):
+        return meaning
+    raise ValueError(
+        f'should be one of {", ".join((*AMOUNTS, *KEYS, IGNORE))}, or an amount with its form, as "incremental paid"; '
+        f"not {written!r}"
+    )
+
+
+def _by_folded_label(meanings: dict[str, str]) -> dict[str, str]:
+    result: dict[str, str] = {}
+    for label, meaning in meanings.items():
+        if result.setdefault(folded(label), meaning) != meaning:
+            raise ValueError(f"{label!r} is given twice; letter case and spacing do not count")
+    return result
+
+
+ReviewColumns = Annotated[dict[str, Annotated[str, AfterValidator(_meaning)]], AfterValidator(_by_folded_label)]
