@@ -5,6 +5,7 @@ from schedule_p.readers.files.sources import public_source
 from schedule_p.readers.statements import cas
 from schedule_p.readers.statements.ingest import read_source
 from schedule_p.settings import Settings
+from schedule_p.settings.public import RELABELLED
 
 KEYS = "GRCODE,GRNAME,AccidentYear,DevelopmentYear,DevelopmentLag"
 LATER = f"{KEYS},IncurredLosses,CumPaidLoss,BulkLoss,EarnedPremDIR,EarnedPremCeded,EarnedPremNet,Single\n"
@@ -66,7 +67,7 @@ def test_a_bad_cas_file_is_named(files, old, new, message):
 def test_the_public_table_keeps_every_amount_when_read_in_batches(tmp_path, monkeypatch):
     monkeypatch.setattr(cas, "_ROWS_AT_ONCE", 100_000)
     reading = read_source(public_source(), Settings(), tmp_path)
-    assert (reading.layout, reading.row_count, reading.notes) == ("cas", 149_550, [])
+    assert (reading.layout, reading.row_count, reading.notes) == ("cas", 149_550, [RELABELLED])
     table = pl.read_parquet(public_source().path)
     last = pl.read_parquet(tmp_path / "part_rows.parquet").filter(
         pl.col("statement_year") - pl.col("accident_year") == 9, part="3"

@@ -13,9 +13,11 @@ from schedule_p.readers.files.grid import Grid
 from schedule_p.readers.statements.companies import named_companies
 from schedule_p.readers.statements.headers import CAS_AMOUNTS, line_suffix
 from schedule_p.readers.statements.labels import CAS_LINES, BadLabel, parse_cas_line, parse_year, words
+from schedule_p.readers.statements.public_medical import is_public_occurrence
 from schedule_p.readers.statements.statement_rows import YEAR_ENDS, Rows
 from schedule_p.readers.statements.table import Table
 from schedule_p.settings.columns import IGNORE, folded
+from schedule_p.settings.public import RELABELLED
 
 _REQUIRED = {
     "company_code": "GRCODE",
@@ -49,6 +51,9 @@ def read_cas(table: Table) -> Iterator[Rows]:
     if not pieces or not (rows := pl.concat(pieces).drop_nulls(_HISTORY)).height:
         return
     table.check_end(_stops_early(rows), rows["source_row"][-1])
+    if not table.public.as_published and (occurrence := is_public_occurrence(rows)).any():
+        rows = rows.with_columns(line=pl.when(occurrence).then(pl.lit("F1")).otherwise("line"))
+        table.note(RELABELLED)
     batches = 1 + rows.height // _ROWS_AT_ONCE
     for batch in range(batches):
         in_batch = pl.col("company_code").rank("dense") % batches == batch
