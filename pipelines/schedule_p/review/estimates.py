@@ -12,8 +12,8 @@ from schedule_p.methods.triangles import MEASURES
 from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.cautions import cautions, years_where
 from schedule_p.review.industry import Industry
-from schedule_p.review.patterns import Pattern, UnusableSelection, select_pattern
-from schedule_p.review.selections import Chosen
+from schedule_p.review.patterns import Pattern, select_pattern
+from schedule_p.review.selections import Chosen, UnusableSelection
 from schedule_p.settings.tails import TailSettings
 
 

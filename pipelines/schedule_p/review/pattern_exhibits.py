@@ -9,8 +9,8 @@ from schedule_p.methods.link_ratios import Floats, link_ratios
 from schedule_p.readers.triangles.book import MEASURE_NAMES
 from schedule_p.report.wording import method_name
 from schedule_p.review.estimates import SegmentReview
-from schedule_p.review.patterns import SETTINGS
 from schedule_p.review.results import plain
+from schedule_p.review.selections import SETTINGS
 
 AVERAGE_NAMES = {
     "volume": "Volume, all years",

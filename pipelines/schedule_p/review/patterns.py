@@ -9,17 +9,12 @@ from schedule_p.methods import reserves
 from schedule_p.methods.link_ratios import Floats, average_link_ratios
 from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.review.industry import AGES, Industry
-from schedule_p.review.selections import Chosen
-from schedule_p.review.tail_indications import Indication, benchmark_tails, own_experience, own_tails
+from schedule_p.review.selections import SETTINGS, Chosen
+from schedule_p.review.tail_indications import Indication
+from schedule_p.review.tail_selection import select_tail
 from schedule_p.settings.tails import AVERAGES, TailSettings
-from schedule_p.tables.tail_factors import LEAST_AGE_MONTHS
 
-SETTINGS = "settings"
 _LEAST_RATIO, _MOST_OVER_USUAL = 0.5, 3.0
-
-
-class UnusableSelection(Exception):
-    """The settings ask for something that these triangles cannot give."""
 
 
 @dataclass(frozen=True)
@@ -85,51 +80,16 @@ def select_pattern(
         for period in np.flatnonzero(erratic)
     ]
 
-    own = own_tails(segment, measure, factors, average, settings)
-    reported_tail = reported.tail if reported else None
-    indications = benchmark_tails(segment, measure, factors, industry) if industry else {}
-    indications["own_experience"] = Indication.of(own_experience(segment, measure, own, reported_tail))
-    indications |= {method: Indication.of(tail) for method, tail in own.items()}
-    tail, basis = _select_tail(segment, measure, chosen.for_measure(measure, "tail"), indications)
-    if basis == "none":
-        notes.append(f"No method gives a {name} tail, so none is applied. Select one in the settings.")
-    elif basis == "own_experience" and 12 * segment.ages < LEAST_AGE_MONTHS:
-        notes.append(
-            f"The {name} tail is extrapolated from only {12 * segment.ages} months. Select one in the settings."
-        )
-    return Pattern(averages, benchmark, factors, tail, [*bases, basis], indications, notes, erratic)
+    selected = chosen.for_measure(measure, "tail")
+    tail = select_tail(
+        segment, measure, factors, average, selected, industry, settings, reported.tail if reported else None
+    )
+    return Pattern(
+        averages, benchmark, factors, tail.factor, [*bases, tail.basis], tail.indications, notes + tail.notes, erratic
+    )
 
 
 def _erratic(factors: Floats, industry: Floats) -> NDArray[np.bool_]:
     """Ratios that halve the losses, or far exceed the industry's. Without that, the own ratio before stands in."""
     usual = np.where(np.isnan(industry), np.append(np.inf, factors[:-1])[: len(factors)], industry)
     return (factors < _LEAST_RATIO) | (factors > _MOST_OVER_USUAL * np.maximum(usual, 1))
-
-
-def _why_not_indicated(measure: str, method: str) -> str:
-    if not method.startswith("benchmark"):
-        return "It needs data that the triangles lack, or tails.methods leaves it out."
-    if measure == "alae":
-        return "Schedule P has no separate ALAE triangles."
-    return "It needs a warehouse with a benchmark at this age, and a line, such as --line D."
-
-
-def _select_tail(
-    segment: Segment, measure: str, selected: float | str | None, indications: dict[str, Indication]
-) -> tuple[float, str]:
-    given = {method: each.tail for method, each in indications.items() if each.tail is not None}
-    if isinstance(selected, float):
-        return selected, SETTINGS
-    if selected in given:
-        return given[selected], selected
-    if selected:
-        reason = indications[selected].reason if selected in indications else _why_not_indicated(measure, selected)
-        whose = f" for {segment.name!r}" if segment.name else ""
-        raise UnusableSelection(f"review.{measure}.tail: {selected} gives no tail{whose}. {reason}")
-    preferred = [
-        *(["benchmark", "benchmark_matched"] if segment.ages <= AGES else []),
-        # Too few ages to extrapolate from: what the company carries says more.
-        *(["industry_booked"] if 12 * segment.ages < LEAST_AGE_MONTHS else []),
-        "own_experience",
-    ]
-    return next(((given[method], method) for method in preferred if method in given), (1.0, "none"))

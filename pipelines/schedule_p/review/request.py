@@ -17,7 +17,7 @@ from schedule_p.readers.triangles.book import Book
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.review.company import company_book
 from schedule_p.review.industry import industry_of
-from schedule_p.review.patterns import UnusableSelection
+from schedule_p.review.selections import UnusableSelection
 from schedule_p.review.whole_book import Review, review_book
 from schedule_p.settings.file import load_settings, settings_path
 from schedule_p.warehouse.connection import open_published

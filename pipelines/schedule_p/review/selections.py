@@ -8,6 +8,12 @@ from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.settings.columns import folded
 from schedule_p.settings.review import ReviewSettings, Selections
 
+SETTINGS = "settings"  # the basis of whatever the user selected
+
+
+class UnusableSelection(Exception):
+    """The settings ask for something that these triangles cannot give."""
+
 
 @dataclass(frozen=True)
 class Chosen:

@@ -8,9 +8,8 @@ from schedule_p.readers.triangles.book import Book, Segment, added_up
 from schedule_p.review.cautions import stale
 from schedule_p.review.estimates import SegmentReview, review_segment
 from schedule_p.review.industry import Industry
-from schedule_p.review.patterns import UnusableSelection
 from schedule_p.review.results import Results, added, results_of
-from schedule_p.review.selections import chosen_for, own_selections, unusable
+from schedule_p.review.selections import UnusableSelection, chosen_for, own_selections, unusable
 from schedule_p.settings import Settings
 
 # The benchmarks for a line at a valuation year.
