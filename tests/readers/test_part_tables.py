@@ -80,7 +80,7 @@ def test_later_parts_may_stop_at_their_own_last_column_beside_part_1(files):
         ("1,2016,B,1,2015,9,5,0\n", (1, None), "no known layout"),
         ((PART_1 + "1,2016,B,1,2016,1.234,5,0\n").replace(",", ";"), (2, "3"), "decimal mark or a thousands separator"),
         (PART_1.encode() + "1,2016,Пина,1,2016,9,5,0\n".encode("cp1251"), (2, None), "save it as UTF-8"),
-        (b"\xd0\xcf\x11\xe0" + bytes(600), (None, None), "old .xls workbook"),
+        (b"\xd0\xcf\x11\xe0" + bytes(600), (None, None), "workbook is damaged"),
     ],
 )
 def test_what_cannot_be_read_with_certainty_is_named(files, content, place, cause):

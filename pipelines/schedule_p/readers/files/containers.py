@@ -16,13 +16,15 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files import limits
 from schedule_p.readers.files.delimited import read_delimited
 from schedule_p.readers.files.grid import Log, Sheet, TooWrong
+from schedule_p.readers.files.old_workbooks import read_old_workbook
 from schedule_p.readers.files.parquet import read_parquet
-from schedule_p.readers.files.strays import is_amended, why_not_data
+from schedule_p.readers.files.strays import UNFINISHED, is_amended, why_not_data
 from schedule_p.readers.files.workbooks import read_workbook
+from schedule_p.readers.files.worksheets import Worksheets
+from schedule_p.readers.files.xml_workbooks import NAMESPACE, read_xml_workbook
 
 _SAVE_AS = "save it as XLSX, CSV or Parquet"
 _UNSUPPORTED = {
-    rb"\xd0\xcf\x11\xe0": "is an old .xls workbook, or has a password; save it as XLSX without one",
     rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": "is an archive, but not zip or gzip; unpack it",
     rb"%PDF": f"is a PDF; copy its tables into a workbook and {_SAVE_AS}",
     rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": f"is a web page or XML; {_SAVE_AS}",
@@ -30,7 +32,7 @@ _UNSUPPORTED = {
     rb"version https://git-lfs": "is a Git LFS pointer, not the file itself; run git lfs pull",
 }
 _OTHER_FORMATS = ".json .jsonl .sas7bdat .xpt .dta .sav .rds .rdata .mdb .accdb .db .duckdb .sqlite .feather .arrow"
-_UNFINISHED = (".part", ".partial", ".crdownload", ".filepart")
+_XML_WORKBOOK = re.compile(rb"<(\w+:)?Workbook\s[^>]*" + NAMESPACE.encode())
 _DAMAGED = (zipfile.BadZipFile, gzip.BadGzipFile, zlib.error, lzma.LZMAError, EOFError, UnicodeDecodeError)
 
 
@@ -106,15 +108,16 @@ def _open(stream: Any, place: _Place, allowance: _Allowance, log: Log) -> Iterat
     def refuse(cause: str) -> InputError:
         return InputError(Problem(log.file, cause, place.member))
 
-    start = stream.read(512)
+    start = stream.read(2048)
     stream.seek(0)
     suffix = PurePosixPath(place.file_name.lower()).suffix
     if not start:
         raise refuse("the file is empty")
-    if suffix in _UNFINISHED:
+    if suffix in UNFINISHED:
         raise refuse("is a download or copy that has not finished")
+    is_xml_workbook = _XML_WORKBOOK.search(start.replace(b"\0", b""))
     for pattern, cause in _UNSUPPORTED.items():
-        if re.match(pattern, start, re.DOTALL | re.IGNORECASE):
+        if re.match(pattern, start, re.DOTALL | re.IGNORECASE) and not is_xml_workbook:
             raise refuse(cause)
     if place.depth > limits.MOST_NESTING:
         raise refuse(f"archives are nested more than {limits.MOST_NESTING} deep, the limit; unpack them")
@@ -124,6 +127,11 @@ def _open(stream: Any, place: _Place, allowance: _Allowance, log: Log) -> Iterat
             yield from _open(unpacked, inner, allowance, log)
     elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
         yield from _open_zip(_in_memory(stream, place, log) if place.depth else stream, place, allowance, log)
+    elif start.startswith(b"\xd0\xcf\x11\xe0"):
+        yield from _sheets(read_old_workbook(_in_memory(stream, place, log).getvalue(), place.member, log), place)
+    elif is_xml_workbook:
+        content = _in_memory(stream, place, log).getvalue()
+        yield from _sheets(read_xml_workbook(io.BytesIO(content.lstrip()), place.member, log), place)
     elif start.startswith(b"PAR1"):
         pieces = read_parquet(_in_memory(stream, place, log) if place.depth else stream, place.member, log)
         yield Sheet(place.file_name, place.member, None, place.amended, pieces)
@@ -133,7 +141,11 @@ def _open(stream: Any, place: _Place, allowance: _Allowance, log: Log) -> Iterat
         yield Sheet(place.file_name, place.member, None, place.amended, read_delimited(stream, place.member, log))
 
 
-def _in_memory(stream: IO[bytes], place: _Place, log: Log) -> IO[bytes]:
+def _sheets(worksheets: Worksheets, place: _Place) -> Iterator[Sheet]:
+    return (Sheet(place.file_name, place.member, name, place.amended, pieces) for name, pieces in worksheets)
+
+
+def _in_memory(stream: IO[bytes], place: _Place, log: Log) -> io.BytesIO:
     """Zip and Parquet are read from their ends, which a compressed stream cannot reach quickly."""
     content = io.BytesIO()
     while chunk := stream.read(16 * limits.MIB):
@@ -160,10 +172,9 @@ def _open_zip(stream: IO[bytes], place: _Place, allowance: _Allowance, log: Log)
         if size > limits.MOST_WORKBOOK_BYTES:
             raise refuse(limits.too_large("the unpacked workbook", limits.MOST_WORKBOOK_BYTES))
         stream.seek(0)
-        for worksheet, pieces in read_workbook(stream.read(), place.member, log):
-            yield Sheet(place.file_name, place.member, worksheet, place.amended, pieces)
+        yield from _sheets(read_workbook(stream.read(), place.member, log), place)
     elif names & {"[Content_Types].xml", "META-INF/manifest.xml", "Index/Document.iwa"}:
-        raise refuse(f"is an office document other than an XLSX workbook; {_SAVE_AS}")
+        raise refuse(f"is an office document other than an Excel workbook; {_SAVE_AS}")
     else:
         for member in sorted(members, key=lambda member: member.filename):
             yield from _open_member(archive, member, place, allowance, log)

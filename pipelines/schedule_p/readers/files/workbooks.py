@@ -4,7 +4,7 @@ import io
 import posixpath
 import re
 import zipfile
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cache
 from xml.etree import ElementTree
 
@@ -12,9 +12,20 @@ import fastexcel
 import polars as pl
 
 from schedule_p.errors import InputError, Problem
-from schedule_p.readers.files.cells import find_decimal_mark
-from schedule_p.readers.files.grid import BLANKS, Grid, Log, column_letters, sheet_label, trimmed, without_empty_rows
-from schedule_p.readers.files.limits import MIB, MOST_COLUMNS, MOST_SHEET_CELLS
+from schedule_p.readers.files.grid import BLANKS, Grid, Log, column_letters, sheet_label
+from schedule_p.readers.files.limits import MIB
+from schedule_p.readers.files.worksheets import (
+    PERCENT_FORMATS,
+    UNCALCULATED,
+    Worksheets,
+    check_size,
+    column_number,
+    damaged,
+    decimal_mark,
+    fits,
+    shown_cells,
+    shows_percent,
+)
 
 _CELL = r"<(?:\w+:)?c\s[^>]*"
 _FILLED = rf"{_CELL}[^/]>"
@@ -28,15 +39,14 @@ _TEXT_NUMBER = r"<(?:\w+:)?t(?:\s[^>]*)?>[^<\pL]*\d[.,]\d[^<\pL]*<"
 _UNREADABLE = (fastexcel.FastExcelError, ElementTree.ParseError, KeyError, ValueError)
 
 
-def read_workbook(content: bytes, member: str | None, log: Log) -> Iterator[tuple[str, Iterator[Grid]]]:
-    """The name of each worksheet, and its cells, which are read only when asked for."""
+def read_workbook(content: bytes, member: str | None, log: Log) -> Worksheets:
     archive = zipfile.ZipFile(io.BytesIO(content))
     try:
         paths, percent_styles = _sheet_paths(archive), _percent_styles(archive)
         awaits_calculation = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
         reader = fastexcel.read_excel(content)
     except _UNREADABLE as error:
-        raise InputError(Problem(log.file, _damaged(error), member)) from None
+        raise InputError(Problem(log.file, damaged(error), member)) from None
 
     shared_numbers = cache(lambda: _text_numbers(archive, "xl/sharedStrings.xml"))
 
@@ -46,27 +56,16 @@ def read_workbook(content: bytes, member: str | None, log: Log) -> Iterator[tupl
             uncalculated = _NO_VALUE_OR_ZERO if awaits_calculation else _NO_VALUE
             special = _special_cells(archive, paths[name], percent_styles, uncalculated, grid)
             sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            cells = _cells(sheet, special)
-            mark = _decimal_mark(cells, lambda: pl.concat([shared_numbers(), _text_numbers(archive, paths[name])]))
+            cells = shown_cells(sheet, special)
+            mark = decimal_mark(cells, lambda: pl.concat([shared_numbers(), _text_numbers(archive, paths[name])]))
         except _UNREADABLE as error:
-            raise InputError(grid.problem(_damaged(error))) from None
+            raise InputError(grid.problem(damaged(error))) from None
         if cells.height:
             if sheet.visible != "visible":
                 log.note(grid.sheet, "this sheet is hidden")
             yield Grid(log.file, grid.sheet, cells, mark)
 
     return ((name, grids(name)) for name in paths)
-
-
-def _decimal_mark(cells: pl.DataFrame, text_numbers: Callable[[], pl.Series]) -> str | None:
-    """Real numbers arrive with a point. Numbers stored as text keep their writer's marks, so 1.234 may be 1,234."""
-    columns = [column.rename("text") for column in cells.select(pl.col(pl.String))]
-    if not columns:
-        return "."
-    marked = pl.concat(columns).to_frame().filter(pl.col("text").str.contains(r"\d,\d|\d\.\d{3}\b"))
-    if marked.height:
-        marked = marked.filter(pl.col("text").is_in(text_numbers().implode()))
-    return "." if not marked.height or find_decimal_mark(marked, "\t") == "." else None
 
 
 def _text_numbers(archive: zipfile.ZipFile, path: str) -> pl.Series:
@@ -76,10 +75,6 @@ def _text_numbers(archive: zipfile.ZipFile, path: str) -> pl.Series:
     found = [xml.str.extract_all(_TEXT_NUMBER).explode().drop_nulls() for xml in pieces]
     texts = pl.concat(found) if found else pl.Series("tag", dtype=pl.String)
     return texts.str.extract(r">([^<]*)<").str.strip_chars(BLANKS)
-
-
-def _damaged(error: Exception) -> str:
-    return f"the workbook is damaged; open it in Excel and save it again ({str(error).partition(chr(10))[0]})"
 
 
 def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
@@ -97,13 +92,13 @@ def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
 
 
 def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
-    """The styles that show 0.6 as 60%. A quoted or escaped percent sign scales nothing."""
+    """The styles that show 0.6 as 60%."""
     if "xl/styles.xml" not in archive.namelist():
         return []
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {"9": "0%", "10": "0.00%"}
+    codes = {str(number): code for number, code in PERCENT_FORMATS.items()}
     codes |= {code.attrib["numFmtId"]: code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/{*}numFmt")}
-    percent = {number for number, code in codes.items() if "%" in re.sub(r'"[^"]*"|[\\_*].', "", code)}
+    percent = {number for number, code in codes.items() if shows_percent(code)}
     used = styles.iterfind("{*}cellXfs/{*}xf")
     return [str(index) for index, style in enumerate(used) if style.get("numFmtId") in percent]
 
@@ -114,36 +109,41 @@ def _special_cells(
     """The row and column of each percentage, and of each cell that would wrongly read as blank, with its text."""
     found, last_row, last_column = [], 0, 0
     stated_small = None
-    for xml in _xml_pieces(archive, path):
+    for xml in _with_addresses(_xml_pieces(archive, path)):
         if stated_small is None:
             stated = re.search(r'dimension ref="\w+:([A-Z]+)(\d+)"', xml[0][:5000])
-            stated_small = stated is not None and _fits(int(stated[2]), _column_number(stated[1]))
+            stated_small = stated is not None and fits(int(stated[2]), column_number(stated[1]))
         if not stated_small and (filled := _matches(xml, _FILLED).drop_nulls()).height:
             last_row = max(last_row, filled.select(pl.max("row")).item())
-            last_column = max(last_column, *map(_column_number, filled["column"].unique()))
+            last_column = max(last_column, *map(column_number, filled["column"].unique()))
         tag = pl.col("tag")
         found.append(_matches(xml, _ERROR).with_columns(text=tag.str.extract(r">([^>]*)$")))
         formulas = _matches(xml, uncalculated).filter(~tag.str.contains('t="str"'))
-        found.append(formulas.with_columns(text=pl.lit("=formula never calculated")))
+        found.append(formulas.with_columns(text=pl.lit(UNCALCULATED)))
         if percent_styles:
             styled = _matches(xml, rf'{_CELL}\bs="(?:{"|".join(percent_styles)})"[^>]*>')
             found.append(styled.filter(~tag.str.contains(r't="[^n]|/>')).with_columns(text=pl.lit("%")))
-    if not _fits(last_row, last_column):
-        corner = f"{column_letters(last_column - 1)}{last_row}"
-        cause = f"the cells reach {corner}, over the limit of {MOST_SHEET_CELLS:,} cells or {MOST_COLUMNS:,} columns"
-        raise InputError(grid.problem(f"{cause}; clear any stray cell, or save the sheet as CSV"))
-    special = pl.concat(found).unique(["row", "column"], keep="first", maintain_order=True)
-    if special["row"].has_nulls():
-        raise ValueError("its cells carry no addresses")
-    return special
+    check_size(last_row, last_column, grid)
+    return pl.concat(found).unique(["row", "column"], keep="first", maintain_order=True)
 
 
-def _fits(rows: int, columns: int) -> bool:
-    return columns <= MOST_COLUMNS and rows * columns <= MOST_SHEET_CELLS
+def _with_addresses(pieces: Iterator[pl.Series]) -> Iterator[pl.Series]:
+    """Some programs leave out the address of a row or cell that follows the one before."""
+    row = column = 0
 
+    def addressed(tag: re.Match[str]) -> str:
+        nonlocal row, column
+        given = re.search(r'\br="([A-Z]*)(\d+)"', tag[3])
+        if tag[2] == "row":
+            row, column = int(given[2]) if given else row + 1, 0
+            return tag[0]
+        column = column_number(given[1]) if given else column + 1
+        return tag[0] if given else f'{tag[1]} r="{column_letters(column - 1)}{row}"{tag[3]}>'
 
-def _column_number(letters: str) -> int:
-    return sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(reversed(letters)))
+    for xml in pieces:
+        if xml.str.count_matches(r"<(?:\w+:)?c[\s>]").item() > xml.str.count_matches(rf'{_CELL}\br="').item():
+            xml = pl.Series("tag", [re.sub(r"(<(?:\w+:)?(row|c))\b([^>]*)>", addressed, xml.item())])
+        yield xml
 
 
 def _xml_pieces(archive: zipfile.ZipFile, path: str, boundary: bytes = b"row>") -> Iterator[pl.Series]:
@@ -160,21 +160,3 @@ def _matches(xml: pl.Series, pattern: str) -> pl.DataFrame:
     return tags.to_frame().with_columns(
         column=tags.str.extract(r'\br="([A-Z]+)'), row=tags.str.extract(r'\br="[A-Z]+(\d+)').cast(pl.Int32)
     )
-
-
-def _cells(sheet: fastexcel.ExcelSheet, special: pl.DataFrame) -> pl.DataFrame:
-    cells = pl.DataFrame(sheet)
-    cells.columns = [column_letters(column.absolute_index) for column in sheet.selected_columns]
-    cells = cells.with_row_index("row", 1).cast({"row": pl.Int32})
-    for (column,), marks in special.group_by("column"):
-        name, text = str(column), pl.col("text")
-        if name not in cells.columns:
-            cells = cells.with_columns(pl.lit(None, pl.String).alias(name))
-        points = (pl.col(name).cast(pl.Float64, strict=False) * 100).round(9).cast(pl.String).str.strip_suffix(".0")
-        shown = pl.when(text == "%").then(points + "%").otherwise(text).fill_null(pl.col(name))
-        joined = cells.join(marks.select("row", "text"), on="row", how="full", coalesce=True).sort("row")
-        cells = joined.with_columns(shown.alias(name)).drop("text")
-    width = max((_column_number(name) for name in cells.columns if name != "row"), default=0)
-    names = map(column_letters, range(width))
-    cells = cells.select("row", *(name if name in cells else pl.lit(None, pl.String).alias(name) for name in names))
-    return without_empty_rows(trimmed(cells))
