@@ -4,16 +4,16 @@ select
     study,
     entity,
     lob,
-    accident_year,
+    year as accident_year,
     statement_year,
     maturity,
-    premium,
-    incurred,
-    loss_ratio,
+    volume as premium,
+    losses as incurred,
+    ratio as loss_ratio,
     excluded_by,
     all_lines_premium,
     premium_years,
     expense_load
-from scenario_points
-where exhibit = 'study'
+from study_points
+where risk = 'premium'
 order by study, lob, entity, accident_year

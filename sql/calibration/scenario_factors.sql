@@ -1,4 +1,5 @@
--- The factor and the risk charge of each scenario and line.
+-- The factor of each scenario and line. The risk charge is measured from the mean loss ratio for premium, and from
+-- no development for reserves.
 -- grain: scenario, lob
 -- kind: internal
 with samples as (
@@ -6,12 +7,13 @@ with samples as (
         scenario,
         lob,
         any_value(expense_load) as expense_load,
+        count(*) as points_before_filters,
+        sum(volume) as volume_before_filters,
         count(*) filter (where excluded_by is null) as points,
-        sum(premium) filter (where excluded_by is null) as premium,
-        min(accident_year) filter (where excluded_by is null) as first_accident_year,
-        max(accident_year) filter (where excluded_by is null) as last_accident_year,
-        percentile_of(list(loss_ratio) filter (where excluded_by is null), any_value(percentile)) as prf,
-        mean_of(list(loss_ratio) filter (where excluded_by is null or excluded_by = 'small'))
+        min(year) filter (where excluded_by is null) as first_year,
+        max(year) filter (where excluded_by is null) as last_year,
+        percentile_of(list(ratio) filter (where excluded_by is null), any_value(percentile)) as factor,
+        mean_of(list(ratio) filter (where risk = 'premium' and (excluded_by is null or excluded_by = 'small')))
             as break_even_loss_ratio
     from scenario_points
     group by scenario, lob
@@ -20,7 +22,7 @@ with samples as (
 select
     scenarios.*,
     samples.* exclude (scenario),
-    samples.prf - samples.break_even_loss_ratio as risk_charge,
+    samples.factor - coalesce(samples.break_even_loss_ratio, 0) as risk_charge,
     too_few(samples.points, scenarios.percentile) as few_points,
     case when samples.points = 0 then 'no data point passes the filters' end as reason
 from scenarios

@@ -1,5 +1,5 @@
 -- The factor of each study as it stands, which the exhibits compare themselves with.
--- grain: study, lob
+-- grain: risk, study, lob
 -- kind: view
 select * from scenario_factors
 where exhibit = 'study'

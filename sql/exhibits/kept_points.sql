@@ -1,10 +1,9 @@
--- The data points that pass every filter, with their study's percentile and factor.
--- grain: study, entity, lob, accident_year
+-- The points of both risks that pass every filter, with their study's factor.
+-- grain: risk, study, entity, lob, year
 -- kind: view
 select
-    data_points.*,
-    factors.percentile,
-    factors.prf as study_prf
-from data_points
-inner join study_factors as factors using (study, lob)
-where data_points.excluded_by is null
+    study_points.*,
+    study_factors.factor as study_factor
+from study_points
+inner join study_factors using (risk, study, lob)
+where study_points.excluded_by is null

@@ -3,13 +3,13 @@
 select
     study,
     lob,
-    accident_year,
-    count(*) as points,
-    percentile_of(list(loss_ratio), percentile) as prf,
-    prf - study_prf as difference,
-    mean_of(list(loss_ratio)) as mean_loss_ratio,
-    too_few(count(*), percentile) as few_points,
+    year as accident_year,
+    points,
+    factor as prf,
+    difference,
+    mean_ratio as mean_loss_ratio,
+    few_points,
     expense_load
-from kept_points
-group by study, lob, accident_year, percentile, study_prf, expense_load
+from factors_by_year
+where risk = 'premium'
 order by study, lob, accident_year

@@ -5,10 +5,11 @@ select
     lob,
     entity,
     count(*) as points,
-    percentile_of(list(loss_ratio), percentile) as prf,
-    mean_of(list(loss_ratio)) as mean_loss_ratio,
+    percentile_of(list(ratio), percentile) as prf,
+    mean_of(list(ratio)) as mean_loss_ratio,
     too_few(count(*), percentile) as few_points,
     expense_load
 from kept_points
+where risk = 'premium'
 group by study, lob, entity, percentile, expense_load
 order by study, lob, entity

@@ -6,13 +6,13 @@ select
     lob,
     fixed_maturity as maturity,
     points,
-    prf,
+    factor as prf,
     risk_charge,
-    first_accident_year,
-    last_accident_year,
+    first_year as first_accident_year,
+    last_year as last_accident_year,
     few_points,
     expense_load,
     reason
 from scenario_factors
-where exhibit = 'maturity'
+where risk = 'premium' and exhibit = 'maturity'
 order by study, lob, maturity

@@ -6,9 +6,10 @@ with samples as (
         study,
         lob,
         expense_load,
-        list(loss_ratio) as loss_ratios,
+        list(ratio) as loss_ratios,
         unnest(list_distinct([percentile, 0.875, 0.9, 0.95, 0.99])) as share
     from kept_points
+    where risk = 'premium'
     group by study, lob, expense_load, percentile
 ),
 

@@ -11,8 +11,8 @@ select
         else '20+'
     end as years_in_line,
     count(*) as points,
-    sum(premium) as premium,
-    percentile_of(list(loss_ratio), any_value(percentile)) as prf,
+    sum(volume) as premium,
+    percentile_of(list(ratio), any_value(percentile)) as prf,
     too_few(count(*), any_value(percentile)) as few_points,
     expense_load
 from scenario_points

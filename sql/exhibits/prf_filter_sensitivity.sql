@@ -8,7 +8,7 @@ select
     minor_line_share > 0 as drop_minor_lines,
     size_filter <> 'none' as drop_small,
     points,
-    prf,
+    factor as prf,
     risk_charge,
     few_points,
     expense_load,

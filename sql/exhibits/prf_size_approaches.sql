@@ -5,12 +5,13 @@ with labelled as (
     select
         banded_points.*,
         unnest([
-            if(banded_points.premium >= study_lobs.size_threshold, 'threshold', null),
+            if(banded_points.volume >= study_lobs.size_threshold, 'threshold', null),
             if(banded_points.band >= 2, 'percentile_15', null),
             if(banded_points.band = 5, 'median', null)
         ]) as approach
     from banded_points
     inner join study_lobs using (study, lob)
+    where banded_points.risk = 'premium'
 )
 
 select
@@ -18,12 +19,12 @@ select
     lob,
     labelled.approach,
     count(*) as points,
-    percentile_of(list(labelled.loss_ratio), factors.percentile) as prf,
-    percentile_of(list(labelled.loss_ratio), factors.percentile) - factors.break_even_loss_ratio as risk_charge,
+    percentile_of(list(labelled.ratio), factors.percentile) as prf,
+    percentile_of(list(labelled.ratio), factors.percentile) - factors.break_even_loss_ratio as risk_charge,
     too_few(count(*), factors.percentile) as few_points,
     factors.expense_load
 from labelled
-inner join study_factors as factors using (study, lob)
+inner join study_factors as factors using (risk, study, lob)
 where labelled.approach is not null
 group by study, lob, labelled.approach, factors.percentile, factors.break_even_loss_ratio, factors.expense_load
 order by study asc, lob asc, labelled.approach desc

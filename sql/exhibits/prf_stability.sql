@@ -3,8 +3,9 @@
 with labelled as (
     select
         *,
-        unnest([if(accident_year % 2 = 1, 'odd', 'even'), 'mod_4_' || accident_year % 4]) as subset
+        unnest([if(year % 2 = 1, 'odd', 'even'), 'mod_4_' || year % 4]) as subset
     from kept_points
+    where risk = 'premium'
 )
 
 select
@@ -12,10 +13,10 @@ select
     lob,
     subset,
     count(*) as points,
-    percentile_of(list(loss_ratio), percentile) as prf,
-    prf - study_prf as difference,
+    percentile_of(list(ratio), percentile) as prf,
+    prf - study_factor as difference,
     too_few(count(*), percentile) as few_points,
     expense_load
 from labelled
-group by study, lob, subset, percentile, study_prf, expense_load
+group by study, lob, subset, percentile, study_factor, expense_load
 order by study, lob, starts_with(subset, 'mod'), subset

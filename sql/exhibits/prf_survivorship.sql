@@ -5,7 +5,7 @@ select
     lob,
     survivors_only,
     points,
-    prf,
+    factor as prf,
     risk_charge,
     few_points,
     expense_load,

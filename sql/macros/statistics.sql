@@ -12,3 +12,10 @@ create macro std_of(amounts) as list_aggregate(list_sort(amounts), 'stddev_pop')
 
 -- Fewer than five points are expected beyond the percentile: under 40 points at 87.5%.
 create macro too_few(points, share) as round(points * least(share, 1 - share), 9) < 5;
+
+-- The premium of the ten years up to last_year, from a list of years and their premiums.
+create macro ten_years_of(history, last_year) as
+coalesce(list_sum([if(last_year - earned.year between 0 and 9, earned.premium, 0) for earned in history]), 0);
+
+-- A factor known at a year-end is set against the next year's premium, and against that year-end's reserves.
+create macro tested_year(risk, as_of_year) as if(risk = 'premium', as_of_year + 1, as_of_year);

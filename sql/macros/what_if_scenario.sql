@@ -1,23 +1,52 @@
--- The one scenario behind a call of premium_risk: a study, with each argument that was given in place of its setting.
+-- The one scenario behind a call of premium_risk or reserve_risk: a study, with each argument that was given in place
+-- of its setting.
 with chosen as (
     select
-        studies.study,
-        coalesce(given.percentile, studies.percentile) as percentile,
-        coalesce(given.pooling, studies.pooling) as pooling,
-        coalesce(given.survivors_only, studies.survivors_only) as survivors_only,
-        coalesce(given.drop_suspect_years, studies.drop_suspect_years) as drop_suspect_years,
-        coalesce(given.minor_line_share, studies.minor_line_share) as minor_line_share,
-        coalesce(given.min_premium_years, studies.min_premium_years) as min_premium_years,
-        given.min_maturity,
-        coalesce(given.size_filter, studies.size_filter) as size_filter,
-        coalesce(given.size_percentile, studies.size_percentile) as size_percentile,
+        given.risk,
+        rules.study,
+        coalesce(given.percentile, rules.percentile) as percentile,
+        coalesce(given.pooling, rules.pooling) as pooling,
+        coalesce(given.survivors_only, rules.survivors_only) as survivors_only,
+        coalesce(given.drop_suspect_years, rules.drop_suspect_years) as drop_suspect_years,
+        coalesce(given.minor_line_share, rules.minor_line_share) as minor_line_share,
+        coalesce(given.min_premium_years, rules.min_premium_years) as min_premium_years,
+        coalesce(given.min_accident_years, rules.min_accident_years) as min_accident_years,
+        coalesce(given.min_maturity, rules.min_maturity) as min_maturity,
+        coalesce(given.size_filter, rules.size_filter) as size_filter,
+        coalesce(given.size_percentile, rules.size_percentile) as size_percentile,
         given.size_threshold,
-        coalesce(given.loss_ratio_cap, studies.loss_ratio_cap) as loss_ratio_cap,
-        coalesce(given.loss_basis, studies.loss_basis) as loss_basis,
+        coalesce(given.ratio_limit, rules.ratio_limit) as ratio_limit,
+        coalesce(given.loss_ratio_cap, rules.loss_ratio_cap) as loss_ratio_cap,
+        coalesce(given.loss_basis, rules.loss_basis) as loss_basis,
         given.loss_basis is not null as basis_is_given,
-        coalesce(given.as_of_year, studies.as_of_year) as last_year
+        coalesce(given.as_of_year, rules.as_of_year) as latest_year
     from given
-    left join studies on coalesce(given.study, 'baseline') = studies.study
+    left join study_rules as rules on given.risk = rules.risk and coalesce(given.study, 'baseline') = rules.study
+),
+
+checked as (
+    select
+        *,
+        case
+            when study is null then 'no such study; see the table studies'
+            when percentile <= 0 or percentile >= 1 then 'percentile must be between 0 and 1'
+            when minor_line_share not between 0 and 1 then 'minor_line_share must be from 0 to 1'
+            when size_percentile not between 0 and 1 then 'size_percentile must be from 0 to 1'
+            when min_maturity not between 1 and 10 then 'min_maturity must be from 1 to 10'
+            when min_accident_years not between 0 and 10 then 'min_accident_years must be from 0 to 10'
+            when ratio_limit <= 0 then 'ratio_limit must be positive'
+            when loss_ratio_cap <= 0 then 'loss_ratio_cap must be positive'
+            when size_filter not in ('threshold', 'percentile', 'none')
+                then 'size_filter must be threshold, percentile or none'
+            when loss_basis not in ('loss_lae', 'loss_dcc') then 'loss_basis must be loss_lae or loss_dcc'
+            when
+                basis_is_given and not exists (
+                    select 1 from statement_amounts as amounts
+                    where if(chosen.loss_basis = 'loss_lae', amounts.loss_lae, amounts.loss_dcc) is not null
+                )
+                then 'no source has that loss_basis'
+        end as fault
+    from chosen
 )
 
 select
@@ -26,29 +55,8 @@ select
     0 as fixed_maturity,
     (
         select max(company_statements.statement_year) from company_statements
-        where not company_statements.combined and company_statements.statement_year <= chosen.last_year
+        where not company_statements.combined and company_statements.statement_year <= checked.latest_year
     ) as as_of_year,
-    chosen.*
-from chosen
-where
-    case
-        when chosen.study is null then error('premium_risk: no such study; see the table studies')
-        when chosen.percentile <= 0 or chosen.percentile >= 1
-            then error('premium_risk: percentile must be between 0 and 1')
-        when chosen.minor_line_share not between 0 and 1
-            then error('premium_risk: minor_line_share must be from 0 to 1')
-        when chosen.size_percentile not between 0 and 1 then error('premium_risk: size_percentile must be from 0 to 1')
-        when chosen.min_maturity not between 1 and 10 then error('premium_risk: min_maturity must be from 1 to 10')
-        when chosen.loss_ratio_cap <= 0 then error('premium_risk: loss_ratio_cap must be positive')
-        when chosen.size_filter not in ('threshold', 'percentile', 'none')
-            then error('premium_risk: size_filter must be threshold, percentile or none')
-        when chosen.loss_basis not in ('loss_lae', 'loss_dcc')
-            then error('premium_risk: loss_basis must be loss_lae or loss_dcc')
-        when
-            chosen.basis_is_given and not exists (
-                select 1 from statement_amounts as amounts
-                where if(chosen.loss_basis = 'loss_lae', amounts.loss_lae, amounts.loss_dcc) is not null
-            )
-            then error('premium_risk: no source has that loss_basis')
-        else true
-    end
+    checked.*
+from checked
+where if(checked.fault is null, true, error(checked.risk || '_risk: ' || checked.fault))

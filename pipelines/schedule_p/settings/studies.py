@@ -51,6 +51,15 @@ class Exclusion(Section):
         return self
 
 
+class ReserveFilters(Section):
+    """The filters that belong to reserve risk alone."""
+
+    min_accident_years: int = Field(default=5, ge=0, le=10)
+    ratio_limit: float = Field(default=5.0, gt=0)
+    min_maturity: int = Field(default=2, ge=1, le=10)
+    size_percentile: float = Field(default=0.15, ge=0, lt=1)
+
+
 class Study(Section):
     """A named set of calibration choices. The defaults are Report 6's baseline plus the suspect-year check."""
 
@@ -69,3 +78,4 @@ class Study(Section):
     loss_basis: Literal["loss_lae", "loss_dcc"] | None = None
     expense_load: dict[Lob, Annotated[float, Field(ge=0, le=1)]] = {}
     exclude: list[Exclusion] = []
+    reserves: ReserveFilters = Field(default_factory=ReserveFilters)

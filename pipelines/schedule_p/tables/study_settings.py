@@ -50,6 +50,20 @@ def study_lobs(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     return pa.Table.from_pylist(rows, pa.schema(schema))
 
 
+@computed(subject="calibration", grain=("study",), settings=("studies",))
+def reserve_settings(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The settings of each study that belong to reserve risk alone."""
+    rows = [{"study": name} | study.reserves.model_dump() for name, study in settings.studies.items()]
+    schema = {
+        "study": _TEXT,
+        "min_accident_years": _WHOLE,
+        "ratio_limit": _REAL,
+        "min_maturity": _WHOLE,
+        "size_percentile": _REAL,
+    }
+    return pa.Table.from_pylist(rows, pa.schema(schema))
+
+
 @computed(subject="calibration", grain=(), settings=("studies",))
 def study_exclusions(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The `exclude` entries of each study. A null key matches every point."""

@@ -1,4 +1,4 @@
-"""The `premium_risk` macro: the calibration's own SQL files, run under one scenario made from the arguments.
+"""The `premium_risk` and `reserve_risk` macros: the calibration's own SQL files, run under one scenario.
 
 The query is stored as text for each client to parse. DuckDB 1.x cannot read the WITH clauses of a macro that 2.0
 stored, and in text an argument cannot hide the column of the same name.
@@ -9,41 +9,72 @@ import re
 from schedule_p.engine.catalog import catalog, macro_sql
 from schedule_p.engine.quoting import literal
 
-DESCRIPTION = (
-    "Premium risk factors under other settings, without a new run. Any argument left out takes the study's value, "
-    "as in: FROM premium_risk(percentile := 0.9, minor_line_share := 0.1, pooling := false)"
-)
-ARGUMENTS = {
-    "study": "varchar",
-    "percentile": "double",
-    "as_of_year": "integer",
-    "pooling": "boolean",
-    "survivors_only": "boolean",
-    "drop_suspect_years": "boolean",
-    "minor_line_share": "double",
-    "min_premium_years": "integer",
-    "min_maturity": "integer",
-    "size_filter": "varchar",
-    "size_percentile": "double",
-    "size_threshold": "double",
-    "loss_ratio_cap": "double",
-    "loss_basis": "varchar",
+_BOTH, _PREMIUM, _RESERVE = ("premium", "reserve"), ("premium",), ("reserve",)
+# Each argument's type, and the risks that have it.
+_ARGUMENTS = {
+    "study": ("varchar", _BOTH),
+    "percentile": ("double", _BOTH),
+    "as_of_year": ("integer", _BOTH),
+    "pooling": ("boolean", _BOTH),
+    "survivors_only": ("boolean", _PREMIUM),
+    "drop_suspect_years": ("boolean", _PREMIUM),
+    "minor_line_share": ("double", _BOTH),
+    "min_premium_years": ("integer", _BOTH),
+    "min_accident_years": ("integer", _RESERVE),
+    "ratio_limit": ("double", _RESERVE),
+    "min_maturity": ("integer", _BOTH),
+    "size_filter": ("varchar", _PREMIUM),
+    "size_percentile": ("double", _BOTH),
+    "size_threshold": ("double", _PREMIUM),
+    "loss_ratio_cap": ("double", _PREMIUM),
+    "loss_basis": ("varchar", _PREMIUM),
 }
-_STEPS = ("entity_points", "scenario_points", "scenario_factors")
-_RESULT = """select study, lob, loss_basis, points, prf, risk_charge, few_points, break_even_loss_ratio, percentile,
-    expense_load, reason from scenario_factors order by lob"""
+_COLUMNS = {
+    "premium": "study, lob, loss_basis, points, factor as prf, risk_charge, few_points, break_even_loss_ratio, "
+    "percentile, expense_load, reason",
+    "reserve": "study, lob, points, factor as rrf, few_points, percentile, reason",
+}
+_STEPS = (
+    "study_rules",
+    "scenarios",
+    "entities",
+    "pooled_amounts",
+    "entity_points",
+    "entity_runoffs",
+    "unfiltered_points",
+    "exclusion_matches",
+    "scenario_points",
+    "scenario_factors",
+)
 
 
 def create_macros() -> str:
-    steps = {"scenarios": macro_sql("what_if_scenario")} | {name: str(catalog()[name].sql) for name in _STEPS}
+    return macro_sql("statistics") + "".join(_create_macro(risk) for risk in _BOTH)
+
+
+def arguments(risk: str) -> list[str]:
+    return [name for name, (_, risks) in _ARGUMENTS.items() if risk in risks]
+
+
+def description(risk: str) -> str:
+    return (
+        f"{risk.capitalize()} risk factors under other settings, without a new run. Any argument left out takes the "
+        f"study's value, as in: FROM {risk}_risk(percentile := 0.9, minor_line_share := 0.1, pooling := false)"
+    )
+
+
+def _create_macro(risk: str) -> str:
+    steps = {name: str(catalog()[name].sql) for name in _STEPS} | {"scenarios": macro_sql("what_if_scenario")}
     body = "".join(f",\n{name} as materialized (\n{sql}\n)" for name, sql in steps.items())
-    query = re.sub(r"(?m)^ *--.*\n", "", f"){body}\n{_RESULT}")
-    given = " || ', ' || ".join(f"{_quoted(name)} || '::{kind} as {name}'" for name, kind in ARGUMENTS.items())
+    query = re.sub(r"(?m)^ *--.*\n", "", f"){body}\nselect {_COLUMNS[risk]} from scenario_factors order by lob")
+    given = "".join(
+        f" || ', ' || {_quoted(name if risk in risks else 'null')} || '::{kind} as {name}'"
+        for name, (kind, risks) in _ARGUMENTS.items()
+    )
     return f"""
-        {macro_sql("statistics")}
-        create macro premium_risk({", ".join(f"{name} := null" for name in ARGUMENTS)}) as table
-        from query('with given as (select ' || {given} || {literal(query)});
-        comment on macro table premium_risk is {literal(DESCRIPTION)}"""
+        create macro {risk}_risk({", ".join(f"{name} := null" for name in arguments(risk))}) as table
+        from query('with given as (select ''{risk}'' as risk'{given} || {literal(query)});
+        comment on macro table {risk}_risk is {literal(description(risk))};"""
 
 
 def _quoted(argument: str) -> str:

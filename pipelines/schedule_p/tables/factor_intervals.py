@@ -1,4 +1,4 @@
-"""How far each premium risk factor can be trusted."""
+"""How far each risk factor can be trusted."""
 
 import duckdb
 import numpy as np
@@ -10,29 +10,28 @@ from schedule_p.settings import Settings
 
 _SAMPLES = """
 with kept as (
-    select study, lob, loss_ratio, accident_year, dense_rank() over (order by entity) as entity
-    from data_points
+    select risk, study, lob, percentile, ratio, year, dense_rank() over (order by entity) as entity
+    from study_points
     where excluded_by is null
 )
-select study, lob, percentile, list(loss_ratio), list(entity), list(accident_year)
+select risk, study, lob, percentile, list(ratio), list(entity), list(year)
 from kept
-inner join studies using (study)
 group by all
-order by study, lob
+order by risk, study, lob
 """
 
 
 @computed(
     subject="calibration",
-    grain=("study", "lob"),
-    reads=("data_points", "studies"),
+    grain=("risk", "study", "lob"),
+    reads=("study_points",),
     settings=("interval",),
     published=False,
 )
-def prf_intervals(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
-    """The bootstrap interval of each factor. It is null for one entity, one accident year, or no spread at all."""
+def factor_intervals(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The bootstrap interval of each factor. It is null for one entity, one year, or no spread at all."""
     rows = []
-    for study, lob, percentile, *points in zip(*db.sql(_SAMPLES).fetchnumpy().values(), strict=True):
+    for risk, study, lob, percentile, *points in zip(*db.sql(_SAMPLES).fetchnumpy().values(), strict=True):
         interval = percentile_interval(
             *map(np.asarray, points),
             percentile=percentile,
@@ -42,6 +41,6 @@ def prf_intervals(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
             random=np.random.default_rng([settings.interval.seed, *lob.encode()]),
         )
         low, high = interval or (None, None)
-        rows.append({"study": study, "lob": lob, "prf_low": low, "prf_high": high})
-    schema = {"study": pa.string(), "lob": pa.string(), "prf_low": pa.float64(), "prf_high": pa.float64()}
+        rows.append({"risk": risk, "study": study, "lob": lob, "low": low, "high": high})
+    schema = dict.fromkeys(("risk", "study", "lob"), pa.string()) | dict.fromkeys(("low", "high"), pa.float64())
     return pa.Table.from_pylist(rows, pa.schema(schema))
