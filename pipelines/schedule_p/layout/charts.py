@@ -3,14 +3,13 @@
 import math
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
 import leather
 from markupsafe import Markup
 
-from schedule_p.layout.model import Cell, Chart, Exhibit, Row, Series
+from schedule_p.layout.model import Chart, Exhibit, Row, Series, plain
 from schedule_p.layout.scales import Scale, value_scale
 
 NARROW, WIDE = 440, 940
@@ -26,17 +25,6 @@ class Layer(NamedTuple):
     style: str
     shape: leather.Shape
     points: Sequence[Point]
-
-
-def charts_of(exhibit: Exhibit) -> list[Chart]:
-    """The exhibit's charts, without the series and charts that have nothing to draw."""
-    charts = [
-        replace(
-            chart, series=[one for one in chart.series if any(_value(row, one.key) is not None for row in exhibit.rows)]
-        )
-        for chart in ([exhibit.chart] if isinstance(exhibit.chart, Chart) else exhibit.chart or ())
-    ]
-    return [chart for chart in charts if chart.series]
 
 
 def legend(exhibit: Exhibit, chart: Chart) -> list[tuple[str, str]]:
@@ -88,11 +76,6 @@ def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
     return _svg(exhibit.title, chart, layers, x, y, width, round(height))
 
 
-def _value(row: Row, key: str) -> float | None:
-    value = row.get(key)
-    return value.value if isinstance(value, Cell) else value
-
-
 def _positions(keys: list[object], horizontal: bool) -> tuple[list[int], dict[float, str], int]:
     """Where each row stands, the label there, and the distance between neighbours."""
     whole = [key for key in keys if isinstance(key, int)]
@@ -104,14 +87,14 @@ def _positions(keys: list[object], horizontal: bool) -> tuple[list[int], dict[fl
 
 
 def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, horizontal: bool) -> Iterator[Layer]:
-    points = [(position, _value(row, series.key)) for position, row in zip(at, rows, strict=True)]
+    points = [(position, plain(row.get(series.key))) for position, row in zip(at, rows, strict=True)]
     style = f"{series.kind} {series.colour}"
     path: list[Point] = []
     if series.kind == "bars":
         yield Layer(style, leather.Bars("none") if horizontal else leather.Columns("none"), points)
     elif series.kind == "range":
         for (position, low), row in zip(points, rows, strict=True):
-            path += [(position, low), (position, _value(row, series.high)), (None, None)]
+            path += [(position, low), (position, plain(row.get(series.high))), (None, None)]
         yield Layer(style, leather.Line("none"), path)
     else:
         if series.kind == "line":
@@ -121,7 +104,7 @@ def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, hor
         dots = leather.Dots("none", 2.75 if series.kind == "line" else 3.5)
         for hollow in (False, True):
             chosen = [point for point, row in zip(points, rows, strict=True) if bool(row.get(series.hollow)) == hollow]
-            yield Layer(f"dots {series.colour}{' hollow' * hollow}", dots, chosen)
+            yield Layer(f"dots {series.colour} hollow" if hollow else f"dots {series.colour}", dots, chosen)
 
 
 def _svg(title: str, chart: Chart, layers: list[Layer], x: Scale, y: Scale, width: int, height: int) -> Markup:

@@ -1,10 +1,11 @@
 """A document: sections of exhibits, notes and key figures. All text is plain, and is never read as markup."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Hashable, Iterator, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from schedule_p.layout.formats import Format
+from schedule_p.layout.formulas import Formula
 
 Row = Mapping[str, Any]
 Colour = Literal["blue", "orange", "green", "purple", "grey", "black"]
@@ -20,16 +21,39 @@ class Mark(NamedTuple):
 
 
 class Cell(NamedTuple):
-    """A value that differs from its column. `shade` runs from -3 (blue) to 3 (orange)."""
+    """A value that differs from its column. `shade` runs from -3 (blue) to 3 (orange).
+
+    In a workbook, `formula` gives the value again, and an input is marked as one for the reader to change.
+    """
 
     value: Any
     format: Format | None = None
     shade: int = 0
+    formula: Formula | None = None
+    is_input: bool = False
+
+
+def plain(value: Any) -> Any:
+    return value.value if isinstance(value, Cell) else value
+
+
+class Shown(NamedTuple):
+    """A cell as it is drawn, with what it takes from its column."""
+
+    value: Any
+    format: Format
+    shade: int
+    symbols: str
+    formula: Formula | None
+    is_input: bool
 
 
 @dataclass(frozen=True)
 class Column:
-    """Neighbouring columns of one `group` share a heading above their own."""
+    """Neighbouring columns of one `group` share a heading above their own.
+
+    `formula` and `is_input` hold for each value above the footer that is not None and has neither of its own.
+    """
 
     key: str
     heading: str
@@ -38,14 +62,16 @@ class Column:
     group: str = ""
     strong: bool = False
     marks: tuple[Mark, ...] = ()
+    formula: Formula | None = None
+    is_input: bool = False
 
-    def cell(self, row: Row) -> tuple[Any, Format, int, str]:
-        """The value, its format, its shade and its symbols."""
-        value = row.get(self.key)
+    def cell(self, row: Row, *, in_footer: bool = False) -> Shown:
+        given = row.get(self.key)
+        value, format, shade, formula, is_input = given if isinstance(given, Cell) else (given, None, 0, None, False)
         symbols = "".join(mark.symbol for mark in self.marks if row.get(mark.key)) if self.marks else ""
-        if isinstance(value, Cell):
-            return value.value, value.format or self.format, value.shade, symbols
-        return value, self.format, 0, symbols
+        if not (formula or is_input or in_footer or value is None):
+            formula, is_input = self.formula, self.is_input
+        return Shown(value, format or self.format, shade, symbols, formula, is_input)
 
 
 @dataclass(frozen=True)
@@ -93,6 +119,7 @@ class Exhibit:
     A value of None shows as a dash, and a key that the row lacks as nothing. `footer` holds totals or averages.
     `note` says how to read the exhibit, `remark` what is particular to these rows, and `missing` why there are none.
     Exhibits that name the same `sheet` are stacked on it under one header, told apart by their `subject`.
+    `name`, which is never shown, is how the formulas of other exhibits refer to this one.
     """
 
     title: str
@@ -108,6 +135,16 @@ class Exhibit:
     sheet: str = ""
     subject: str = ""
     only: Medium | None = None
+    name: Hashable = None
+
+    @property
+    def charts(self) -> list[Chart]:
+        """Without the series and charts that have nothing to draw."""
+        charts = [
+            replace(chart, series=[s for s in chart.series if any(plain(r.get(s.key)) is not None for r in self.rows)])
+            for chart in ([self.chart] if isinstance(self.chart, Chart) else self.chart or ())
+        ]
+        return [chart for chart in charts if chart.series]
 
     @property
     def footnotes(self) -> list[str]:

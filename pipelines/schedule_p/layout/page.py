@@ -63,9 +63,9 @@ def _cells(columns: Sequence[Column], row: Row) -> Markup:
         if column.key not in row:
             cells.append("<td></td>")
             continue
-        value, format, shade, symbols = column.cell(row)
+        value, format, shade, symbols, _, _ = column.cell(row)
         styles = "" if format.specification else format.kind
-        styles += " strong" * column.strong + (f" shade{shade}" if shade else "")
+        styles += (" strong" if column.strong else "") + (f" shade{shade}" if shade else "")
         text = format.show(value)
         content = text if isinstance(value, int | float) else str(escape(text))
         opening = f'<td class="{styles.strip()}">' if styles else "<td>"

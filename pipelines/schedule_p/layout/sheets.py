@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass, field
 
-from schedule_p.layout.model import Column, Document, Exhibit, Notes
+from schedule_p.layout.model import Cell, Column, Document, Exhibit, Notes
 
 CONTENTS = "Contents"
 _LONGEST_NAME = 31
@@ -25,6 +25,15 @@ class Sheet:
     @property
     def has_subjects(self) -> bool:
         return len(self.exhibits) > 1 or any(exhibit.subject for _, exhibit in self.exhibits)
+
+    @property
+    def has_inputs(self) -> bool:
+        return any(
+            column.is_input or any(isinstance(cell := row.get(column.key), Cell) and cell.is_input for row in rows)
+            for _, exhibit in self.exhibits
+            if (rows := (*exhibit.rows, *exhibit.footer))
+            for column in exhibit.columns
+        )
 
     @property
     def shared_note(self) -> str:
