@@ -14,6 +14,7 @@ runoffs as (
         statement_year - reserve_year + 1 as maturity
     from statement_runoffs
     anti join cas_statements using (company_code, statement_year)
+    where reserve_year < statement_year
 )
 
 select

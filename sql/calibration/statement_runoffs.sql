@@ -1,4 +1,4 @@
--- How the reserve at each earlier year-end has developed, as one statement alone shows it in Parts 2 and 3.
+-- How the reserve at each year-end has developed, as one statement alone shows it in Parts 2 and 3.
 -- grain: company_code, statement_year, lob, reserve_year
 -- kind: internal
 -- partition: statement_year
@@ -37,7 +37,6 @@ cells as (
         schedule_lines.lob,
         accident_year,
         incurred_10 as latest_incurred,
-        paid_10 as latest_paid,
         statement_year + unnest([-9, -8, -7, -6, -5, -4, -3, -2, -1, 0]) as reserve_year,
         unnest(list_value(*columns('^incurred_'))) as incurred,
         unnest(list_value(*columns('^paid_'))) as paid_as_filed,
@@ -55,7 +54,7 @@ shown as (
         coalesce(paid_as_filed, if(incurred = 0 or coalesce(accident_year, incurred_a_year_before) is null, 0, null))
             as paid
     from cells
-    where incurred is not null and coalesce(accident_year, 0) <= reserve_year and reserve_year < statement_year
+    where incurred is not null and coalesce(accident_year, 0) <= reserve_year
 )
 
 -- A sum that lacks one of its cells is null.
@@ -68,7 +67,6 @@ select
     if(count(paid + latest_incurred) = count(*), sum(latest_incurred - incurred), null) as development,
     count(distinct accident_year)::integer as accident_years,
     bool_or(accident_year is null) as has_prior_row,
-    min(least(incurred, paid, incurred - paid, latest_incurred, latest_paid, latest_incurred - latest_paid)) < 0
-        as has_negative_amount
+    min(least(incurred, paid, incurred - paid)) < 0 as has_negative_amount
 from shown
 group by all

@@ -6,12 +6,12 @@ with companies_kept as (
     select
         statement_year,
         lob,
-        list(development / reserve) as ratios
+        list(development / reserve) filter (where reserve_year < statement_year) as ratios
     from statement_runoffs
     group by statement_year, lob, company_code
     having
-        count(development) filter (where reserve > 0) = 9
-        and max(accident_years) >= 9
+        count(development) filter (where reserve > 0 and reserve_year < statement_year) = 9
+        and max(accident_years) >= 10
         and not bool_or(has_negative_amount)
 )
 

@@ -196,3 +196,15 @@ def test_every_table_builds_from_a_single_row(tmp_path, incurred):
     assert counts["prf_by_size"] == counts["prf_by_accident_year"] == (incurred > 0)
     assert counts["prf_by_maturity"] == counts["prf_backtest"] == counts["prf_current_method"] == 0
     assert tables.rows("from premium_risk_factors where prf_low is null and reason is null") == []
+
+
+def test_diversification(tmp_path):
+    # Each line has ratios 0.4 and 1.2, so a factor of 1.1 and a charge of 0.3. Combined, they are 0.6 and 1.0.
+    rows = [
+        Row(1, 2010, 1200, 3000),
+        Row(1, 2010, 1200, line="C"),
+        Row(2, 2010, 3600, 3000),
+        Row(2, 2010, 400, line="C"),
+    ]
+    query = "select lines_written, points, all_lines_factor, credit, formula_credit from diversification"
+    assert by_key(calibrated(tmp_path, rows), query) == dict.fromkeys(("2", "2+"), (2, 0.95, 0.5, 0.075))

@@ -195,3 +195,24 @@ def test_a_study_name_stays_text(tmp_path):
         tmp_path, [write_part_1(tmp_path / "a.csv", [Row(1, 2010, 5)])], study(f'"{name}"', **NO_FILTERS)
     )
     assert tables.value("select points from premium_risk_factors where study = ?", [name]) == 1
+
+
+def test_a_pool_has_the_sum_of_its_members_summaries(tmp_path):
+    groups = write_companies(tmp_path / "companies.csv", [(1, "a", 7), (2, "b", 7)])
+    rows = [Row(code, 2010, 50, 100, pooling=50) for code in (1, 2)]
+    rows += [Row(code, 2010, 50, 2000 * code, line="SUMMARY") for code in (1, 2)]
+    tables = calibrated(tmp_path, rows, groups, minor_line_share=0.05)
+    assert tables.rows("select all_lines_premium, excluded_by from data_points") == [(6000, "minor_line")]
+
+
+def test_the_size_percentile_is_of_the_points_that_remain(tmp_path):
+    rows = [Row(1, 2010, 0, 10), Row(2, 2010, 0, 20), *(Row(code, 2010, 5, 100 * code) for code in (3, 4, 5))]
+    found = outcomes(calibrated(tmp_path, rows, size_filter='"percentile"', size_percentile=0.5))
+    assert found == {"1": "not_positive", "2": "not_positive", "3": "small", "4": None, "5": None}
+
+
+def test_the_expense_load_comes_before_the_cap_and_leaves_reserves_alone(tmp_path, sample_tables):
+    settings = study(loss_basis='"loss_dcc"', expense_load="{ B = 0.5 }", loss_ratio_cap=0.9)
+    tables = tables_of(tmp_path, [SAMPLE], settings)
+    assert tables.value("select max(loss_ratio) from data_points where lob = 'B'") == 0.9
+    assert tables.rows("from reserve_points") == sample_tables.rows("from reserve_points")

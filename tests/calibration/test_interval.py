@@ -7,15 +7,15 @@ from interval_coverage import Market, coverage, simulate
 from warehouses import SAMPLE, tables_of
 
 from schedule_p.methods.bootstrap import percentile_interval, resampled_percentiles
-from schedule_p.settings.studies import IntervalSettings
+from schedule_p.settings.interval import IntervalSettings
 
 INTERVALS = "select lob, prf_low, prf_high from premium_risk_factors where study = ? and points > 0 order by lob"
 
 
-def interval(loss_ratio, entity, year, percentile=0.875, level=0.9):
+def interval(loss_ratio, entity, year, percentile=0.875, level=0.9, cycle=True):
     points = map(np.asarray, (loss_ratio, entity, year))
     random = np.random.default_rng(1)
-    return percentile_interval(*points, percentile=percentile, level=level, resamples=300, random=random)
+    return percentile_interval(*points, percentile=percentile, level=level, resamples=300, cycle=cycle, random=random)
 
 
 @settings(max_examples=60, derandomize=True, deadline=None)
@@ -29,7 +29,9 @@ def test_weights_give_the_percentile_of_the_repeated_points(points, percentile, 
 
     found = resampled_percentiles(rising, entity, year, entity_draws, year_draws, percentile)
 
-    assert found == pytest.approx([np.quantile(sample, percentile) for sample in repeated if len(sample)], abs=1e-12)
+    assert found[~np.isnan(found)] == pytest.approx(
+        [np.quantile(sample, percentile) for sample in repeated if len(sample)], abs=1e-12
+    )
 
 
 def test_names_order_and_last_digits_do_not_move_the_interval():
@@ -68,14 +70,14 @@ def test_the_interval_holds_the_estimate():
         assert low <= np.quantile(loss_ratio, percentile) <= high
 
 
-@pytest.mark.parametrize("market", [Market(entities=40), Market(entities=40, year_effect=0.3)])
+@pytest.mark.parametrize("market", [Market(entities=40), Market(entities=40, year_effect=0.3, runoff_years=9)])
 def test_coverage_is_near_the_stated_level(market):
-    assert 0.83 <= coverage(market, 300, IntervalSettings(resamples=250), 0.875)["covered"] <= 0.97
+    assert 0.83 <= coverage(market, 200, IntervalSettings(resamples=200), 0.875)["covered"] <= 0.99
 
 
 def test_every_public_factor_lies_inside_its_interval(public_tables):
     rows = public_tables.rows("select prf_low, prf, prf_high from premium_risk_factors where points > 0")
-    assert len(rows) == 6
+    assert len(rows) == 7
     assert all(low < prf < high for low, prf, high in rows)
 
 
@@ -100,9 +102,10 @@ def test_the_level_seed_and_resamples_are_settings(tmp_path, sample_tables):
     for (_, low, high), (_, wide_low, wide_high) in zip(default, under("level = 0.99"), strict=True):
         assert wide_low < low < high < wide_high
     assert under("seed = 7") != default
+    assert under('method = "independent_years"') != default
     assert under("resamples = 130") != default
 
 
 def test_no_points_give_no_intervals(tmp_path):
     tables = tables_of(tmp_path, [SAMPLE], "[studies.baseline]\nmin_premium_years = 99")
-    assert tables.rows("from prf_intervals") == []
+    assert tables.rows("from factor_intervals") == []

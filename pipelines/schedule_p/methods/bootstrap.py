@@ -1,9 +1,11 @@
-"""An interval for a percentile of loss ratios, by resampling both entities and accident years.
+"""An interval for a percentile of loss or runoff ratios, by resampling both entities and years.
 
-Loss ratios move together within a year and within a company, so resampling single points would be far too narrow.
+Ratios move together within a year and within a company, so resampling single points would be far too narrow.
 """
 
 import numpy as np
+
+from schedule_p.methods.cycle import error_multiples, year_effects
 
 # Weights are added up a block of points at a time, and accumulated point by point only in the block that matters.
 _BLOCK = 64
@@ -12,37 +14,44 @@ _RESAMPLES_AT_ONCE = 250
 
 
 def percentile_interval(
-    loss_ratio: np.ndarray,
+    ratio: np.ndarray,
     entity: np.ndarray,
-    accident_year: np.ndarray,
+    calendar_year: np.ndarray,
     *,
     percentile: float,
     level: float,
     resamples: int,
+    cycle: bool,
     random: np.random.Generator,
 ) -> tuple[float, float] | None:
     """The central `level` of the resampled percentiles, or None where resampling cannot show the uncertainty.
 
-    An entity has at most one point in a year. Neither the entities' labels nor the order of the points matters.
+    An entity has at most one point in a year. Neither the entities' labels nor the order of the points matters. With
+    `cycle`, the part of each resample's error that comes from its years is scaled to allow for their correlation.
     """
     entities, entity = np.unique(entity, return_inverse=True)
-    years, year = np.unique(accident_year, return_inverse=True)
+    years, year = np.unique(calendar_year, return_inverse=True)
     if min(len(entities), len(years)) < 2:
         return None
-    entity = _ranked_by_data(loss_ratio, entity, year)
-    order = np.argsort(loss_ratio)
-    loss_ratio, entity, year = loss_ratio[order], entity[order], year[order]
+    entity = _ranked_by_data(ratio, entity, year)
+    order = np.argsort(ratio)
+    ratio, entity, year = ratio[order], entity[order], year[order]
 
+    estimate = np.quantile(ratio, percentile)
+    effects = year_effects(ratio, entity, year)
     batches = []
     for done in range(0, resamples, _RESAMPLES_AT_ONCE):
         count = min(_RESAMPLES_AT_ONCE, resamples - done)
-        draws = _draw_counts(random, len(entities), count), _draw_counts(random, len(years), count)
-        batches.append(resampled_percentiles(loss_ratio, entity, year, *draws, percentile))
-    low, high = np.quantile(np.concatenate(batches), [(1 - level) / 2, (1 + level) / 2])
+        entity_draws, year_draws = _draw_counts(random, len(entities), count), _draw_counts(random, len(years), count)
+        resampled = resampled_percentiles(ratio, entity, year, entity_draws, year_draws, percentile)
+        if cycle:
+            years_alone = resampled_percentiles(ratio, entity, year, np.ones_like(entity_draws), year_draws, percentile)
+            resampled += (error_multiples(effects, years, count, random) - 1) * (years_alone - estimate)
+        batches.append(resampled.clip(ratio[0], ratio[-1]))
+    low, high = np.nanquantile(np.concatenate(batches), [(1 - level) / 2, (1 + level) / 2])
     if low == high:
         return None
     # With a handful of points most resamples can fall on one side of the estimate.
-    estimate = np.quantile(loss_ratio, percentile)
     return float(min(low, estimate)), float(max(high, estimate))
 
 
@@ -56,7 +65,7 @@ def resampled_percentiles(
 ) -> np.ndarray:
     """`quantile_cont` of each resample, in which a point is repeated by the product of its two draw counts.
 
-    The draw counts have a column for each resample. One that drew no point gives no value.
+    The draw counts have a column for each resample. One that drew no point gives NaN.
     """
     # Blocks are filled up with points of an entity that is never drawn.
     padding = (0, -len(rising) % _BLOCK)
@@ -80,14 +89,16 @@ def resampled_percentiles(
 
     place = percentile * (before[-1] - 1)
     below, above = at_rank(np.floor(place)), at_rank(np.ceil(place))
-    return below + (place - np.floor(place)) * (above - below)
+    percentiles = np.full(entity_draws.shape[1], np.nan)
+    percentiles[drawn] = below + (place - np.floor(place)) * (above - below)
+    return percentiles
 
 
-def _ranked_by_data(loss_ratio: np.ndarray, entity: np.ndarray, year: np.ndarray) -> np.ndarray:
-    """Number the entities by their loss ratios, so that a new name or a split into pool members moves no draw."""
+def _ranked_by_data(ratio: np.ndarray, entity: np.ndarray, year: np.ndarray) -> np.ndarray:
+    """Number the entities by their ratios, so that a new name or a split into pool members moves no draw."""
     history = np.full((year.max() + 1, entity.max() + 1), np.inf)
     # Rounded, since the sum of a pool's members can differ from the whole in the last digit.
-    history[year, entity] = loss_ratio.round(9)
+    history[year, entity] = ratio.round(9)
     return np.argsort(np.lexsort(history))[entity]
 
 
