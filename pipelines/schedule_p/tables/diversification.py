@@ -38,5 +38,7 @@ def diversification(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Tab
     lines, beside the credit that the formula's concentration factor gives.
     """
     samples = db.sql(_SAMPLES).to_arrow_table()
-    db.register("samples", intervals_of(samples, settings.interval, stream="lines_written"))
-    return db.execute(_CREDITS, {"maximum": settings.capital.max_diversification_credit}).to_arrow_table()
+    # The cycle moves the line factors and the all-lines factor together, so it is not allowed for in their difference.
+    interval = settings.interval.model_copy(update={"method": "independent_years"})
+    db.register("samples", intervals_of(samples, interval, stream="lines_written"))
+    return db.sql(_CREDITS, params={"maximum": settings.capital.max_diversification_credit}).to_arrow_table()
