@@ -3,6 +3,7 @@
 import csv
 from typing import NamedTuple
 
+import pytest
 from warehouses import DATA, tables_of
 
 # Every filter off, so that a test turns on only the one it is about.
@@ -48,3 +49,10 @@ def calibrated(folder, rows, *other_files, **settings):
 def expected(name):
     with (DATA / "expected" / f"{name}.csv").open(encoding="utf-8") as file:
         return list(csv.DictReader(file))
+
+
+def assert_same(records, rows):
+    assert len(records) == len(rows)
+    for record, row in zip(records, rows, strict=True):
+        for name, value in row.items():
+            assert record[name] == (value if name == "lob" else pytest.approx(float(value), abs=1e-6)), (row, name)

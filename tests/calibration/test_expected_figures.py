@@ -1,15 +1,8 @@
 """Against the results of a separate implementation of the method."""
 
 import pytest
-from part_1_rows import expected, study
+from part_1_rows import assert_same, expected, study
 from warehouses import SAMPLE, tables_of
-
-
-def assert_same(records, rows):
-    assert len(records) == len(rows)
-    for record, row in zip(records, rows, strict=True):
-        for name, value in row.items():
-            assert record[name] == (value if name == "lob" else pytest.approx(float(value), abs=1e-6)), (row, name)
 
 
 def test_public_factors(public_tables):

@@ -7,8 +7,7 @@ import random
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from part_1_rows import Row, expected, study, write_companies, write_part_1
-from test_expected_figures import assert_same
+from part_1_rows import Row, assert_same, expected, study, write_companies, write_part_1
 from warehouses import DATA, SAMPLE, query, tables_of
 
 EXAMPLE = json.loads((DATA.parent / "worked_examples" / "rbc-runoff-bootcamp.json").read_text(encoding="utf-8"))
