@@ -93,6 +93,24 @@ def test_a_suspect_year(findings_of, row, collapsed, fires):
     assert messages == (["Line B, accident year 2015: 6 of 20 companies"] if fires else [])
 
 
+def test_a_line_that_changes_its_meaning(findings_of, row):
+    later = {
+        "A": [2000] * 3 + [500] * 3 + [1000] * 4,
+        "B": [2000] * 5 + [1000] * 5,  # Only half change.
+        "C": [2000] * 9,  # Too few companies.
+        "D": [1999] * 5 + [501] * 5,
+    }
+    rows = [
+        row(year, {3: premium, 28: 1}, company=company, line=line)
+        for line, premiums in later.items()
+        for company, changed in enumerate(premiums, 1)
+        for year, premium in {2015: 1000, 2016: changed}.items()
+    ]
+    [finding] = findings_of("lines_keep_their_meaning", part1=rows)
+    assert (finding["line"], finding["accident_year"]) == ("A", 2016)
+    assert "for 6 of 10 companies" in finding["message"]
+
+
 def test_a_gap_is_reported_once_for_all_and_then_by_company(findings_of, row):
     filed = {"1": [2010, 2011, 2012, 2015], "2": [2010, 2015], "3": [2011, 2012]}
     rows = [row(y, {3: 1, 28: 1}, company=company, statement=y) for company, years in filed.items() for y in years]

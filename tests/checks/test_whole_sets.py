@@ -23,6 +23,8 @@ def test_the_public_data_has_these_faults_and_no_others(public_tables):
         "case_reserves_are_not_negative": public_tables.value(
             "select count(distinct (company_code, line)) from company_triangles where case_reserves <= -2"
         ),
+        "files_are_read_without_remark": 1,
+        "lines_keep_their_meaning": 2,
         "matching_companies_are_pooled": 6,
         "premium_is_not_copied": 66,
         "years_are_not_suspect": 1,

@@ -76,6 +76,26 @@ def test_the_public_table_keeps_every_amount_when_read_in_batches(tmp_path, monk
     assert [last[f"col_{number}"].sum() for number in range(1, 11)] == by_age["cum_paid_loss"].to_list()
 
 
+def test_the_public_medical_rows_are_known_by_their_content(files):
+    medical = pl.read_parquet(public_source().path).filter(
+        pl.col("company_code").is_in(["683", "41467"]), line_of_business="medical_malpractice"
+    )
+    own = medical.with_columns(pl.col("incurred_loss") + 7)
+    corrected = medical.with_columns(pl.col("bulk_loss") + 7 * (pl.col("statement_year") == 2016))
+
+    def occurrence(rows, settings=""):
+        result = files.read(rows.write_csv(), settings=settings)
+        found = set(result["part_1"].filter(line="F1").select("company_code", "accident_year").rows())
+        assert (RELABELLED in result.notes) == bool(found)
+        return found
+
+    expected = {(code, year) for code in ("683", "41467") for year in range(2000, 2008)}
+    assert occurrence(medical.reverse()) == occurrence(corrected) == expected
+    assert occurrence(own) == occurrence(medical, "[public]\nas_published = true") == set()
+    merged = pl.concat([medical.filter(company_code="683"), own.filter(company_code="41467")])
+    assert occurrence(merged) == {("683", year) for year in range(2000, 2008)}
+
+
 def test_companies_under_the_naic_lists_headers(files):
     result = files.read(
         "COMPANY CODE,COMPANY NAME,GROUP CODE,STATE,Combined,Pooling reserves\n"

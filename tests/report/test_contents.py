@@ -19,6 +19,8 @@ from schedule_p.report.findings import FAULTS
         ("Limits", "it understates the uncertainty"),
         ("Limits", "Development past 120 months is not observed"),
         ("Limits", "has a mean log error of 0.084, and the best method 0.046"),
+        ("Factors", "That is our inference"),
+        ("Limits", "That is our inference"),
         ("Limits", "It holds survivors only"),
         ("Limits", "The CAS database has no adjusting and other expense"),
         ("Limits", "Suspect year: line D, 2001"),
@@ -35,6 +37,7 @@ def test_public_data_is_credited_only_where_used(public_warehouse, awkward_wareh
     assert credit in page_of(public_warehouse).sections["4"]
     assert credit in book_of(public_warehouse).text("Credit")
     assert "CAS Loss Reserve Database" not in page_of(awkward_warehouse).html
+    assert "our inference" not in page_of(awkward_warehouse).html
 
 
 def test_every_exhibit_names_published_tables_and_has_rows_or_a_reason(warehouse, page_of):

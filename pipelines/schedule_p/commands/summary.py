@@ -8,6 +8,7 @@ import duckdb
 
 from schedule_p.engine.quoting import read_parquet
 from schedule_p.lines import LINE_NAMES
+from schedule_p.settings.public import RELABELLED
 from schedule_p.terminal import printable, text_table
 from schedule_p.warehouse.folder import DATABASE, PARQUET, REPORT, WORKBOOK, OutputFolder
 from schedule_p.warehouse.history import Record, read_record
@@ -79,6 +80,8 @@ def _factors(db: duckdb.DuckDBPyConnection, record: Record) -> Iterator[str]:
         )
     if results:
         public = [_PUBLIC_LIMITS] if any(source["layout"] == "cas" for source in record.sources) else []
+        if db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall():
+            public += textwrap.wrap(RELABELLED, _WIDTH)
         yield "\n".join([*public, *_LIMITS])
 
 
@@ -86,25 +89,29 @@ def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
     if not record.tails:
         return "Benchmark tails: none, because no line has Parts 2 and 3 for five years or more."
     tails = {(row["line"], row["measure"]): row for row in record.tails}
-    latest = {row["line"]: row for row in record.tails}
+    as_of_years = {row["line"]: row["as_of_year"] for row in record.tails}
 
     def cells(line: str, measure: str) -> list[str]:
         row = tails.get((line, measure), {})
-        return [_ratio(row.get("tail")), _span(row.get("tail_low"), row.get("tail_high"))]
+        return [
+            str(row.get("age_months", "")),
+            _ratio(row.get("tail")),
+            _span(row.get("tail_low"), row.get("tail_high")),
+        ]
 
     rows = [
         [
             line,
             name,
-            latest[line]["as_of_year"],
-            latest[line]["age_months"],
+            as_of_years[line],
             *cells(line, "paid"),
             *cells(line, "reported"),
         ]
         for line, name in LINE_NAMES.items()
-        if line in latest
+        if line in as_of_years
     ]
-    table = text_table(["line", "", "as of", "months", "paid", "range", "reported", "range"], rows, "llrrrrrr")
+    headers = ["line", "", "as of", "months", "paid", "range", "months", "reported", "range"]
+    table = text_table(headers, rows, "llrrrrrrr")
     flagged = "select (as_of_year, line, measure, age_months), reason from benchmark_tails where reason is not null"
     reasons = dict(db.execute(flagged).fetchall())
     flags = [
@@ -117,11 +124,15 @@ def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
 
 
 def _findings(db: duckdb.DuckDBPyConnection) -> str:
-    found = db.execute("""
+    found = db.execute(
+        """
         select severity, check_name, count(*),
             first(concat_ws(': ', coalesce('Company ' || company_code || ', line ' || line, source_file), message))
         from data_findings
-        group by all order by severity desc, count(*), check_name""").fetchall()
+        where not contains(message, ?) -- It is printed beside the factors.
+        group by all order by severity desc, count(*), check_name""",
+        [RELABELLED],
+    ).fetchall()
     if not found:
         return "Findings: none."
     lines = ["Findings, with an example of each (all are in the table data_findings)"]

@@ -16,6 +16,7 @@ FAULTS = {
     "exclusions_match_a_point": ("Exclusion that matches no data point", _FACTORS),
     "files_are_read_without_remark": ("File passed over, or read with a remark", _BOTH),
     "history_is_not_restated": ("History restated between statements", _BOTH),
+    "lines_keep_their_meaning": ("Premium doubles or halves across a line", _BOTH),
     "matching_companies_are_pooled": ("Matching loss ratios with no pool declared", _FACTORS),
     "part_1_columns_add_up": ("Part 1 columns do not add up", _FACTORS),
     "part_2_development_adds_up": ("Part 2 development does not add up", _BOTH),

@@ -7,6 +7,7 @@ from schedule_p.layout.model import Chart, Column, Exhibit, Mark, Reference, Row
 from schedule_p.report import wording
 from schedule_p.report.published import Published
 from schedule_p.report.wording import CHARGE, FACTOR, LINE, POINTS
+from schedule_p.settings.public import RELABELLED
 
 MEASURES = ("paid", "reported")
 NOT_IN_STUDY = "the study has no data point in this line"
@@ -56,7 +57,11 @@ def factors(data: Published) -> Exhibit:
             if data.baseline["loss_basis"] == "loss_dcc"
             else "Loss ratios include all loss adjustment expense."
         ),
-        remark=wording.sentences(*_by_reason([(row["lob"], row["reason"]) for row in rows]), wording.TRANSCRIBED),
+        remark=wording.sentences(
+            *_by_reason([(row["lob"], row["reason"]) for row in rows]),
+            RELABELLED if data.rows("relabelled") else None,
+            wording.TRANSCRIBED,
+        ),
         missing="No statement gives both premium and incurred losses, so there are no data points.",
         chart=Chart(
             "title",

@@ -8,6 +8,7 @@ from schedule_p.report import wording
 from schedule_p.report.headlines import interval_name
 from schedule_p.report.published import Published
 from schedule_p.report.tail_exhibits import ALL_LINES
+from schedule_p.settings.public import RELABELLED
 
 Limit = tuple[str, str]
 
@@ -18,13 +19,15 @@ def limits(data: Published) -> Notes:
 
 
 def _cas_data(data: Published) -> Iterator[Limit]:
+    if data.rows("relabelled"):
+        yield "Medical liability.", RELABELLED
     if not data.has_cas_data:
         return
     yield (
         "Public data.",
         f"{'Part of the data' if data.has_own_statements else 'The data'} comes from the CAS Loss Reserve Database, a "
         "sample of insurers, and not from the confidential industry data behind Report 6. It holds survivors only. It "
-        "has six lines, so a minor line is judged against those six and not against all of a company's premium.",
+        "has only some lines, so a minor line is judged against those and not against all of a company's premium.",
     )
     yield (
         "Pooling.",

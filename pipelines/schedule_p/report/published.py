@@ -6,7 +6,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
+from schedule_p.engine.quoting import literal
 from schedule_p.layout.model import Row
+from schedule_p.settings.public import RELABELLED
 from schedule_p.warehouse.connection import open_read_only
 
 FINDINGS_LISTED = 100
@@ -62,6 +64,7 @@ _QUERIES = {
             partition by check_name order by company_code, line, statement_year, accident_year, message
         ) <= {FINDINGS_LISTED}
         order by severity desc, check_name, company_code, line, statement_year, accident_year, message""",
+    "relabelled": f"select source_file from data_findings where contains(message, {literal(RELABELLED)})",
     "companies": """select count(*) as companies, min(first_statement_year) as first, max(last_statement_year) as last
         from companies where not combined""",
     "accident_years": "select min(accident_year) as first, max(accident_year) as last from statement_amounts",
