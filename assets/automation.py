@@ -9,8 +9,9 @@ import dagster as dg
 from schedule_p.errors import InputError
 from schedule_p.warehouse.watching import Snapshot, snapshot
 
+from .command_line import fail_abandoned_runs
 from .job import build_warehouse
-from .warehouse import request_from
+from .resource import Warehouse
 
 _SETTLE_SECONDS = float(os.environ.get("SCHEDULE_P_SETTLE_SECONDS", 60))
 
@@ -24,7 +25,7 @@ _SETTLE_SECONDS = float(os.environ.get("SCHEDULE_P_SETTLE_SECONDS", 60))
 def scheduled_build() -> dg.RunRequest | dg.SkipReason:
     """Starts a run each day. That retries a failed one and picks up a new version of the product."""
     try:
-        seen = snapshot(request_from({}))
+        seen = snapshot(Warehouse().request())
     except InputError:
         # The run will fail with the same message, where people look for it.
         return dg.RunRequest()
@@ -40,8 +41,9 @@ def scheduled_build() -> dg.RunRequest | dg.SkipReason:
 )
 def filings_changed(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
     """Starts a run once the filings and the settings have changed and then stood still."""
+    fail_abandoned_runs(context.instance)
     try:
-        seen = snapshot(request_from({}))
+        seen = snapshot(Warehouse().request())
     except InputError as error:
         seen = Snapshot(str(error), 0, [])
     cursor = json.loads(context.cursor or "{}")

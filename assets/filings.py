@@ -1,48 +1,68 @@
-"""The first asset: each new file is read into Parquet of its own."""
+"""The assets that come from outside: the filings and the settings."""
 
 from collections.abc import Iterator
 
 import dagster as dg
 
-from schedule_p.errors import InputError
+from schedule_p.engine.table import FILED
+from schedule_p.engine.versions import READER_SECTIONS, code_digest, digest, settings_version
+from schedule_p.tables.catalog import catalog
+from schedule_p.warehouse.plan import DEFAULT_INPUT
 
-from .warehouse import NEEDS_RUN, as_dagster_failure
+from .resource import Warehouse
 
-# A step costs more than reading a small file, so files share steps up to this size.
-_BATCH_BYTES = 2**27
-
-
-@dg.op(required_resource_keys=NEEDS_RUN, out=dg.DynamicOut())
-def find_new_files(context: dg.OpExecutionContext) -> Iterator[dg.DynamicOutput]:
-    run = context.resources.warehouse
-    with as_dagster_failure():
-        new = run.parse_cache.unparsed(run.plan.sources)
-    batches: dict[int, list] = {}
-    size = 0
-    for source in new:
-        batches.setdefault(size // _BATCH_BYTES, []).append(source)
-        size += source.size
-    for number, batch in enumerate(batches.values(), 1):
-        yield dg.DynamicOutput((batch, run.plan.settings), mapping_key=f"batch_{number}")
+_SECTIONS = sorted({*READER_SECTIONS, *(section for table in catalog().values() for section in table.settings)})
 
 
-@dg.op(required_resource_keys=NEEDS_RUN)
-def read_files(context: dg.OpExecutionContext, batch: tuple) -> list:
-    with as_dagster_failure():
-        return context.resources.warehouse.parse(*batch)
+def settings_key(section: str) -> dg.AssetKey:
+    return dg.AssetKey(["settings", section])
 
 
-@dg.op(required_resource_keys=NEEDS_RUN)
-def gather_filings(context: dg.OpExecutionContext, problems: list) -> dg.Output[None]:
-    run = context.resources.warehouse
-    with as_dagster_failure():
-        if any(problems):
-            raise InputError(problem for batch in problems for problem in batch)
-        files = run.tables.filings.files
-    return dg.Output(None, metadata={"files": len(files), "dagster/row_count": sum(f.reading.row_count for f in files)})
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            settings_key(section),
+            description=f"The [{section}] table of the settings, with its defaults.",
+            group_name="settings",
+            skippable=True,
+        )
+        for section in _SECTIONS
+    ],
+    can_subset=True,
+)
+def read_settings(context: dg.AssetExecutionContext, warehouse: Warehouse) -> Iterator[dg.MaterializeResult]:
+    with warehouse.open(context) as run:
+        for key in sorted(context.selected_asset_keys):
+            section = key.path[-1]
+            yield dg.MaterializeResult(
+                asset_key=key,
+                data_version=dg.DataVersion(settings_version(run.settings, section)),
+                metadata={"settings": dg.MetadataValue.json(run.settings.model_dump(mode="json")[section])},
+            )
 
 
-@dg.graph_asset(group_name="filings", kinds={"polars", "parquet"})
-def filings() -> None:
+@dg.asset(
+    deps=[settings_key(section) for section in READER_SECTIONS],
+    group_name="filings",
+    kinds={"polars", "parquet"},
+    code_version=code_digest(),
+)
+def filings(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.MaterializeResult:
     """The source files, each parsed once and kept under the hash of its content."""
-    return gather_filings(find_new_files().map(read_files).collect())
+    with warehouse.open(context) as run:
+        context.log.info("Reading the files")
+        files, passed_over = run.read_filings()
+        for name, reason in [*run.plan.ignored, *passed_over]:
+            context.log.warning(f"Passed over {name}: {reason}.")
+        if not run.request.public and all(file.source.public for file in files):
+            context.log.info(f"No filings in {DEFAULT_INPUT}, so this run uses the public CAS Loss Reserve Database.")
+        new = sum(file.is_new for file in files)
+        context.log.info(f"Read {new:,} new or changed of {len(files):,} files")
+        return dg.MaterializeResult(
+            data_version=dg.DataVersion(digest([run.ledger.sound(name).rows.version for name in FILED])),
+            metadata={
+                "dagster/row_count": sum(file.reading.row_count for file in files),
+                "files": len(files),
+                "new_or_changed": new,
+            },
+        )

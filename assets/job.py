@@ -1,22 +1,58 @@
-"""The job of all assets, and how the command line runs it."""
+"""The job of all assets."""
 
+import logging
 from typing import Any
 
 import dagster as dg
 
-from schedule_p.errors import RunError
-from schedule_p.warehouse.run import Run
+from schedule_p.terminal import progress
 
 from . import publication
-from .filings import filings
+from .filings import filings, read_settings
+from .resource import Warehouse
 from .tables import data_checks, table_assets
 
 build_warehouse = dg.define_asset_job("build_warehouse", description="Read, calculate, check and publish everything.")
 
 
-def definitions(warehouse: Any, **others: Any) -> dg.Definitions:
+@dg.executor(
+    name="executor",
+    config_schema=dg.Field(
+        dg.Selector(
+            {
+                "in_process": dg.in_process_executor.config_schema.as_field(),
+                "multiprocess": dg.multiprocess_executor.config_schema.as_field(),
+            }
+        ),
+        default_value={"in_process": {}},
+        description="in_process is the default, since starting a process costs more than most steps do.",
+    ),
+)
+def chosen_executor(context: dg.InitExecutorContext) -> dg.Executor:
+    [(name, config)] = context.executor_config.items()
+    chosen = dg.in_process_executor if name == "in_process" else dg.multiprocess_executor
+    create = chosen.executor_creation_fn
+    assert create is not None
+    return create(dg.InitExecutorContext(context.job, chosen, config, context.instance))
+
+
+class _Progress(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        if not getattr(record, "dagster_event", None):
+            progress(vars(record)["dagster_meta"]["orig_message"])
+
+
+@dg.logger(description="Only what the assets log, without Dagster's own events. The command line uses this.")
+def terminal(context: dg.InitLoggerContext) -> logging.Logger:
+    logger = logging.Logger("schedule-p", logging.INFO)
+    logger.addHandler(_Progress())
+    return logger
+
+
+def definitions(**automation: Any) -> dg.Definitions:
     return dg.Definitions(
         assets=[
+            read_settings,
             filings,
             *table_assets(),
             publication.database,
@@ -26,27 +62,8 @@ def definitions(warehouse: Any, **others: Any) -> dg.Definitions:
         ],
         asset_checks=[data_checks(), publication.database_is_sound],
         jobs=[build_warehouse],
-        resources={"warehouse": warehouse},
-        # A process per step would cost more than most steps do.
-        **{"executor": dg.in_process_executor, **others},
+        resources={"warehouse": Warehouse()},
+        executor=chosen_executor,
+        loggers={"console": dg.colored_console_logger, "terminal": terminal},
+        **automation,
     )
-
-
-def execute(run: Run) -> None:
-    job = definitions(dg.ResourceDefinition.hardcoded_resource(run)).resolve_job_def(build_warehouse.name)
-    quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
-    try:
-        with dg.DagsterInstance.ephemeral(settings={"telemetry": {"enabled": False}}) as instance:
-            result = job.execute_in_process(quiet, instance)
-    except dg.Failure as failure:
-        if isinstance(failure.__cause__, RunError):
-            raise failure.__cause__ from None
-        raise
-    except dg.DagsterExecutionInterruptedError:
-        raise KeyboardInterrupt from None
-    except dg.DagsterError:
-        if run.is_unsound:
-            run.require_sound()
-        raise
-    if not result.success:
-        raise RunError("The run did not finish. The last result is unchanged.")

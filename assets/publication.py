@@ -1,69 +1,75 @@
-"""The last assets: a private build, its checks and reports, and the rename that publishes them together."""
+"""The last assets: a private draft, its checks and reports, and the rename that publishes them together."""
 
 from collections.abc import Callable
-from pathlib import Path
 
 import dagster as dg
 
-from schedule_p.engine.catalog import published_tables
-from schedule_p.terminal import progress
-from schedule_p.warehouse.folder import DATABASE
-from schedule_p.warehouse.run import Run
+from schedule_p import report as reports
+from schedule_p.engine.versions import code_digest
+from schedule_p.tables.catalog import published_tables
+from schedule_p.warehouse.draft import Draft
+from schedule_p.warehouse.folder import REPORT, WORKBOOK
 
-from .warehouse import NEEDS_RUN, as_dagster_failure
+from .resource import Warehouse
 
-_UNCHANGED = {"note": "Nothing has changed since the last published run."}
+_GROUP = "publication"
 
 
-def _written(context: dg.AssetExecutionContext, doing: str, write: Callable[[Run], Path]) -> dg.MaterializeResult:
-    run = context.resources.warehouse
-    with as_dagster_failure():
+def _step(
+    context: dg.AssetExecutionContext, warehouse: Warehouse, doing: str, work: Callable[[Draft], None]
+) -> dg.MaterializeResult:
+    """All four assets have the version of the published tables that they were made from."""
+    with warehouse.open(context) as run:
+        draft, run_id = Draft(run), run.before.next_run_id
         if run.is_unchanged:
-            return dg.MaterializeResult(metadata=_UNCHANGED)
-        progress(doing)
-        return dg.MaterializeResult(metadata={"bytes": write(run).stat().st_size})
+            run_id -= 1
+            context.log.info(f"Nothing has changed since run {run_id}.")
+        else:
+            context.log.info(doing)
+            work(draft)
+        metadata = {"run_id": run_id, "folder": dg.MetadataValue.path(run.output.root.resolve())}
+        return dg.MaterializeResult(data_version=dg.DataVersion(draft.version), metadata=metadata)
 
 
 @dg.asset(
     deps=[table.name for table in published_tables()],
-    group_name="publication",
+    group_name=_GROUP,
     kinds={"duckdb", "parquet"},
-    required_resource_keys=NEEDS_RUN,
+    code_version=code_digest(),
 )
-def database(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+def database(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.MaterializeResult:
     """The commented DuckDB file and the Parquet files, in a private folder until they are published."""
-    return _written(context, "Writing the database", lambda run: run.draft / DATABASE)
+    return _step(context, warehouse, "Writing the database", Draft.write_database)
 
 
-@dg.asset_check(asset=database, blocking=True, required_resource_keys=NEEDS_RUN)
-def database_is_sound(context: dg.AssetCheckExecutionContext) -> dg.AssetCheckResult:
-    """Keys are unique, numbers are finite, every column is described and the tables agree with each other."""
-    run = context.resources.warehouse
-    with as_dagster_failure():
-        faults = [] if run.is_unchanged else run.faults
+@dg.asset_check(asset=database, blocking=True)
+def database_is_sound(context: dg.AssetCheckExecutionContext, warehouse: Warehouse) -> dg.AssetCheckResult:
+    """Every column is described, and the tables agree with each other."""
+    with warehouse.open(context) as run:
+        faults = [] if run.is_unchanged else Draft(run).find_faults()
     return dg.AssetCheckResult(passed=not faults, metadata={"faults": faults})
 
 
-@dg.asset(deps=[database], group_name="publication", required_resource_keys=NEEDS_RUN)
-def report(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+@dg.asset(deps=[database], group_name=_GROUP, code_version=code_digest())
+def report(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.MaterializeResult:
     """report.html, drawn from the new database."""
-    return _written(context, "Writing the report", Run.write_report)
+    return _step(
+        context, warehouse, "Writing the report", lambda draft: draft.write_from_database(REPORT, reports.write_report)
+    )
 
 
-@dg.asset(deps=[database], group_name="publication", kinds={"excel"}, required_resource_keys=NEEDS_RUN)
-def workbook(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
+@dg.asset(deps=[database], group_name=_GROUP, kinds={"excel"}, code_version=code_digest())
+def workbook(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.MaterializeResult:
     """exhibits.xlsx, drawn from the new database."""
-    return _written(context, "Writing the workbook", Run.write_workbook)
+    return _step(
+        context,
+        warehouse,
+        "Writing the workbook",
+        lambda draft: draft.write_from_database(WORKBOOK, reports.write_workbook),
+    )
 
 
-@dg.asset(deps=[database, report, workbook], group_name="publication", required_resource_keys=NEEDS_RUN)
-def publication(context: dg.AssetExecutionContext) -> dg.MaterializeResult:
-    """The warehouse that users read. It changes only here, all at once, with every table brought up to date."""
-    run = context.resources.warehouse
-    with as_dagster_failure():
-        if run.is_unchanged:
-            return dg.MaterializeResult(metadata=_UNCHANGED)
-        progress("Publishing")
-        run.publish()
-    folder = dg.MetadataValue.path(run.output.root.resolve())
-    return dg.MaterializeResult(metadata={"run_id": run.before.next_run_id, "folder": folder})
+@dg.asset(deps=[database, report, workbook], group_name=_GROUP, code_version=code_digest())
+def publication(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.MaterializeResult:
+    """The warehouse that users read. It changes only here, all at once, to what the assets upstream built."""
+    return _step(context, warehouse, "Publishing", Draft.publish)

@@ -1,94 +1,128 @@
-"""An asset for each table of the catalog and a check for each data check, one step per subject."""
+"""An asset for each table of the catalog, with one step for each subject, and a check for each data check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import dagster as dg
 
-from schedule_p.engine.catalog import FILED, Table, catalog, checks
-from schedule_p.terminal import progress
+from schedule_p.engine.built import Built
+from schedule_p.engine.sql_files import column_meaning
+from schedule_p.engine.table import FILED, Table
+from schedule_p.engine.versions import code_digest
+from schedule_p.tables.catalog import catalog, checks
 
-from .warehouse import NEEDS_RUN, as_dagster_failure
+from .filings import settings_key
+from .resource import Warehouse
 
+KEY_CHECK = "key_is_unique"
 _EXAMPLES_SHOWN = 10
 
 
-def is_asset(table: Table) -> bool:
-    return not table.checked_table and (table.published or not table.inlined)
-
-
-def assets_behind(*names: str) -> list[str]:
+def assets_behind(names: Iterable[str]) -> list[str]:
     """The assets that these tables are, or that they pass on if they are only views or checks."""
     found = set()
     for name in names:
         if name in FILED:
             found.add("filings")
-        elif name == "filings" or is_asset(catalog()[name]):
+        elif catalog()[name].is_asset:
             found.add(name)
         else:
-            found.update(assets_behind(*catalog()[name].reads))
+            found.update(assets_behind(catalog()[name].reads))
     return sorted(found)
 
 
 def table_assets() -> list[dg.AssetsDefinition]:
     subjects: dict[str, list[Table]] = {}
-    for table in filter(is_asset, catalog().values()):
-        subjects.setdefault(table.subject, []).append(table)
+    for table in catalog().values():
+        if table.is_asset:
+            subjects.setdefault(table.subject, []).append(table)
     return [_subject_assets(subject, tables) for subject, tables in subjects.items()]
 
 
 def _subject_assets(subject: str, tables: list[Table]) -> dg.AssetsDefinition:
-    specs = [
-        dg.AssetSpec(
-            table.name,
-            deps=assets_behind(*table.reads),
-            description=table.description,
-            group_name=subject,
-            kinds={"duckdb" if table.sql else "python"},
-            metadata={"grain": ", ".join(table.grain), "published": table.published}
-            | ({"sql": dg.MetadataValue.md(f"```sql\n{table.sql}\n```")} if table.sql else {}),
-            skippable=True,
+    key_checks = [
+        dg.AssetCheckSpec(
+            KEY_CHECK, asset=table.name, description=f"One row per {', '.join(table.grain)}.", blocking=True
         )
         for table in tables
+        if table.grain
     ]
 
-    @dg.multi_asset(name=f"build_{subject}", specs=specs, can_subset=True, required_resource_keys=NEEDS_RUN)
-    def build(context: dg.AssetExecutionContext) -> Iterator[dg.MaterializeResult]:
-        progress(f"Building {subject}")
-        for table in tables:
-            if dg.AssetKey(table.name) in context.selected_asset_keys:
-                with as_dagster_failure():
-                    cache = context.resources.warehouse.tables
-                    rows = cache.row_count(table.name)
-                metadata = {"dagster/row_count": rows, "rebuilt": table.name in cache.rebuilt}
-                yield dg.MaterializeResult(asset_key=table.name, metadata=metadata)
+    @dg.multi_asset(name=f"build_{subject}", specs=list(map(_spec, tables)), check_specs=key_checks, can_subset=True)
+    def build(
+        context: dg.AssetExecutionContext, warehouse: Warehouse
+    ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
+        selected = {key.to_user_string() for key in context.selected_asset_keys}
+        checked = {key.asset_key.to_user_string() for key in context.selected_asset_check_keys}
+        with warehouse.open(context) as run:
+            context.log.info(f"Building {subject}")
+            for table, built in run.build(selected):
+                yield _materialized(table, built)
+                if table.name in checked:
+                    yield _key_check(table.name, built)
+            for name in sorted(checked - selected):
+                yield _key_check(name, run.ledger.last_built(name))
 
     return build
 
 
+def _spec(table: Table) -> dg.AssetSpec:
+    source = {"sql": dg.MetadataValue.md(f"```sql\n{table.sql}\n```")} if table.sql else {}
+    return dg.AssetSpec(
+        table.name,
+        deps=[*assets_behind(table.reads), *map(settings_key, table.settings)],
+        description=table.description,
+        group_name=table.subject,
+        kinds={"duckdb" if table.sql else "python"},
+        code_version=code_digest(),
+        metadata={"grain": ", ".join(table.grain), "published": table.published, "file": table.defined_in, **source},
+        skippable=True,
+    )
+
+
+def _materialized(table: Table, built: Built) -> dg.MaterializeResult:
+    columns = [
+        dg.TableColumn(name, kind.lower(), column_meaning(table.name, name) or None)
+        for name, kind in built.column_types.items()
+    ]
+    return dg.MaterializeResult(
+        asset_key=table.name,
+        data_version=dg.DataVersion(built.rows.version),
+        metadata={
+            "dagster/row_count": built.row_count,
+            "dagster/column_schema": dg.TableSchema(columns),
+            "rebuilt": built.is_new,
+        },
+    )
+
+
+def _key_check(name: str, built: Built) -> dg.AssetCheckResult:
+    return dg.AssetCheckResult(passed=built.key_is_unique, asset_key=name, check_name=KEY_CHECK)
+
+
 def data_checks() -> dg.AssetChecksDefinition:
+    """Real filings fail such tests, so these warn and block nothing."""
     specs = {}
     for check in checks():
-        asset = assets_behind(str(check.checked_table))[0]
-        others = [name for name in assets_behind(*check.reads) if name != asset]
+        asset = assets_behind([str(check.checked_table)])[0]
+        others = [name for name in assets_behind(check.reads) if name != asset]
         specs[check.name] = dg.AssetCheckSpec(
             check.name, asset=asset, additional_deps=others, description=check.description
         )
 
-    @dg.multi_asset_check(specs=list(specs.values()), can_subset=True, required_resource_keys=NEEDS_RUN)
-    def check_filings(context: dg.AssetCheckExecutionContext) -> Iterator[dg.AssetCheckResult]:
-        for name, spec in specs.items():
-            if spec.key in context.selected_asset_check_keys:
-                with as_dagster_failure():
-                    db = context.resources.warehouse.tables.expose(name)
-                    found = db.execute(
-                        f"select message, count(*) over () from {name} limit {_EXAMPLES_SHOWN}"
-                    ).fetchall()
+    @dg.multi_asset_check(specs=list(specs.values()), can_subset=True)
+    def check_filings(context: dg.AssetCheckExecutionContext, warehouse: Warehouse) -> Iterator[dg.AssetCheckResult]:
+        with warehouse.open(context) as run:
+            for check, built in run.build({key.name for key in context.selected_asset_check_keys}):
+                examples = []
+                if built.row_count:
+                    with run.connect(check.name) as db:
+                        examples = db.execute(f"select message from {check.name} limit {_EXAMPLES_SHOWN}").fetchall()
                 yield dg.AssetCheckResult(
-                    passed=not found,
-                    asset_key=spec.asset_key,
-                    check_name=name,
+                    passed=not built.row_count,
+                    asset_key=specs[check.name].asset_key,
+                    check_name=check.name,
                     severity=dg.AssetCheckSeverity.WARN,
-                    metadata={"findings": found[0][1] if found else 0, "examples": [row[0] for row in found]},
+                    metadata={"findings": built.row_count, "examples": [message for (message,) in examples]},
                 )
 
     return check_filings

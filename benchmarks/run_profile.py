@@ -27,7 +27,7 @@ def profile(inputs: tuple[Path, ...], output: Path) -> None:
         for module in ("assets.job", "readers.ingest", "report.contents", "report.layout.workbook"):
             importlib.import_module(f"schedule_p.{module}")
         from schedule_p.assets.job import execute
-        from schedule_p.engine.catalog import catalog
+        from schedule_p.tables.catalog import catalog
         from schedule_p.warehouse.plan import Request
         from schedule_p.warehouse.run import open_run
 

@@ -10,13 +10,13 @@ from pathlib import Path
 import duckdb
 import numpy as np
 
-from schedule_p.engine.catalog import catalog
 from schedule_p.engine.filings import Filings, ParseCache
 from schedule_p.engine.table_cache import TableCache
 from schedule_p.methods.backtest import joined, score
 from schedule_p.methods.recommended import RULE, SIGNS, Rule, apply_rule
 from schedule_p.readers.files.sources import public_source
 from schedule_p.settings import Settings
+from schedule_p.tables.catalog import catalog
 from schedule_p.tables.tail_backtest import cases_by_line
 from schedule_p.warehouse.folder import OutputFolder
 

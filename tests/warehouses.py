@@ -6,11 +6,13 @@ from pathlib import Path
 
 import duckdb
 
-from schedule_p.engine.catalog import FILED, catalog, tables_read
+from schedule_p.engine.catalog import tables_read
 from schedule_p.engine.filings import Filings, ParseCache
+from schedule_p.engine.table import FILED
 from schedule_p.engine.table_cache import TableCache
 from schedule_p.readers.files.sources import find_sources, public_source
 from schedule_p.settings.file import load_settings
+from schedule_p.tables.catalog import catalog
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run

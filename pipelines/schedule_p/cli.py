@@ -21,6 +21,10 @@ def main(argv: Sequence[str] | None = None) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with as_run_error():
+            if "config" in args:
+                from schedule_p.settings.file import load_settings
+
+                load_settings(args.config).resources.limit_threads()
             status = int(importlib.import_module(f"schedule_p.commands.{args.command}").main(args))
             sys.stdout.flush()
             return status

@@ -1,7 +1,11 @@
 """What the Dagster UI and daemon load."""
 
-from schedule_p.assets.automation import filings_changed, scheduled_build
-from schedule_p.assets.job import definitions
-from schedule_p.assets.warehouse import warehouse
+from typing import TYPE_CHECKING
 
-defs = definitions(warehouse, schedules=[scheduled_build], sensors=[filings_changed])
+# The folder assets/ becomes schedule_p.assets on installation. Type checkers find it where it lies.
+if TYPE_CHECKING:
+    from assets import automation, job
+else:
+    from schedule_p.assets import automation, job
+
+defs = job.definitions(schedules=[automation.scheduled_build], sensors=[automation.filings_changed])

@@ -1,18 +1,12 @@
--- Stands in for merged_rows where no row is repeated, and spares the search.
-create macro single_rows(filed) as table
-    select
-        * exclude (amended),
-        null::varchar as other_sources
-    from query_table(filed);
-
 -- One row for each row of a statement, however many files or printed blocks hold its cells. An amended cell wins.
 -- Cells that disagree have stopped the run before this is used: see conflicting_cells.
 create macro merged_rows(filed) as table
-    select * from single_rows(filed) -- noqa: AM07
-    where
-        hash(company_code, statement_year, line, part, row_kind, accident_year) not in (
-            select repeated_rows.row_hash from repeated_rows
-        )
+    select -- noqa: AM07
+        filed_rows.* exclude (amended),
+        null::varchar as other_sources
+    from query_table(filed) as filed_rows
+    anti join repeated_rows
+        on hash(company_code, filed_rows.statement_year, line, part, row_kind, accident_year) = repeated_rows.row_hash
 
     union all by name
 
@@ -31,9 +25,7 @@ create macro merged_rows(filed) as table
             concat_ws(', ', source_file, source_sheet, 'row ' || source_row)
             order by not amended, source_file, source_sheet, source_row
         )[2:], '; '), '') as other_sources
-    from query_table(filed)
-    where
-        hash(company_code, statement_year, line, part, row_kind, accident_year) in (
-            select repeated_rows.row_hash from repeated_rows
-        )
+    from query_table(filed) as filed_rows
+    semi join repeated_rows
+        on hash(company_code, filed_rows.statement_year, line, part, row_kind, accident_year) = repeated_rows.row_hash
     group by company_code, statement_year, line, part, row_kind, accident_year;

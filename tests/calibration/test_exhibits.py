@@ -4,7 +4,7 @@ import pytest
 from part_1_rows import Row, calibrated, write_companies
 from pytest import approx
 
-from schedule_p.engine.catalog import catalog
+from schedule_p.tables.catalog import catalog
 
 
 def by_key(tables, query):

@@ -7,12 +7,12 @@ import pytest
 from statements import write_statements
 from warehouses import SAMPLE, Tables, tables_of
 
-from schedule_p.engine.catalog import checks
 from schedule_p.engine.filings import Filings, ParseCache
 from schedule_p.engine.table_cache import TableCache
 from schedule_p.lines import LOBS
 from schedule_p.readers.files.sources import find_sources
 from schedule_p.settings import Settings
+from schedule_p.tables.catalog import checks
 from schedule_p.warehouse.folder import OutputFolder
 
 COUNTS = "select check_name, count(*) from data_findings group by all"

@@ -16,7 +16,7 @@ import schedule_p.assets
 from schedule_p.assets import automation, job
 from schedule_p.assets.warehouse import warehouse as warehouse_resource
 from schedule_p.definitions import defs
-from schedule_p.engine.catalog import checks, published_tables
+from schedule_p.tables.catalog import checks, published_tables
 
 
 def config(output, inputs=SAMPLE):

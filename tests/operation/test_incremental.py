@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from warehouses import SAMPLE, publish, query, tables_of
 
 from schedule_p.engine import table_cache
-from schedule_p.engine.catalog import published_tables
 from schedule_p.errors import InputError
 from schedule_p.readers.statements import ingest
+from schedule_p.tables.catalog import published_tables
 from schedule_p.warehouse import bulk, plan
 
 STUDIES = ["", "[studies.baseline]\npooling = false", "[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'"]

@@ -5,9 +5,9 @@ import re
 import pytest
 from warehouses import query
 
-from schedule_p.engine.catalog import catalog
 from schedule_p.lines import LOBS
 from schedule_p.report.findings import FAULTS
+from schedule_p.tables.catalog import catalog
 
 
 @pytest.mark.parametrize(

@@ -6,8 +6,8 @@ import pytest
 import tail_rule
 
 from schedule_p import tails
-from schedule_p.engine.catalog import catalog
 from schedule_p.methods.recommended import RULE
+from schedule_p.tables.catalog import catalog
 
 PREDICTIONS = (
     "select company_code, method, predicted, reason from tail_backtest where valuation_year = 2000 order by all"

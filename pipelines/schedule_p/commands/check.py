@@ -2,16 +2,23 @@
 
 import argparse
 import tempfile
+from contextlib import closing
 from pathlib import Path
 
+from schedule_p.engine.batch import TablesOnDemand
+from schedule_p.engine.cache import Cache
+from schedule_p.engine.filings import filed_tables
+from schedule_p.engine.parsing import ParsedFile, parse_each
+from schedule_p.engine.workspace import Workspace
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.sources import Source, find_sources
 from schedule_p.readers.statements.completeness import find_missing_columns
-from schedule_p.readers.statements.ingest import read_source
 from schedule_p.readers.statements.reading import Reading
+from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings
+from schedule_p.tables.catalog import catalog
 from schedule_p.terminal import printable
-from schedule_p.warehouse.conflicts import find_conflicts
+from schedule_p.warehouse import conflicts
 
 _LAYOUTS = {
     "cas": "CAS database",
@@ -27,29 +34,33 @@ def main(args: argparse.Namespace) -> int:
     for name, reason in found.ignored:
         _say(f"{name}: passed over ({reason})")
     problems: list[Problem] = []
-    parsed: list[tuple[Source, Path, Reading]] = []
-    with tempfile.TemporaryDirectory(prefix="schedule-p-") as scratch:
-        for index, source in enumerate(found.sources):
-            folder = Path(scratch, str(index))
-            folder.mkdir()
-            try:
-                reading = read_source(source, settings, folder)
-            except InputError as error:
+    files: list[ParsedFile] = []
+    with tempfile.TemporaryDirectory(prefix="schedule-p-") as folder:
+        cache = Cache(Path(folder, "cache"), Path(folder, "scratch"))
+        for source, result in zip(found.sources, parse_each(found.sources, settings, cache), strict=True):
+            if isinstance(result, ParsedFile):
+                files.append(result)
+                notes = (f"  note: {note}" for note in result.reading.notes)
+                _say(f"{source.name}: {_described(source, result.reading)}", *notes)
+            else:
                 _say(f"{source.name}: cannot be read")
-                problems += error.problems
-                continue
-            parsed.append((source, folder, reading))
-            _say(f"{source.name}: {_described(source, reading)}", *(f"  note: {note}" for note in reading.notes))
+                problems += result
         # A column that seems missing may be in a file that could not be read.
-        problems = problems or find_missing_columns(parsed)
-        if parsed:
-            problems += find_conflicts([(source, folder) for source, folder, _ in parsed])
+        problems = problems or find_missing_columns((file.source, file.folder, file.reading) for file in files)
+        problems += _conflicts(files, settings, cache) if files else []
     if problems:
         raise InputError(problems)
-    if not (count := sum(reading.row_count > 0 for *_, reading in parsed)):
+    if not (count := sum(file.reading.row_count > 0 for file in files)):
         raise InputError(Problem(str(path), "holds no data files") for path in args.paths)
     _say(f"{_counted(count, 'file')} read, no problems.")
     return 0
+
+
+def _conflicts(files: list[ParsedFile], settings: Settings, cache: Cache) -> list[Problem]:
+    with closing(Workspace(cache, settings.resources)) as workspace:
+        tables = TablesOnDemand(catalog(), filed_tables(files), settings, workspace)
+        with tables.connect(*conflicts.BETWEEN_FILES) as db:
+            return [problem for name in conflicts.BETWEEN_FILES for problem in conflicts.problems_in(db, name)]
 
 
 def _described(source: Source, reading: Reading) -> str:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.settings import BASELINE, Settings
 from schedule_p.terminal import printable, text_table
 from schedule_p.warehouse.changes import cell_changes, changed_settings, moved, point_changes
 from schedule_p.warehouse.folder import OutputFolder
@@ -31,6 +32,7 @@ def main(args: argparse.Namespace) -> int:
     before, after = recorded_run(output, args.first or ids[-2]), recorded_run(output, args.second or ids[-1])
     sections = {
         "Factors": _factors(before, after),
+        "Reserve factors": _reserve_factors(before, after),
         "Tails": _tails(before, after),
         "Files": _files(before, after),
         "Settings": _settings(before, after),
@@ -61,6 +63,25 @@ def _factors(before: Record, after: Record) -> Iterator[str]:
     if rows:
         headers = ["study", "lob", "points", "prf before", "after", "change", "risk charge", "low", "high", "basis"]
         yield text_table(headers, rows, "llrrrrrrrl")
+
+
+def _reserve_factors(before: Record, after: Record) -> Iterator[str]:
+    if before.reserve_factors is None or after.reserve_factors is None:
+        if without := [run.run_id for run in (before, after) if run.reserve_factors is None]:
+            yield f"Run {without[0]} was made by a version that had none."
+        return
+    rows = [
+        [
+            *key,
+            _pair(old, new, "points", ","),
+            *_move(old, new, "rrf"),
+            _pair(old, new, "rrf_low", ".3f"),
+            _pair(old, new, "rrf_high", ".3f"),
+        ]
+        for key, old, new in moved(before.reserve_factors, after.reserve_factors, ("study", "lob"))
+    ]
+    if rows:
+        yield text_table(["study", "lob", "points", "rrf before", "after", "change", "low", "high"], rows, "llrrrrrr")
 
 
 def _tails(before: Record, after: Record) -> Iterator[str]:
@@ -97,11 +118,19 @@ def _files(before: Record, after: Record) -> Iterator[str]:
 
 
 def _settings(before: Record, after: Record) -> Iterator[str]:
-    for key, old, new in changed_settings(before.settings, after.settings):
+    for key, old, new in changed_settings(*map(_with_defaults, (before.settings, after.settings))):
         if isinstance(old, dict) or isinstance(new, dict):
             yield f"{key}: {'added' if old is None else 'removed'}"
         else:
             yield f"{key}: {' -> '.join('default' if value is None else json.dumps(value) for value in (old, new))}"
+
+
+def _with_defaults(recorded: dict[str, Any]) -> dict[str, Any]:
+    """A setting that a run's version did not have is no change, unless the other run moved it from its default."""
+    defaults = Settings().model_dump(mode="json", exclude={"resources", "review"})
+    study = defaults["studies"][BASELINE]
+    filled = {name: section | recorded.get(name, {}) for name, section in defaults.items()}
+    return filled | {"studies": {name: study | given for name, given in recorded["studies"].items()}}
 
 
 def _software(before: Record, after: Record) -> Iterator[str]:

@@ -5,15 +5,16 @@ import tempfile
 from pathlib import Path
 
 from schedule_p.cli import main
+from schedule_p.engine.sql_files import column_meaning
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.database import all_published
 from schedule_p.warehouse.folder import OutputFolder
 
-_SUBJECTS = ("calibration", "exhibits", "triangles", "tails", "reserves", "filings", "checks", "history")
+_SUBJECTS = ("calibration", "exhibits", "triangles", "tails", "reserves", "capital", "filings", "checks", "history")
 _OPENING = """# Tables
 
 Every table of `schedule_p.duckdb`, each also in `parquet/<table>.parquet`. Amounts are in thousands of dollars, net of
-reinsurance. A column name means the same in every table, so each is described once, under [Columns](#columns).
+reinsurance. Columns are described under [Columns](#columns): once, unless a table gives one a meaning of its own.
 
 `make docs` writes this page from the database's own comments, which come from the SQL files and `sql/**/fields.toml`.
 """
@@ -34,8 +35,10 @@ def reference(output: OutputFolder) -> str:
             lines.append(f"### {name}\n\n{comments[name]}\n\n{names}\n")
     lines += ["## Columns\n", "| Column | Type | Meaning |", "|---|---|---|"]
     for name, meaning in sorted({(column, comment) for _, column, _, comment in columns}):
-        kinds = " or ".join(sorted({kind for _, column, kind, _ in columns if column == name}))
-        lines.append(f"| `{name}` | {kinds} | {meaning} |")
+        uses = [(table, kind) for table, column, kind, comment in columns if (column, comment) == (name, meaning)]
+        kinds = " or ".join(sorted({kind for _, kind in uses}))
+        where = "" if meaning == column_meaning("", name) else f" in {', '.join(table for table, _ in uses)}"
+        lines.append(f"| `{name}`{where} | {kinds} | {meaning} |")
     return "\n".join(lines) + "\n"
 
 

@@ -4,8 +4,10 @@ import argparse
 import csv
 import decimal
 import io
+import itertools
 import json
 import math
+import shutil
 import sys
 from collections.abc import Iterator
 from typing import Any
@@ -13,11 +15,13 @@ from typing import Any
 import duckdb
 
 from schedule_p.errors import InputError, Problem
-from schedule_p.terminal import progress, text_table
+from schedule_p.terminal import printable, progress, text_table
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.folder import OutputFolder
 
 MOST_TABLE_ROWS = 1000
+_LEAST_TEXT_WIDTH = 16
+_GAP = 2
 _NUMBERS = (int, float, decimal.Decimal)
 # A spreadsheet takes text that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -48,9 +52,43 @@ def _table(names: list[str], rows: Iterator[tuple[Any, ...]]) -> None:
     shown = [row for _, row in zip(range(MOST_TABLE_ROWS), rows, strict=False)]
     columns = [[row[index] for row in shown] for index in range(len(names))]
     align = "".join("r" if any(isinstance(cell, _NUMBERS) for cell in column) else "l" for column in columns)
-    print(text_table(names, zip(*map(_formatted, columns), strict=True), align))
+    cells = [["" if cell is None else printable(str(cell)) for cell in _formatted(column)] for column in columns]
+    left_out: list[str] = []
+    is_cut = False
+    if sys.stdout.isatty():
+        widths = _widths_that_fit(names, cells, align, shutil.get_terminal_size().columns)
+        names, left_out, align = names[: len(widths)], names[len(widths) :], align[: len(widths)]
+        whole, cells = (
+            cells,
+            [[_cut(cell, width) for cell in column] for column, width in zip(cells, widths, strict=False)],
+        )
+        names = list(map(_cut, names, widths))
+        is_cut = cells != whole
+    print(text_table(names, zip(*cells, strict=True), align))
+    if is_cut or left_out:
+        without = f", without {', '.join(left_out)}" if left_out else ""
+        progress(f"Cut to fit the terminal{without}. A pipe or --format csv gives every character.")
     if next(rows, None) is not None:
         progress(f"Only the first {MOST_TABLE_ROWS:,} rows are shown; --format csv gives them all.")
+
+
+def _widths_that_fit(names: list[str], cells: list[list[str]], align: str, room: int) -> list[int]:
+    """Long text is shortened first, and then the last columns are left out. A number is never shortened."""
+    full = [max(map(len, [name, *column])) for name, column in zip(names, cells, strict=True)]
+    least = [
+        width if side == "r" else min(width, max(len(name), _LEAST_TEXT_WIDTH))
+        for name, width, side in zip(names, full, align, strict=True)
+    ]
+    ends = itertools.accumulate(width + _GAP for width in least)
+    widths = least[: max(1, sum(end - _GAP <= room for end in ends))]
+    for index in sorted(range(len(widths)), key=full.__getitem__):
+        spare = room - sum(widths) - _GAP * (len(widths) - 1)
+        widths[index] = max(1, min(full[index], widths[index] + spare))
+    return widths
+
+
+def _cut(text: str, width: int) -> str:
+    return text if len(text) <= width else f"{text[: max(width - 3, 0)]}..."[:width]
 
 
 def _formatted(column: list[Any]) -> list[Any]:

@@ -1,60 +1,25 @@
-"""Every table and check of the pipeline, gathered from `sql/` and `schedule_p.tables`.
+"""Gather the tables and checks of the pipeline into one list, with their lineage.
 
-Assets, lineage, database comments and the table reference all derive from this one list.
+Assets, database comments and the table reference all derive from this one list.
 """
 
 from __future__ import annotations
 
 import importlib
-import importlib.resources
 import inspect
 import pkgutil
-import re
-import tomllib
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
-from functools import cache
-from graphlib import TopologicalSorter
-from itertools import takewhile
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from dataclasses import replace
+from graphlib import CycleError, TopologicalSorter
+from typing import TYPE_CHECKING
 
-import schedule_p.tables
+from schedule_p.engine.lineage import Lineage
+from schedule_p.engine.sql_files import sql_tables
+from schedule_p.engine.table import FILED, Catalog, Table
+from schedule_p.errors import InputError, Problem
 
 if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection
-
-    from schedule_p.settings import Settings
-
-    Compute = Callable[[DuckDBPyConnection, Settings], Any]
-
-SQL_FOLDER = Path(str(importlib.resources.files("schedule_p.sql")))
-
-# What the readers wrote, as SQL sees it. These stand for the `filings` asset.
-FILED = ("filed_part_1", "filed_part_rows", "filed_companies", "filed_sources")
-
-# kind: (published, inlined). An inlined table is a view that is never stored in the cache.
-_KINDS = {"published": (True, False), "internal": (False, False), "view": (False, True), "published view": (True, True)}
-_HEADER_KEY = re.compile(r"(grain|kind|partition|asset|severity): (.+)")
-
-
-@dataclass(frozen=True)
-class Table:
-    name: str
-    subject: str
-    description: str
-    grain: tuple[str, ...] = ()
-    reads: tuple[str, ...] = ()
-    published: bool = False
-    inlined: bool = False
-    partitioned: bool = False
-    sql: str | None = None
-    compute: Compute | None = None
-    settings: tuple[str, ...] = ()
-    # A check is a table of offending rows, with the table that it is about.
-    checked_table: str | None = None
-    severity: str | None = None
-
+    from schedule_p.engine.table import Compute
 
 _computed: dict[str, Table] = {}
 
@@ -67,94 +32,62 @@ def computed(
     settings: tuple[str, ...] = (),
     published: bool = True,
 ) -> Callable[[Compute], Compute]:
-    """Declare a function as a table. It is run again when a table it reads or a settings section it names changes."""
+    """Declare a function as a table. It sees only the tables that it `reads` and the sections of `settings`."""
 
     def register(function: Compute) -> Compute:
-        description = " ".join((inspect.getdoc(function) or "").split())
-        _computed[function.__name__] = Table(
-            function.__name__, subject, description, grain, reads, published, compute=function, settings=settings
+        _computed[f"{function.__module__}.{function.__name__}"] = Table(
+            function.__name__,
+            subject,
+            " ".join((inspect.getdoc(function) or "").split()),
+            grain,
+            reads,
+            published,
+            compute=function,
+            settings=settings,
+            defined_in=f"{function.__module__.replace('.', '/')}.py",
         )
         return function
 
     return register
 
 
-@cache
-def catalog() -> dict[str, Table]:
-    """All tables and checks by name, each after the tables that it reads."""
-    for module in pkgutil.iter_modules(schedule_p.tables.__path__):
-        importlib.import_module(f"{schedule_p.tables.__name__}.{module.name}")
-    files = [path for path in sorted(SQL_FOLDER.glob("*/*.sql")) if path.parent.name != "macros"]
-    declared = [*map(_from_file, files), *_computed.values()]
-    declared.append(_data_findings(table for table in declared if table.checked_table))
-    tables = {table.name: table for table in declared}
-    if len(tables) < len(declared):
-        raise ValueError("two tables have the same name")
+def gather_catalog(package: str) -> Catalog:
+    """The tables of `sql/`, and those that the modules of this package declare."""
+    for module in pkgutil.iter_modules(importlib.import_module(package).__path__):
+        importlib.import_module(f"{package}.{module.name}")
+    return catalog_of([*sql_tables(), *_computed.values()])
+
+
+def catalog_of(declared: list[Table]) -> Catalog:
+    tables: dict[str, Table] = {}
+    for table in [*declared, _data_findings(table for table in declared if table.checked_table)]:
+        if (first := tables.setdefault(table.name, table)) is not table:
+            raise InputError(Problem(table.defined_in, f"{table.name} is also defined in {first.defined_in}"))
+    known = {*tables, *FILED}
+    lineage = Lineage(known)
     for name, table in tables.items():
-        if table.sql:
-            tables[name] = replace(table, reads=tables_read(table.sql, {*tables, *FILED} - {name}))
-    order = TopologicalSorter({name: table.reads for name, table in tables.items()}).static_order()
+        try:
+            tables[name] = replace(table, reads=lineage.tables_read(table.sql)) if table.sql else table
+        except ValueError as error:
+            raise InputError(Problem(table.defined_in, str(error))) from None
+        if unknown := sorted({*tables[name].reads, table.checked_table or name} - known):
+            raise InputError(Problem(table.defined_in, f"there is no table {', '.join(unknown)}"))
+    try:
+        order = list(TopologicalSorter({name: table.reads for name, table in tables.items()}).static_order())
+    except CycleError as error:
+        circle = error.args[1]
+        cause = f"tables read each other in a circle: {', '.join(circle)}"
+        raise InputError(Problem(tables[circle[0]].defined_in, cause)) from None
     return {name: tables[name] for name in order if name not in FILED}
 
 
-def published_tables() -> list[Table]:
-    return [table for table in catalog().values() if table.published]
-
-
-def checks() -> list[Table]:
-    return [table for table in catalog().values() if table.checked_table]
-
-
-def tables_read(sql: str, known: set[str]) -> tuple[str, ...]:
-    """The known tables that a SELECT names, directly or as the argument of a table macro."""
-    code = re.sub(r"--.*", "", sql)
-    named = re.findall(r"\b(?:from|join|pivot|unpivot)\s+(\w+)\b(?!\()|\b(?:from|join)\s+\w+\('(\w+)'\)", code)
-    found = {name for pair in named for name in pair}
-    if "merged_rows(" in code:
-        found.add("repeated_rows")
-    return tuple(sorted(found & known))
-
-
-def column_meaning(table: str, column: str) -> str:
-    """From the fields.toml files: the entry under [table] if there is one, else the one that all tables share."""
-    return _fields().get(f"{table}.{column}") or _fields().get(column, "")
-
-
-@cache
-def _fields() -> dict[str, str]:
-    described: dict[str, str] = {}
-    for path in sorted(SQL_FOLDER.rglob("fields.toml")):
-        entries: dict[str, str] = {}
-        for name, value in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            is_table = isinstance(value, dict)
-            entries |= {f"{name}.{column}": text for column, text in value.items()} if is_table else {name: value}
-        if twice := sorted(entries.keys() & described.keys()):
-            raise ValueError(f"{path.parent.name}/fields.toml describes {', '.join(twice)} a second time")
-        described |= entries
-    return described
-
-
-def macro_sql(name: str) -> str:
-    return (SQL_FOLDER / "macros" / f"{name}.sql").read_text(encoding="utf-8")
-
-
-def _from_file(path: Path) -> Table:
-    sql = path.read_text(encoding="utf-8")
-    header = [line[2:].strip() for line in takewhile(lambda line: line.startswith("--"), sql.splitlines())]
-    keys = {match[1]: match[2] for line in header if (match := _HEADER_KEY.fullmatch(line))}
-    published, inlined = _KINDS[keys.get("kind", "internal" if "asset" in keys else "published")]
-    return Table(
-        name=path.stem,
-        subject=path.parent.name,
-        description=" ".join(line for line in header if not _HEADER_KEY.fullmatch(line)),
-        grain=tuple(re.findall(r"\w+", keys.get("grain", ""))),
-        published=published,
-        inlined=inlined,
-        partitioned="partition" in keys,
-        sql=sql.strip().removesuffix(";"),
-        checked_table=keys.get("asset"),
-        severity=keys.get("severity"),
-    )
+def with_inputs(tables: Catalog, names: Iterable[str], is_wanted: Callable[[Table], bool]) -> list[Table]:
+    """These tables, and those of their inputs that are wanted, and of theirs in turn, in the order to build them."""
+    chosen = set(names)
+    for table in reversed(list(tables.values())):
+        if table.name in chosen:
+            chosen.update(name for name in table.reads if name in tables and is_wanted(tables[name]))
+    return [table for table in tables.values() if table.name in chosen]
 
 
 def _data_findings(all_checks: Iterable[Table]) -> Table:
@@ -172,4 +105,5 @@ def _data_findings(all_checks: Iterable[Table]) -> Table:
         description="What the checks found in the filings. Real filings fail such tests, so a finding stops no run.",
         published=True,
         sql=f"select * from ({' union all by name '.join([shape, *parts])}) order by all",
+        defined_in="sql/checks",
     )

@@ -3,8 +3,9 @@
 import codecs
 import re
 import tomllib
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
@@ -31,6 +32,24 @@ def load_settings(given: Path | None) -> Settings:
         raise InputError(Problem(str(path), f"not valid TOML: {error}")) from None
     except ValidationError as error:
         raise InputError(_problem(path, text, details) for details in error.errors()) from None
+
+
+def with_studies(settings: Settings, studies: Mapping[str, Any]) -> Settings:
+    """Lay the studies of a Dagster run's configuration over those of the file, key by key."""
+    if not studies:
+        return settings
+    given = {name: study.model_dump(exclude_unset=True) for name, study in settings.studies.items()}
+    try:
+        changed = Settings.model_validate({"studies": _merged(given, studies)})
+    except ValidationError as error:
+        raise InputError(_problem(Path("run configuration"), "", details) for details in error.errors()) from None
+    return settings.model_copy(update={"studies": changed.studies})
+
+
+def _merged(under: Any, over: Any) -> Any:
+    if isinstance(under, Mapping) and isinstance(over, Mapping):
+        return {**under, **{key: _merged(under.get(key), value) for key, value in over.items()}}
+    return over
 
 
 def _read_text(path: Path) -> str:

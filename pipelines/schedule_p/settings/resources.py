@@ -1,5 +1,6 @@
 """The `[resources]` table of the settings file: limits that change no result."""
 
+import os
 import re
 from typing import Annotated
 
@@ -9,6 +10,7 @@ from schedule_p.settings.section import Section
 
 _BYTES = {"MB": 10**6, "GB": 10**9, "MIB": 2**20, "GIB": 2**30}
 _LEAST_MEMORY = 10**9
+_THREAD_VARIABLES = ("POLARS_MAX_THREADS", "RAYON_NUM_THREADS", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS")
 
 
 def _bytes(size: str) -> int:
@@ -31,3 +33,13 @@ class ResourceSettings(Section):
     @property
     def memory_bytes(self) -> int:
         return _bytes(self.memory_limit)
+
+    @property
+    def cores(self) -> int:
+        allowed = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        return self.threads or allowed or 1
+
+    def limit_threads(self) -> None:
+        """The libraries read these variables as they load, so this must come before any work."""
+        if self.threads:
+            os.environ.update(dict.fromkeys(_THREAD_VARIABLES, str(self.threads)))

@@ -4,7 +4,8 @@ import duckdb
 import pyarrow as pa
 import pyarrow.csv
 
-from schedule_p.engine.catalog import SQL_FOLDER, computed
+from schedule_p.engine.catalog import computed
+from schedule_p.engine.sql_files import SQL_FOLDER
 from schedule_p.lines import LINE_NAMES, LOB_OF_LINE
 from schedule_p.settings import Settings
 

@@ -1,67 +1,45 @@
-"""DuckDB connections: to work in, and to read a published database."""
+"""Open a database file: a new one to write, or a published one to read."""
 
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import duckdb
 
+from schedule_p.engine.duckdb_options import OFFLINE, thread_limit
 from schedule_p.engine.quoting import literal
 from schedule_p.errors import InputError, Problem, RunError
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import require_known_format
 
-if TYPE_CHECKING:
-    from schedule_p.settings import Settings
-
-_OFFLINE = {"autoinstall_known_extensions": False, "python_enable_replacements": False}
-# DuckDB's limit covers its own buffers. The rest is for Python, the readers and the report.
-_DUCKDB_SHARE_OF_MEMORY = 0.5
 # DuckDB 2 would otherwise write a format that 1.x clients refuse.
 _STORAGE_VERSION = "v1.0.0"
-
-
-class DatabaseBusyError(RunError):
-    """Another process has the file open for writing."""
-
-
-def open_workspace(settings: "Settings", output: OutputFolder) -> duckdb.DuckDBPyConnection:
-    """An empty database that keeps to the user's limits and spills to the warehouse's disk."""
-    output.scratch.mkdir(parents=True, exist_ok=True)
-    limits = settings.resources
-    config: dict[str, str | int] = {
-        "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
-        "temp_directory": str(output.scratch / f"spill-{uuid.uuid4().hex[:8]}"),
-        **({"threads": limits.threads} if limits.threads else {}),
-    }
-    db = duckdb.connect(config={**_OFFLINE, **config})
-    db.execute("set global parquet_metadata_cache = true")
-    # Tidying row groups at a checkpoint would write each large table twice, and keep the space of both.
-    db.execute("set global max_vacuum_tasks = 0")
-    return db
+_IN_USE = ("Could not set lock", "another process")
 
 
 @contextmanager
-def attach_for_writing(db: duckdb.DuckDBPyConnection, file: Path) -> Iterator[duckdb.DuckDBPyConnection]:
+def attach_for_writing(db: duckdb.DuckDBPyConnection, file: Path) -> Iterator[None]:
     """One transaction in a database file. If it fails, the connection is of no further use."""
     name = f"file_{uuid.uuid4().hex[:8]}"
     db.execute(f"attach {literal(file)} as {name} (storage_version '{_STORAGE_VERSION}'); use {name}; begin")
-    yield db
+    yield
     db.execute(f"commit; checkpoint {name}; use memory; detach {name}")
 
 
 def open_read_only(database: Path) -> duckdb.DuckDBPyConnection:
     try:
-        db = duckdb.connect(str(database.resolve()), read_only=True, config=dict(_OFFLINE))
-    except duckdb.Error as error:
-        if "lock" in str(error).split(str(database.name))[0] or "another process" in str(error):
-            raise DatabaseBusyError(
+        db = duckdb.connect(str(database.resolve()), read_only=True, config=dict(OFFLINE))
+    except (duckdb.Error, UnicodeDecodeError) as error:
+        # The message holds the path, which may itself hold any words.
+        if any(sign in str(error).replace(str(database.resolve()), "") for sign in _IN_USE):
+            raise RunError(
                 f"{database} is open for writing in another program. Open it read-only there, as with duckdb -readonly."
             ) from None
         raise RunError(f"{database} cannot be opened: {error}") from None
     db.execute("set enable_progress_bar = false")
+    if threads := thread_limit():
+        db.execute(f"set threads = {threads}")
     return db
 
 
@@ -75,9 +53,12 @@ def open_published(output: OutputFolder) -> duckdb.DuckDBPyConnection:
     try:
         [(version,)] = db.execute("select max(format_version) from runs").fetchall()
         require_known_format(version or 0, output.database)
-    except duckdb.Error:
+    except (duckdb.CatalogException, duckdb.BinderException):
         db.close()
-        raise RunError(f"{output.database} was not written by schedule-p. Give --output another folder.") from None
+        raise RunError(f"{output.database} was not written by schedule-p.") from None
+    except duckdb.Error as error:
+        db.close()
+        raise RunError(f"{output.database} is damaged; schedule-p run builds it again. {error}") from None
     except RunError:
         db.close()
         raise

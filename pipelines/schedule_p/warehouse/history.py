@@ -5,9 +5,11 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from schedule_p.engine.versions import FORMAT_VERSION
 from schedule_p.errors import RunError
 from schedule_p.warehouse.folder import MANIFEST, OutputFolder
+
+# The layout of the output folder and its history. Raise it, with a migration, when stored files change shape.
+FORMAT_VERSION = 1
 
 Rows = list[dict[str, Any]]
 
@@ -29,6 +31,8 @@ class Record:
     sources: Rows
     factors: Rows
     tails: Rows
+    # None in a record that was written before reserve risk was calibrated.
+    reserve_factors: Rows | None = None
 
     def write(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self), indent=1), encoding="utf-8")
@@ -38,7 +42,7 @@ def read_record(path: Path) -> Record:
     try:
         content = json.loads(path.read_text(encoding="utf-8"))
         require_known_format(content["format_version"], path)
-        return Record(**{name: content[name] for name in Record.__annotations__})
+        return Record(**{name: content[name] for name in Record.__annotations__ if name in content})
     except (ValueError, KeyError, TypeError) as error:
         raise RunError(
             f"{path} is not a readable run record ({error!r}). Restore it from a backup, or move it away."

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict
 from datetime import UTC, datetime
 from pathlib import Path
@@ -9,19 +10,22 @@ from pathlib import Path
 import duckdb
 
 import schedule_p
-from schedule_p.engine.catalog import Table
-from schedule_p.engine.quoting import literal
-from schedule_p.engine.table_cache import TableCache
-from schedule_p.engine.versions import FORMAT_VERSION, code_digest, library_versions
+from schedule_p.engine.quoting import literal, read_parquet
+from schedule_p.engine.table import Table
+from schedule_p.engine.versions import code_digest, library_versions
+from schedule_p.errors import RunError
 from schedule_p.warehouse.connection import open_read_only
-from schedule_p.warehouse.folder import MANIFEST, OutputFolder
-from schedule_p.warehouse.history import Record, Rows, recorded_ids, recorded_run
+from schedule_p.warehouse.folder import MANIFEST, PARQUET, OutputFolder
+from schedule_p.warehouse.history import FORMAT_VERSION, Record, Rows, recorded_ids, recorded_run
 from schedule_p.warehouse.plan import Plan
 
 HISTORY_TABLES = (
     Table("runs", "history", "Every run that was published to this warehouse.", ("run_id",), published=True),
     Table("run_sources", "history", "The files that each run read.", ("run_id", "path"), published=True),
     Table("run_factors", "history", "Each run's premium risk factors.", ("run_id", "study", "lob"), published=True),
+    Table(
+        "run_reserve_factors", "history", "Each run's reserve risk factors.", ("run_id", "study", "lob"), published=True
+    ),
     Table(
         "run_tails",
         "history",
@@ -36,6 +40,7 @@ _COLUMNS = {
     "run_sources": "path varchar, sha256 varchar, layout varchar, row_count bigint, amended boolean, is_public boolean",
     "run_factors": "study varchar, lob varchar, loss_basis varchar, points bigint, prf double, risk_charge double, "
     "prf_low double, prf_high double, expense_load double",
+    "run_reserve_factors": "study varchar, lob varchar, points bigint, rrf double, rrf_low double, rrf_high double",
     "run_tails": "as_of_year integer, line varchar, measure varchar, age_months integer, tail double, "
     "tail_low double, tail_high double",
 }
@@ -47,11 +52,11 @@ _EVIDENCE = {
     "industry_triangles": """from industry_triangles where measure in ('paid', 'reported', 'incurred')
         qualify as_of_year = max(as_of_year) over (partition by line)""",
 }
+RECORDED_TABLES = ("source_files", "premium_risk_factors", "reserve_risk_factors", "benchmark_tails", *_EVIDENCE)
 
 
-def write_record(run_id: int, plan: Plan, tables: TableCache, folder: Path) -> Record:
-    """Write what the history keeps of this run."""
-    db = tables.expose("source_files", "premium_risk_factors", "benchmark_tails", *_EVIDENCE)
+def write_record(run_id: int, plan: Plan, db: duckdb.DuckDBPyConnection, folder: Path) -> Record:
+    """Write what the history keeps of this run. The connection must see RECORDED_TABLES."""
 
     def rows(table: str, source: str) -> Rows:
         query = f"select {', '.join(_shape(table))} from {source} order by all"
@@ -69,6 +74,7 @@ def write_record(run_id: int, plan: Plan, tables: TableCache, folder: Path) -> R
         sources=rows("run_sources", "source_files"),
         factors=rows("run_factors", "premium_risk_factors"),
         tails=rows("run_tails", _HEADLINE_TAILS),
+        reserve_factors=rows("run_reserve_factors", "reserve_risk_factors"),
     )
     folder.mkdir()
     record.write(folder / MANIFEST)
@@ -81,13 +87,23 @@ def expose_history(db: duckdb.DuckDBPyConnection, output: OutputFolder, this_run
     """Create each history table. A run whose record was deleted keeps the rows that the last database has for it."""
     records = [*(recorded_run(output, run_id) for run_id in recorded_ids(output)), this_run]
     create_history_tables(db, records)
-    if len(records) == this_run.run_id or not output.database.exists():
+    if len(records) == this_run.run_id:
         return
     known = ", ".join(str(record.run_id) for record in records)
-    with open_read_only(output.database) as last:
-        for table in HISTORY_TABLES:
-            db.register("older", last.sql(f"from {table.name} where run_id not in ({known})").to_arrow_table())
+    for table in HISTORY_TABLES:
+        if (rows := _rows_of_other_runs(output, table.name, known)) is not None:
+            db.register("older", rows)
             db.execute(f"insert into {table.name} by name from older")
+
+
+def _rows_of_other_runs(output: OutputFolder, table: str, known: str) -> object | None:
+    """From the published Parquet file if the database is damaged. An earlier release may have had no such table."""
+    where = f"where run_id not in ({known})"
+    with suppress(RunError, duckdb.Error), open_read_only(output.database) as last:
+        return last.sql(f"from {table} {where}").to_arrow_table()
+    with suppress(duckdb.Error), duckdb.connect() as db:
+        return db.sql(f"from {read_parquet([output.root / PARQUET / f'{table}.parquet'])} {where}").to_arrow_table()
+    return None
 
 
 def create_history_tables(db: duckdb.DuckDBPyConnection, records: Sequence[Record]) -> None:
@@ -100,7 +116,7 @@ def create_history_tables(db: duckdb.DuckDBPyConnection, records: Sequence[Recor
 
 def _rows(record: Record, table: str) -> Rows:
     if table != "runs":
-        return list(getattr(record, table.removeprefix("run_")))
+        return list(getattr(record, table.removeprefix("run_")) or [])
     return [asdict(record) | {"settings": json.dumps(record.settings), "libraries": json.dumps(record.libraries)}]
 
 

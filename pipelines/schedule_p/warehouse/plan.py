@@ -1,15 +1,15 @@
 """What a run was asked to do, and the files and settings that this comes to. Nothing heavy is imported."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path, PurePosixPath
 from typing import Any
 
-from schedule_p.engine.versions import code_digest, digest
+from schedule_p.engine.versions import code_digest, digest, reader_version, settings_version
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.sources import Found, Source, find_sources, list_files, public_source
 from schedule_p.settings import Settings
-from schedule_p.settings.file import load_settings, settings_path
 
 DEFAULT_INPUT = Path("data_raw")
 DEFAULT_OUTPUT = Path("warehouse")
@@ -22,6 +22,8 @@ class Request:
     output: Path = DEFAULT_OUTPUT
     config: Path | None = None
     rebuild: bool = False
+    # Settings of studies, laid over those of the settings file.
+    studies: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def folders(self) -> tuple[Path, ...]:
@@ -36,8 +38,6 @@ class Plan:
     sources: list[Source]
     ignored: list[tuple[str, str]]
     settings: Settings
-    settings_file: Path | None
-    fell_back_to_public: bool
 
     @cached_property
     def recorded_settings(self) -> dict[str, Any]:
@@ -45,28 +45,35 @@ class Plan:
         return self.settings.model_dump(mode="json", exclude={"resources", "review"})
 
     @cached_property
-    def fingerprint(self) -> str:
+    def filings_recipe(self) -> str:
         files = [(source.name, source.sha256, source.amended) for source in self.sources]
-        return digest(files, self.ignored, self.recorded_settings, code_digest())
+        return digest(files, self.ignored, reader_version(self.settings), code_digest())
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return digest(self.filings_recipe, [settings_version(self.settings, name) for name in self.recorded_settings])
 
 
-def make_plan(request: Request, replaces_own_files: bool) -> Plan:
-    settings = load_settings(request.config)
+def make_plan(request: Request, settings: Settings, replaces_own_files: bool) -> Plan:
     if any(path.resolve() == request.output.resolve() for path in request.folders):
         raise InputError(Problem(str(request.output), "is both the input and the output; give --output another folder"))
     found = find_sources(request.folders) if request.folders else Found([], [])
     if request.inputs:
         _require_files_in_each(request.inputs, found)
     falls_back = not (found.sources or request.public)
-    if falls_back and replaces_own_files:
+    if falls_back:
+        require_public_may_replace(request, replaces_own_files)
+    sources = [*found.sources, *([public_source()] if request.public or falls_back else [])]
+    return Plan(sources, [(name, reason) for name, reason in found.ignored if _worth_telling(name, request)], settings)
+
+
+def require_public_may_replace(request: Request, replaces_own_files: bool) -> None:
+    if replaces_own_files:
         cause = (
             f"holds no filings, but {request.output} was built from your own files. "
             "Put them back, or pass --public to replace those results with the public data"
         )
         raise InputError(Problem(str(DEFAULT_INPUT), cause))
-    sources = [*found.sources, *([public_source()] if request.public or falls_back else [])]
-    ignored = [(name, reason) for name, reason in found.ignored if _worth_telling(name, request)]
-    return Plan(sources, ignored, settings, settings_path(request.config), falls_back)
 
 
 def _require_files_in_each(inputs: tuple[Path, ...], found: Found) -> None:
@@ -74,7 +81,7 @@ def _require_files_in_each(inputs: tuple[Path, ...], found: Found) -> None:
     empty = [path for path in inputs if not list_files([path])] if len(inputs) > 1 or not found.sources else []
     if empty:
         raise InputError(
-            Problem(str(path), "holds no filings (CSV, TSV, XLSX, Parquet, zip or gzip)") for path in empty
+            Problem(str(path), "holds no filings (PDF, CSV, TSV, a workbook, Parquet, zip or gzip)") for path in empty
         )
 
 

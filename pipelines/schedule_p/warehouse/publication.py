@@ -7,60 +7,28 @@ of two runs never stand side by side, and the next run finishes or undoes a move
 
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
-from filelock import FileLock, Timeout
-
+from schedule_p.engine.disk import checksum, flush_to_disk, matches_checksums, remove, remove_all_but
 from schedule_p.errors import RunError
-from schedule_p.terminal import progress
-from schedule_p.warehouse.folder import (
-    DATABASE,
-    MANIFEST,
-    PUBLISHED,
-    OutputFolder,
-    flush_to_disk,
-    remove,
-    remove_all_but,
-)
+from schedule_p.warehouse.folder import DATABASE, MANIFEST, PUBLISHED, OutputFolder
 from schedule_p.warehouse.history import read_record, record_folder
 
 # In a build: what the history keeps of it.
 RECORD = "record"
-LONGEST_WAIT_SECONDS = 3600
 
 _CURRENT = "current"
-_SIZES = "sizes.json"
+_CHECKSUMS = "checksums.json"
 # Old files on their way out. The folder takes the second name once they have all arrived.
 _LEAVING, _LEFT = "leaving", "left"
 _INCOMING = "incoming.txt"
 
 
-@contextmanager
-def exclusive(output: OutputFolder) -> Iterator[None]:
-    """Hold the warehouse against other runs. The system frees the lock when a process dies. Readers take none."""
-    output.private.mkdir(parents=True, exist_ok=True)
-    lock = FileLock(output.private / "lock", thread_local=False)
-    try:
-        lock.acquire(timeout=0)
-    except Timeout:
-        progress(f"Another run is using {output.root}; waiting for it to finish.")
-        try:
-            lock.acquire(timeout=LONGEST_WAIT_SECONDS)
-        except Timeout:
-            raise RunError(f"Another run still holds {output.root} after an hour. Nothing was changed.") from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 def publish(draft: Path, output: OutputFolder) -> None:
     build = output.builds / f"{read_record(draft / MANIFEST).run_id}-{output.run_token}"
     files = [path for name in PUBLISHED for path in [draft / name, *(draft / name).glob("*")] if path.is_file()]
-    sizes = {file.relative_to(draft).as_posix(): file.stat().st_size for file in files}
-    (draft / RECORD / _SIZES).write_text(json.dumps(sizes), encoding="utf-8")
+    checksums = {file.relative_to(draft).as_posix(): checksum(file) for file in files}
+    (draft / RECORD / _CHECKSUMS).write_text(json.dumps(checksums), encoding="utf-8")
     flush_to_disk(draft)
     output.builds.mkdir(exist_ok=True)
     remove(build)
@@ -99,8 +67,7 @@ def recover(output: OutputFolder) -> None:
 def is_whole(output: OutputFolder, run_id: int) -> bool:
     """Whether every file of this run is still published as it was written."""
     try:
-        sizes = json.loads((record_folder(output, run_id) / _SIZES).read_text(encoding="utf-8"))
-        return all((output.root / name).stat().st_size == size for name, size in sizes.items())
+        return matches_checksums(output.root, json.loads((record_folder(output, run_id) / _CHECKSUMS).read_bytes()))
     except (OSError, ValueError):
         return False
 

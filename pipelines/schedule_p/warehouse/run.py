@@ -1,204 +1,122 @@
-"""One run against one warehouse. Each step does first whatever it needs that is not yet done, so Dagster may ask for
-any subset of them, in one process or several. Heavy modules load with the step that needs them."""
+"""One run's hold on a warehouse, and the work of its assets. Dagster chooses which are asked for, and when.
 
-from __future__ import annotations
+No step builds what is upstream of it: it takes its inputs from the ledger of what the assets built.
+"""
 
-import os
-import shutil
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING
+from collections.abc import Collection, Iterator
+from contextlib import ExitStack, closing, contextmanager
+from functools import cached_property, partial
 
-from schedule_p.engine.filings import Filings, ParseCache
-from schedule_p.errors import InputError, Problem, RunError
+import duckdb
+
+from schedule_p.engine.batch import build_tables
+from schedule_p.engine.built import Built
+from schedule_p.engine.cache import Cache
+from schedule_p.engine.catalog import with_inputs
+from schedule_p.engine.filings import filed_tables
+from schedule_p.engine.ledger import Ledger
+from schedule_p.engine.parsing import ParsedFile, parse_files
+from schedule_p.engine.table import Table
+from schedule_p.engine.workspace import Workspace
+from schedule_p.errors import InputError, Problem
+from schedule_p.readers.files.sources import public_source
 from schedule_p.readers.statements.completeness import find_missing_columns
-from schedule_p.settings.file import load_settings
-from schedule_p.warehouse import history, publication
-from schedule_p.warehouse.folder import (
-    DATABASE,
-    MANIFEST,
-    REPORT,
-    WORKBOOK,
-    OutputFolder,
-    atomic_write,
-    remove,
-    remove_all_but,
-)
-from schedule_p.warehouse.plan import Plan, Request, make_plan
+from schedule_p.settings import Settings
+from schedule_p.settings.file import load_settings, settings_path, with_studies
+from schedule_p.tables.catalog import catalog
+from schedule_p.warehouse import conflicts, history, publication
+from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.lock import hold_warehouse
+from schedule_p.warehouse.plan import Plan, Request, make_plan, require_public_may_replace
 from schedule_p.warehouse.state import PublishedState, published_state
 
-if TYPE_CHECKING:
-    from schedule_p.engine.table_cache import TableCache
-    from schedule_p.readers.files.sources import Source
-    from schedule_p.settings import Settings
+# The runs that this process has open, by token.
+_open_runs: dict[str, "Run"] = {}
 
 
 class Run:
-    def __init__(self, request: Request, output: OutputFolder, held: ExitStack) -> None:
+    def __init__(self, request: Request, settings: Settings, output: OutputFolder, workspace: Workspace) -> None:
         self.request = request
+        self.settings = settings
         self.output = output
-        self._held = held
-        self._opened = ExitStack()
-        self._reading = threading.Lock()
-        self._drafting = threading.RLock()
-        self._tables: TableCache | None = None
-        self._faults: list[str] | None = None
+        self.workspace = workspace
+        self.ledger = Ledger(workspace.cache)
 
     @cached_property
     def before(self) -> PublishedState:
-        """What was published when this run got the warehouse to itself, which it keeps to the end."""
-        load_settings(self.request.config)
-        self._held.enter_context(publication.exclusive(self.output))
-        self._held.push(self._opened)
-        # Not even leftovers are touched in a warehouse of a newer format.
-        history.last_run(self.output)
-        publication.recover(self.output)
         return published_state(self.output)
 
     @cached_property
     def plan(self) -> Plan:
-        plan = make_plan(self.request, self.before.has_own_files)
-        if threads := plan.settings.resources.threads:
-            os.environ.setdefault("POLARS_MAX_THREADS", str(threads))
-        return plan
+        return make_plan(self.request, self.settings, self.before.has_own_files)
 
     @property
     def is_unchanged(self) -> bool:
-        return not self.request.rebuild and self.before.is_result_of(self.plan)
+        return self.before.is_result_of(self.plan) and not self.request.rebuild
 
-    @property
-    def parse_cache(self) -> ParseCache:
-        # A second file fills the core that the first leaves idle. More would only take memory.
-        workers = min(self.plan.settings.resources.threads or 2, 2)
-        return ParseCache(self.output, self.plan.settings, workers)
-
-    @property
-    def tables(self) -> TableCache:
-        with self._reading:
-            if self._tables is None:
-                self._tables = self._read_filings()
-        return self._tables
-
-    def parse(self, sources: Sequence[Source], settings: Settings) -> list[Problem]:
-        """Takes no lock on the warehouse and writes only these files' own Parquet, so processes can share the work."""
-        with self._reading:
-            return ParseCache(self.output, settings).parse(sources)
-
-    def start_building(self) -> None:
-        from schedule_p.warehouse.head_start import HeadStart
-
-        finish = (self.require_sound, self.write_report, self.write_workbook)
-        self._held.callback(HeadStart(lambda: self.tables, finish, self.plan.settings.resources).stop)
-
-    def _read_filings(self) -> TableCache:
-        from schedule_p.engine.table_cache import TableCache
-        from schedule_p.warehouse.conflicts import conflicts_in
-
-        files = self.parse_cache.load(self.plan.sources)
+    def read_filings(self) -> tuple[list[ParsedFile], list[tuple[str, str]]]:
+        """The files that were read, and the name of each PDF that proved to be no statement, with the reason."""
+        parsed = parse_files(self.plan.sources, self.settings, self.workspace.cache)
+        documents = [
+            file for file in parsed if file.source.path.suffix.lower() == ".pdf" and not file.reading.row_count
+        ]
+        files = [file for file in parsed if file not in documents]
+        if not files and not self.request.inputs:
+            require_public_may_replace(self.request, self.before.has_own_files)
+            files = parse_files([public_source()], self.settings, self.workspace.cache)
         if not any(file.reading.statement_years for file in files):
             cause = "has no Schedule P figures, and nor has any other input"
-            raise InputError(Problem(file.source.name, cause) for file in files)
-        tables = TableCache(Filings(files, self.plan.ignored), self.plan.settings, self.output)
-        self._opened.callback(tables.close)
-        missing = find_missing_columns((file.source, file.folder, file.reading) for file in files)
-        if problems := missing + conflicts_in(tables):
+            raise InputError(Problem(file.source.name, cause) for file in parsed)
+        if problems := find_missing_columns((file.source, file.folder, file.reading) for file in files):
             raise InputError(problems)
-        return tables
+        passed_over = [(file.source.name, "; ".join(file.reading.notes) or "a document") for file in documents]
+        filed = filed_tables(files, self.plan.ignored + passed_over, self.plan.filings_recipe, also_read=documents)
+        for name, built in filed.items():
+            self.ledger.record(name, built)
+        return files, passed_over
 
-    @property
-    def draft(self) -> Path:
-        """The private folder that holds the new database and Parquet files."""
-        folder = self.output.scratch / f"build-{self.before.next_run_id}-{self.plan.fingerprint}"
-        with self._drafting:
-            if not folder.exists():
-                self._write_draft(folder)
-        return folder
+    def build(self, names: Collection[str]) -> Iterator[tuple[Table, Built]]:
+        """Build these tables, and the views and checks that are part of them. A table with faults is the last."""
+        # Input that conflicts is the cause of any other fault, so it is looked for first.
+        early = {table.name for table in with_inputs(catalog(), conflicts.TABLES, lambda _: True)}
+        tables = with_inputs(catalog(), names, lambda table: not table.is_asset)
+        tables.sort(key=lambda table: table.name not in early)
+        with closing(build_tables(tables, self.ledger.sound, self.settings, self.workspace)) as results:
+            for table, built in results:
+                if table.name in conflicts.TABLES and built.row_count:
+                    with self.workspace.connect({table.name: built.rows}) as db:
+                        raise InputError(conflicts.problems_in(db, table.name, settings_path(self.request.config)))
+                self.ledger.record(table.name, built)
+                if table.name in names:
+                    yield table, built
+                self.ledger.sound(table.name)
 
-    def _write_draft(self, folder: Path) -> None:
-        from schedule_p.warehouse.conflicts import unusable_studies
-        from schedule_p.warehouse.database import write_database
-        from schedule_p.warehouse.history_tables import expose_history, write_record
-
-        if problems := unusable_studies(self.tables, self.plan.settings_file):
-            raise InputError(problems)
-        with atomic_write(folder, self.output.scratch) as draft:
-            draft.mkdir()
-            record = write_record(self.before.next_run_id, self.plan, self.tables, draft / publication.RECORD)
-            expose_history(self.tables.db, self.output, record)
-            write_database(self.tables, draft)
-            shutil.copyfile(draft / publication.RECORD / MANIFEST, draft / MANIFEST)
-
-    @property
-    def faults(self) -> list[str]:
-        from schedule_p.warehouse.soundness import faults_in
-
-        with self._drafting:
-            if self._faults is None:
-                self._faults = faults_in(self.draft / DATABASE, self.tables.connect())
-        return self._faults
-
-    @property
-    def is_unsound(self) -> bool:
-        """Whether the draft has been checked, and failed."""
-        return bool(self._faults)
-
-    def require_sound(self) -> None:
-        if self.faults:
-            raise RunError("\n".join(["The new build failed its checks and was not published:", *self.faults]))
-
-    def write_report(self) -> Path:
-        from schedule_p.report import write_report
-
-        return self._from_database(REPORT, write_report)
-
-    def write_workbook(self) -> Path:
-        from schedule_p.report import write_workbook
-
-        return self._from_database(WORKBOOK, write_workbook)
-
-    def publish(self) -> None:
-        from schedule_p.engine.catalog import catalog, published_tables
-        from schedule_p.warehouse.bulk import bulk_database
-
-        self.require_sound()
-        self.write_report()
-        self.write_workbook()
-        # Other processes may have built these. Asking again tells this one what the cache must keep.
-        for name in catalog():
-            self.tables.build(name)
-        for table in published_tables():
-            self.tables.one_file(table.name)
-        bulk_database(self.tables)
-        publication.publish(self.draft, self.output)
-        remove_all_but(self.output.cache, self.tables.files_in_use())
-
-    def forget_cache(self) -> None:
-        if self.plan:
-            remove(self.output.cache)
-
-    def _from_database(self, name: str, write: Callable[[Path, Path], None]) -> Path:
-        with self._drafting:
-            if not (self.draft / name).exists():
-                with atomic_write(self.draft / name, self.output.scratch) as file:
-                    write(self.draft / DATABASE, file)
-        return self.draft / name
+    def connect(self, *names: str) -> duckdb.DuckDBPyConnection:
+        """A connection that sees these tables as they were last built."""
+        return self.workspace.connect({name: self.ledger.sound(name).rows for name in names})
 
 
 @contextmanager
-def open_run(request: Request, shared_token: str | None = None) -> Iterator[Run]:
-    """With a token, other processes may go on with this run, so its unfinished work is left for them."""
+def open_run(request: Request, run_id: str | None = None, wait: bool = True) -> Iterator[Run]:
+    """Hold the warehouse. Those who give the same `run_id` share it, in this process or in others."""
+    output = OutputFolder.for_run(request.output, run_id)
+    if output.run_token in _open_runs:
+        yield _open_runs[output.run_token]
+        return
     if request.output.exists() and not request.output.is_dir():
         raise InputError(Problem(str(request.output), "is a file; --output needs a folder"))
-    output = OutputFolder(request.output, shared_token) if shared_token else OutputFolder(request.output)
-    run = Run(request, output, held := ExitStack())
-    try:
-        with held:
-            yield run
-    finally:
-        if not shared_token:
-            remove(output.scratch)
-        with suppress(OSError):
-            output.scratch.rmdir()
+    settings = with_studies(load_settings(request.config), request.studies)
+    settings.resources.limit_threads()
+    with ExitStack() as held:
+        held.enter_context(hold_warehouse(output, wait, partial(_recover, output)))
+        cache = Cache(output.cache, output.scratch, request.rebuild)
+        workspace = held.enter_context(closing(Workspace(cache, settings.resources)))
+        _open_runs[output.run_token] = run = Run(request, settings, output, workspace)
+        held.callback(_open_runs.pop, output.run_token)
+        yield run
+
+
+def _recover(output: OutputFolder) -> None:
+    # Not even leftovers are touched in a warehouse of a newer format, which this refuses.
+    history.last_run(output)
+    publication.recover(output)

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+import duckdb
+
 from schedule_p.errors import RunError
-from schedule_p.warehouse.connection import DatabaseBusyError, open_published
+from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.folder import PUBLISHED, OutputFolder
 from schedule_p.warehouse.history import NewerFormatError, Record, last_run, recorded_ids
 from schedule_p.warehouse.plan import Plan
@@ -26,7 +28,6 @@ def published_state(output: OutputFolder) -> PublishedState:
     last = last_run(output)
     ids = [*recorded_ids(output), last.run_id] if last else []
     has_own_files = last is not None and not all(source["is_public"] for source in last.sources)
-    is_readable = True
     if output.database.exists():
         try:
             with open_published(output) as db:
@@ -36,14 +37,14 @@ def published_state(output: OutputFolder) -> PublishedState:
                 ids.append(last_id)
         except NewerFormatError:
             raise
-        except RunError as error:
+        except (RunError, duckdb.Error) as error:
+            # With a record beside it, a database that cannot be read is ours, and is built again.
             if not last:
-                raise
-            is_readable = isinstance(error, DatabaseBusyError)
+                raise RunError(f"{error} Move {output.database} away, or give --output another folder.") from None
     elif not last and (foreign := [name for name in PUBLISHED if (output.root / name).exists()]):
         raise RunError(
             f"{output.root / foreign[0]} was not written by schedule-p, and a run would replace it. "
             "Move it, or give --output another folder."
         )
-    whole = last is not None and is_readable and is_whole(output, last.run_id)
+    whole = last is not None and is_whole(output, last.run_id)
     return PublishedState(last, max(ids, default=0) + 1, whole, has_own_files)

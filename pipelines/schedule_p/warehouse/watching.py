@@ -1,13 +1,17 @@
-"""A quick look at the input, without reading it, for the sensor and the schedule."""
+"""A quick look at the input, for the sensor and the schedule."""
 
 import os
+import time
 from dataclasses import dataclass
 
+from schedule_p.engine.disk import checksum
 from schedule_p.engine.versions import digest
 from schedule_p.readers.files.sources import list_files
 from schedule_p.readers.files.strays import UNFINISHED
 from schedule_p.settings.file import settings_path
 from schedule_p.warehouse.plan import Request
+
+_CHANGE_TIME_IS_CREATION = os.name == "nt"
 
 
 @dataclass(frozen=True)
@@ -19,15 +23,18 @@ class Snapshot:
 
 def snapshot(request: Request) -> Snapshot:
     paths = [*list_files(request.folders), *filter(None, [settings_path(request.config)])]
-    statuses = {}
+    marks, last_change, now = {}, 0.0, time.time()
     for path in paths:
         try:
-            statuses[os.fsencode(path).hex()] = path.stat()
+            status = path.stat()
         except OSError:
             continue
-    # A copy that sets the size first and keeps the old modification time still moves the change time.
-    signature = digest({name: (s.st_size, s.st_mtime_ns, s.st_ctime_ns) for name, s in statuses.items()})
+        # A copy that sets the size first and keeps the old modification time still moves the change time.
+        # Windows has none, and gives the time of creation in its place, so there the content has to be read.
+        changed = checksum(path) if _CHANGE_TIME_IS_CREATION else status.st_ctime_ns
+        marks[os.fsencode(path).hex()] = (status.st_size, status.st_mtime_ns, changed)
+        last_change = max(last_change, status.st_ctime, status.st_mtime if status.st_mtime <= now else 0)
     copying = [
         str(path) for folder in request.folders for path in folder.rglob("*") if path.suffix.lower() in UNFINISHED
     ]
-    return Snapshot(signature, max((status.st_ctime for status in statuses.values()), default=0), copying)
+    return Snapshot(digest(marks), last_change, copying)

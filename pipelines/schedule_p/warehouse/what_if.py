@@ -6,8 +6,9 @@ stored, and in text an argument cannot hide the column of the same name.
 
 import re
 
-from schedule_p.engine.catalog import catalog, macro_sql
 from schedule_p.engine.quoting import literal
+from schedule_p.engine.sql_files import macro_sql
+from schedule_p.tables.catalog import catalog
 
 _BOTH, _PREMIUM, _RESERVE = ("premium", "reserve"), ("premium",), ("reserve",)
 # Each argument's type, and the risks that have it.

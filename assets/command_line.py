@@ -1,0 +1,75 @@
+"""Run the job for the command line, in this process."""
+
+from functools import cache
+from pathlib import Path
+
+import dagster as dg
+
+from schedule_p.engine.ledger import require_no_faults
+from schedule_p.errors import RunError
+from schedule_p.warehouse.draft import Draft
+from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.lock import is_at_work
+from schedule_p.warehouse.run import Run
+
+from .job import build_warehouse, definitions
+
+_WAREHOUSE_TAG = "schedule-p/command-line-output"
+_NO_TELEMETRY = {"telemetry": {"enabled": False}}
+# Capturing a step's output would take it from the terminal.
+_NO_CAPTURE = {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
+
+
+def execute(run: Run, run_id: str, dagster_home: str | None) -> None:
+    """The caller holds the warehouse under `run_id`. With `dagster_home`, the run is recorded there for the UI."""
+    request = run.request
+    warehouse = {
+        "inputs": [str(path) for path in request.inputs],
+        "public": request.public,
+        "output": str(request.output),
+        "config": str(request.config or ""),
+        "rebuild": request.rebuild,
+    }
+    config = {"resources": {"warehouse": {"config": warehouse}}, "loggers": {"terminal": {}}}
+    try:
+        with _instance(dagster_home) as instance:
+            fail_abandoned_runs(instance)
+            tags = {_WAREHOUSE_TAG: str(request.output.resolve())}
+            result = _job().execute_in_process(config, instance, run_id=run_id, tags=tags)
+    except dg.Failure as failure:
+        if isinstance(failure.__cause__, RunError):
+            raise failure.__cause__ from None
+        raise
+    except dg.DagsterExecutionInterruptedError:
+        raise KeyboardInterrupt from None
+    except dg.DagsterError as error:
+        # Dagster says that a blocking check failed, but not what it found.
+        if type(error).__name__ == "DagsterAssetCheckFailedError":
+            require_no_faults(Draft(run).find_faults())
+        raise
+    if not result.success:
+        raise RunError("The run did not finish. The last result is unchanged.")
+
+
+def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
+    """A command that was killed cannot say so, and its run would hold the queue for ever."""
+    unfinished = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
+    for run in instance.get_runs(dg.RunsFilter(statuses=unfinished)):
+        output = run.tags.get(_WAREHOUSE_TAG)
+        if output and not is_at_work(OutputFolder.for_run(Path(output), run.run_id)):
+            instance.report_run_failed(run, "The schedule-p command ended before its run did.")
+
+
+@cache
+def _job() -> dg.JobDefinition:
+    return definitions().resolve_job_def(build_warehouse.name)
+
+
+def _instance(home: str | None) -> dg.DagsterInstance:
+    if not home:
+        return dg.DagsterInstance.ephemeral(settings=_NO_TELEMETRY)
+    if not Path(home).expanduser().is_dir():
+        raise RunError(f"DAGSTER_HOME is {home}, which is not a folder. Make it, or unset the variable.")
+    return dg.DagsterInstance.local_temp(
+        str(Path(home).expanduser().resolve()), {**_NO_TELEMETRY, "compute_logs": _NO_CAPTURE}
+    )
