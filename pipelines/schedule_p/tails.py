@@ -20,6 +20,7 @@ from schedule_p.methods.given_tails import (
 )
 from schedule_p.methods.hoerl import hoerl
 from schedule_p.methods.indications import indications
+from schedule_p.methods.lifetime_tails import mueller, shane_morelli
 from schedule_p.methods.link_ratios import average_link_ratios, link_ratios
 from schedule_p.methods.payment_decay import mcclenahan, skurnick
 from schedule_p.methods.pipia import pipia_weibull
@@ -54,10 +55,12 @@ __all__ = [
     "link_ratios",
     "maximum_possible_loss",
     "mcclenahan",
+    "mueller",
     "ncci",
     "pipia_weibull",
     "power_curve",
     "restated_history",
+    "shane_morelli",
     "sherman_boor",
     "skurnick",
     "weibull",

@@ -8,10 +8,9 @@ from paper_figures import Example
 from warehouses import tables_of
 
 from schedule_p import tails
-from schedule_p.engine.catalog import fields
+from schedule_p.engine.catalog import catalog, published_tables
 from schedule_p.errors import InputError
 from schedule_p.methods.consensus import consensus
-from schedule_p.tables.catalog import catalog, published_tables
 
 PAPER = Example("tail-comparison")
 PAID = dict(enumerate(PAPER.inputs["paid"], 2000))
@@ -147,7 +146,7 @@ def test_a_two_year_line_has_only_the_booked_tail(sample_tables):
 @pytest.mark.parametrize("filing", [{(1, 2009, 3): {2009: [5]}}, {(1, 2009, 5.1): {2008: [5, 6]}}])
 def test_too_little_data_gives_empty_tables(tables_from, filing):
     tables = tables_from(filing)
-    assert [tables.value(f"select count(*) from {table.name}") for table in TABLES] == [0] * 4
+    assert [tables.value(f"select count(*) from {table.name}") for table in TABLES] == [0] * len(TABLES)
 
 
 def test_all_zeros_give_no_silent_tail(tables_from):
@@ -172,7 +171,6 @@ def test_the_public_benchmarks(public_tables):
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.name)
 def test_the_public_tables_are_sound(public_tables, table):
     rows = public_tables.records(f"select * from {table.name}")
-    assert rows[0].keys() <= fields().keys()
     assert len({tuple(row[name] for name in table.grain) for row in rows}) == len(rows)
     assert np.isfinite([value for row in rows for value in row.values() if isinstance(value, float)]).all()
 

@@ -9,6 +9,7 @@ from schedule_p.methods.tail import Span, Tail, Test, Verdict, conclude, tail_me
 from schedule_p.methods.triangles import check_measure
 
 GROWTH_YEARS = 5
+_MOST_DISPOSAL_COST = 3.0
 
 
 @tail_method
@@ -63,6 +64,7 @@ def sherman_boor(
         paid_now + cost * case_now,
         (~seen.any(axis=(-2, -1)), Verdict.BLANK_INPUT),
         (total(disposed) <= 0, Verdict.NO_CASE_DISPOSED),
+        (cost > _MOST_DISPOSAL_COST, Verdict.COSTLY_DISPOSAL),
         span=span_of(in_range),
         disposal_cost=cost,
     )

@@ -75,10 +75,12 @@ def upward_tests(development: Floats, in_range: Mask, least: int = 2) -> list[Te
     """Whether the fit range holds enough upward development."""
     seen = (np.isfinite(development) & in_range).sum(axis=-1)
     used = (upward(development) & in_range).sum(axis=-1)
+    near_cut_off = in_range & (development > LEAST_DEVELOPMENT / 2) & (development < LEAST_DEVELOPMENT * 2)
     return [
         ((seen > 0) & (used == 0), Verdict.NO_UPWARD_DEVELOPMENT),
         (used < least, Verdict.TOO_FEW_PERIODS),
         (2 * used < seen, Verdict.MOSTLY_LEFT_OUT),
+        (near_cut_off.any(axis=-1), Verdict.NEAR_CUT_OFF),
     ]
 
 

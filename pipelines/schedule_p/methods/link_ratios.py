@@ -26,6 +26,8 @@ def as_floats(values: ArrayLike | None) -> Floats:
 
 def as_triangle(rows: ArrayLike | Sequence[Sequence[Any]]) -> Floats:
     """An array from an array, or from rows of unequal length, which are padded with blanks. None is a blank."""
+    if isinstance(rows, list | tuple) and rows and all(_holds_rows(each) for each in rows):
+        return np.stack([as_triangle(each) for each in rows])
     if isinstance(rows, list | tuple) and rows and all(np.ndim(row) == 1 for row in rows):
         width = max(len(row) for row in rows)
         rows = [[*row, *[None] * (width - len(row))] for row in rows]
@@ -33,6 +35,10 @@ def as_triangle(rows: ArrayLike | Sequence[Sequence[Any]]) -> Floats:
     if triangle.ndim < 2:
         raise ValueError("a triangle needs a row for each accident year and a column for each age")
     return triangle
+
+
+def _holds_rows(values: Any) -> bool:
+    return isinstance(values, list | tuple) and any(isinstance(each, list | tuple | np.ndarray) for each in values)
 
 
 def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:

@@ -21,6 +21,8 @@ class Verdict(Enum):
     BELOW_REPORTED = "flagged", "The paid tail is below the oldest year's ratio of reported to paid."
     NO_LIMIT = "flagged", "The fitted curve has no limit in reach, so the tail rests on the horizon."
     MOSTLY_LEFT_OUT = "flagged", "Most periods in the fit range show no upward development and were left out."
+    NEAR_CUT_OFF = "flagged", "A link ratio is close to 1.0005, below which it is left out, so the fit may jump."
+    COSTLY_DISPOSAL = "flagged", "Payments were over three times the fall in case reserves, which say little of them."
     NO_DECAY_FOUND = "flagged", "The best fit ends all development after the first period."
     SHORT_HISTORY = "flagged", "The growth factor rests on fewer than five earlier accident years."
     INDUSTRY_STANDS_IN = "flagged", "The unadjusted industry tail stands in for an indication that could not be made."

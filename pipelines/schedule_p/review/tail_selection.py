@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedule_p.methods.link_ratios import Floats
+from schedule_p.methods.link_ratios import Floats, oldest_year
+from schedule_p.methods.runoff import development_runoff, tail_link_ratios
 from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.review.industry import AGES, Industry
 from schedule_p.review.selections import SETTINGS, UnusableSelection
 from schedule_p.review.tail_indications import Indication, benchmark_tails, own_experience, own_tails
 from schedule_p.settings.tails import TailSettings
 from schedule_p.tables.tail_factors import LEAST_AGE_MONTHS
+
+_FAR_BELOW = 0.95
 
 
 @dataclass(frozen=True)
@@ -50,7 +53,29 @@ def select_tail(
         notes.append(
             f"The {name} tail is extrapolated from only {12 * segment.ages} months. Select one in the settings."
         )
-    return SelectedTail(tail, basis, np.array([tail]), indications, notes)
+    ratios = factors if len(factors) else np.array([np.nan])
+    if selected is None and basis.startswith("benchmark"):
+        least = _least_tail(segment, measure, ratios, reported_tail)
+        if tail < _FAR_BELOW * least:
+            # Paid takes case reserves as they stand, so that it does not merely repeat the reported ultimate.
+            own_tail = indications["own_experience"].tail if measure == "reported" else None
+            reason = (
+                f"The benchmark's {name} tail, {tail:.3f}, implies savings on case reserves that the triangle has not "
+                "shown, so it is raised. Paid and reported development disagree: review the case reserves."
+            )
+            tail = max(own_tail or least, least)
+            indications[basis] = Indication(tail, "flagged", reason)
+            notes.append(reason)
+    horizon_months = settings.horizon_months if settings.horizon_months > 12 * segment.ages else None
+    return SelectedTail(tail, basis, tail_link_ratios(ratios, tail, horizon_months=horizon_months), indications, notes)
+
+
+def _least_tail(segment: Segment, measure: str, ratios: Floats, reported_tail: float | None) -> float:
+    """The tail that pays the oldest year's case reserves, less any savings that reported losses show."""
+    if measure == "reported":
+        return min(development_runoff(ratios).tail or 1.0, 1.0)
+    paid, reported = (row[-1] for row in oldest_year(segment.triangle("paid"), segment.triangle("reported")))
+    return float(reported / paid * min(reported_tail or 1.0, 1.0)) if paid > 0 and reported > 0 else 0.0
 
 
 def _why_not_indicated(measure: str, method: str) -> str:
