@@ -158,7 +158,8 @@ def test_all_zeros_give_no_silent_tail(tables_from):
 
 def test_the_public_benchmarks(public_tables):
     rows = public_tables.records("select * from benchmark_tails where as_of_year >= 1997")
-    assert len(rows) == 20 * 6 * 2 * 10
+    # Line F1 starts in 2000, so it has 5, 6, ... 10 ages from 2004 on.
+    assert len(rows) == 2 * (20 * 6 * 10 + sum(range(5, 10)) + 8 * 10)
     assert all(0 < row["tail_low"] <= row["tail"] <= row["tail_high"] for row in rows)
     gaps = public_tables.rows(
         """select max(amount * tail) / min(amount * tail) from benchmark_tails
