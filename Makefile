@@ -1,23 +1,25 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+# `run` and `ui` share it, so that the UI shows runs from the command line.
+DAGSTER_HOME ?= $(CURDIR)/.dagster
 
-.PHONY: run test lint typecheck ui docs pins
+.PHONY: run test lint typecheck ui docs pins dagster-home
 
-run: $(VENV)/.has-core
-	@$(BIN)/schedule-p run $(ARGS)
+run: $(VENV)/.has-core dagster-home
+	@DAGSTER_HOME="$(DAGSTER_HOME)" $(BIN)/schedule-p run $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
-ui: $(VENV)/.has-ui
-	@mkdir -p .dagster && cp -n assets/dagster.yaml .dagster/ 2>/dev/null || true
-	VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(abspath .dagster)" \
+ui: $(VENV)/.has-ui dagster-home
+	VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(DAGSTER_HOME)" \
 		DAGSTER_DISABLE_TELEMETRY=1 DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg dev --host 127.0.0.1 $(ARGS)
 
 lint: $(VENV)/.has-lint typecheck
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	PYTHONPATH=pipelines $(BIN)/lint-imports --no-cache
 	$(BIN)/sqlfluff lint --processes 2 sql
 
 typecheck: $(VENV)/.has-lint
@@ -29,6 +31,10 @@ docs: $(VENV)/.has-core
 pins:
 	uv export --no-hashes --no-emit-project --no-header --no-annotate \
 		--extra ui --extra test --extra lint --output-file requirements.txt
+
+dagster-home:
+	@mkdir -p "$(DAGSTER_HOME)"
+	@test -e "$(DAGSTER_HOME)/dagster.yaml" || cp assets/dagster.yaml "$(DAGSTER_HOME)"
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed")'

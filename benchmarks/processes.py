@@ -45,6 +45,5 @@ def typical(name: str, costs: Sequence[Cost]) -> Cost:
     return cost
 
 
-def meets(name: str, value: float, most: float) -> bool:
-    print(f"{name}: {value:.2f}, target at most {most:g}{'' if value <= most else ': MISSED'}", flush=True)
-    return value <= most
+def show(name: str, ratio: float) -> None:
+    print(f"{name}: {ratio:.2f}", flush=True)

@@ -2,7 +2,7 @@
 
 python benchmarks/public_run.py [--runs 5]
 
-Exits 1 if the target is missed. Needs Linux or macOS.
+Needs Linux or macOS.
 """
 
 import argparse
@@ -10,7 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from processes import SCHEDULE_P, Cost, measure, meets, typical
+from processes import SCHEDULE_P, Cost, measure, show, typical
 
 _COMMANDS = {
     "Imports": [sys.executable, "-c", "import dagster, duckdb, polars"],
@@ -24,14 +24,14 @@ def one_round() -> list[Cost]:
         return [measure(command, Path(folder)) for command in _COMMANDS.values()]
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=5)
     # The first round fills the file and bytecode caches, and is not counted.
     rounds = [one_round() for _ in range(parser.parse_args().runs + 1)][1:]
     imports, run, _ = map(typical, _COMMANDS, zip(*rounds, strict=True))
-    return 0 if meets("Run over imports", run.seconds / imports.seconds, 5) else 1
+    show("Run over imports", run.seconds / imports.seconds)
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

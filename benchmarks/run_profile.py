@@ -7,6 +7,7 @@ import argparse
 import importlib
 import tempfile
 import time
+import uuid
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -24,30 +25,36 @@ def stage(*names: str) -> Iterator[None]:
 
 def profile(inputs: tuple[Path, ...], output: Path) -> None:
     with stage("Imports"):
-        for module in ("assets.job", "readers.ingest", "report.contents", "report.layout.workbook"):
+        for module in ("assets.job", "readers.statements.ingest", "report.contents", "layout.workbook"):
             importlib.import_module(f"schedule_p.{module}")
-        from schedule_p.assets.job import execute
+        from schedule_p import report
+        from schedule_p.assets.command_line import execute
         from schedule_p.tables.catalog import catalog
+        from schedule_p.warehouse.draft import Draft
+        from schedule_p.warehouse.folder import REPORT, WORKBOOK
         from schedule_p.warehouse.plan import Request
         from schedule_p.warehouse.run import open_run
 
         every_table = catalog().values()
-    with open_run(Request(inputs, not inputs, output, None, False)) as run:
+    run_id = str(uuid.uuid4())
+    with open_run(Request(inputs, not inputs, output), run_id) as run:
         with stage("Reading the files"):
-            tables = run.tables
+            run.read_filings()
         for table in every_table:
             with stage(f"Tables: {table.subject}", table.name):
-                tables.build(table.name)
+                list(run.build([table.name]))
         with stage("Writing the database"):
-            assert run.draft.exists()
-        with stage("Checking the database"):
-            run.require_sound()
+            draft = Draft(run)
+            draft.write_database()
         with stage("Report"):
-            run.write_report()
+            draft.write_from_database(REPORT, report.write_report)
         with stage("Workbook"):
-            run.write_workbook()
-        with stage("Dagster, and publishing"):
-            execute(run)
+            draft.write_from_database(WORKBOOK, report.write_workbook)
+        with stage("Checking and publishing"):
+            draft.publish()
+    run_id = str(uuid.uuid4())
+    with open_run(Request(inputs, not inputs, output), run_id) as run, stage("Dagster, with nothing left to build"):
+        execute(run, run_id, None)
 
 
 def main() -> None:

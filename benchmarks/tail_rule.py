@@ -3,22 +3,16 @@
 Usage: python benchmarks/tail_rule.py
 """
 
-import tempfile
 from itertools import combinations, product
-from pathlib import Path
 
 import duckdb
 import numpy as np
+from public_tables import public_tables
 
-from schedule_p.engine.filings import Filings, ParseCache
-from schedule_p.engine.table_cache import TableCache
 from schedule_p.methods.backtest import joined, score
 from schedule_p.methods.recommended import RULE, SIGNS, Rule, apply_rule
-from schedule_p.readers.files.sources import public_source
-from schedule_p.settings import Settings
 from schedule_p.tables.catalog import catalog
 from schedule_p.tables.tail_backtest import cases_by_line
-from schedule_p.warehouse.folder import OutputFolder
 
 YEAR = 1997
 CANDIDATES = [
@@ -42,11 +36,8 @@ def candidate_scores(db: duckdb.DuckDBPyConnection) -> tuple[np.ndarray, np.ndar
 
 
 def main() -> None:
-    with tempfile.TemporaryDirectory() as folder:
-        settings, output = Settings(), OutputFolder(Path(folder))
-        filings = Filings(ParseCache(output, settings).load([public_source()]))
-        with TableCache(filings, settings, output).expose(*catalog()["tail_backtest"].reads) as db:
-            scores, lines = candidate_scores(db)
+    with public_tables() as tables:
+        scores, lines = candidate_scores(tables.connect(*catalog()["tail_backtest"].reads))
     means = scores.mean(axis=1)
     ranked = means.argsort(kind="stable")
     print(f"{len(CANDIDATES)} candidates on {len(lines)} cases of {YEAR}. The best ten:")

@@ -4,6 +4,9 @@ import pytest
 from filelock import FileLock
 from warehouses import SAMPLE, schedule_p, tables_of
 
+# Tests must not record their runs in the developer's own Dagster instance.
+os.environ.pop("DAGSTER_HOME", None)
+
 
 @pytest.fixture(scope="session")
 def public_tables(tmp_path_factory):

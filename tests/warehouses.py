@@ -2,18 +2,24 @@
 
 import subprocess
 import sys
+from functools import cache
 from pathlib import Path
 
 import duckdb
 
-from schedule_p.engine.catalog import tables_read
-from schedule_p.engine.filings import Filings, ParseCache
+from schedule_p import report
+from schedule_p.engine.batch import TablesOnDemand
+from schedule_p.engine.cache import Cache
+from schedule_p.engine.filings import filed_tables
+from schedule_p.engine.lineage import Lineage
+from schedule_p.engine.parsing import parse_files
 from schedule_p.engine.table import FILED
-from schedule_p.engine.table_cache import TableCache
+from schedule_p.engine.workspace import Workspace
 from schedule_p.readers.files.sources import find_sources, public_source
 from schedule_p.settings.file import load_settings
 from schedule_p.tables.catalog import catalog
-from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.draft import Draft
+from schedule_p.warehouse.folder import REPORT, WORKBOOK, OutputFolder
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
 
@@ -21,14 +27,24 @@ DATA = Path(__file__).parent / "data"
 SAMPLE = DATA / "sample-statements"
 
 
+@cache
+def _lineage():
+    return Lineage({*catalog(), *FILED})
+
+
 class Tables:
     """Builds only the tables that a query names."""
 
-    def __init__(self, cache):
-        self.cache = cache
+    def __init__(self, files, ignored, settings, cache):
+        self.on_demand = TablesOnDemand(
+            catalog(), filed_tables(files, ignored), settings, Workspace(cache, settings.resources)
+        )
+
+    def connect(self, *names):
+        return self.on_demand.connect(*names)
 
     def cursor(self, query, parameters=None):
-        return self.cache.expose(*tables_read(query.lower(), {*catalog(), *FILED})).execute(query, parameters)
+        return self.connect(*_lineage().tables_read(query)).execute(query, parameters)
 
     def rows(self, query, parameters=None):
         return self.cursor(query, parameters).fetchall()
@@ -43,14 +59,15 @@ class Tables:
         return value
 
 
-def tables_of(folder, paths=(), settings="", public=False):
+def tables_of(folder, paths=(), settings="", public=False, cache_folder=None):
     folder.mkdir(parents=True, exist_ok=True)
     (folder / "settings.toml").write_text(settings, encoding="utf-8")
     loaded = load_settings(folder / "settings.toml")
     output = OutputFolder(folder / "warehouse")
+    cache = Cache(cache_folder or output.cache, output.scratch)
     found = find_sources([Path(path) for path in paths])
-    files = ParseCache(output, loaded).load([*found.sources, *([public_source()] if public else [])])
-    return Tables(TableCache(Filings(files, found.ignored), loaded, output))
+    files = parse_files([*found.sources, *([public_source()] if public else [])], loaded, cache)
+    return Tables(files, found.ignored, loaded, cache)
 
 
 def schedule_p(*arguments, cwd=None):
@@ -65,11 +82,18 @@ def query(warehouse, sql, parameters=None):
 
 
 def publish(output, *inputs, settings=None):
-    """A whole run in this process, without Dagster."""
+    """The work of every asset, without Dagster. Gives the names of the tables that were built anew, or None."""
     config = None
     if settings is not None:
         (config := output.parent / "settings.toml").write_text(settings, encoding="utf-8")
     with open_run(Request(inputs, output=output, config=config)) as run:
-        if not run.is_unchanged:
-            run.publish()
-    return run
+        if run.is_unchanged:
+            return None
+        run.read_filings()
+        rebuilt = {table.name for table, built in run.build(catalog()) if built.is_new}
+        draft = Draft(run)
+        draft.write_database()
+        draft.write_from_database(REPORT, report.write_report)
+        draft.write_from_database(WORKBOOK, report.write_workbook)
+        draft.publish()
+    return rebuilt

@@ -192,7 +192,7 @@ def test_swing_and_backtest(tmp_path):
 @pytest.mark.parametrize("incurred", [0, 500], ids=["no points", "one point"])
 def test_every_table_builds_from_a_single_row(tmp_path, incurred):
     tables = calibrated(tmp_path, [Row(1, 2010, incurred)])
-    counts = {name: tables.cache.row_count(name) for name in catalog()}
+    counts = {name: tables.value(f"select count(*) from {name}") for name in catalog()}
     assert counts["prf_by_size"] == counts["prf_by_accident_year"] == (incurred > 0)
     assert counts["prf_by_maturity"] == counts["prf_backtest"] == counts["prf_current_method"] == 0
     assert tables.rows("from premium_risk_factors where prf_low is null and reason is null") == []

@@ -7,13 +7,12 @@ import pytest
 from statements import write_statements
 from warehouses import SAMPLE, Tables, tables_of
 
-from schedule_p.engine.filings import Filings, ParseCache
-from schedule_p.engine.table_cache import TableCache
+from schedule_p.engine.cache import Cache
+from schedule_p.engine.parsing import parse_files
 from schedule_p.lines import LOBS
 from schedule_p.readers.files.sources import find_sources
 from schedule_p.settings import Settings
 from schedule_p.tables.catalog import checks
-from schedule_p.warehouse.folder import OutputFolder
 
 COUNTS = "select check_name, count(*) from data_findings group by all"
 
@@ -72,10 +71,10 @@ def test_the_generator_repeats_itself_and_overwrites(tmp_path, companies):
 
 
 def test_strays_and_notes_are_listed(tmp_path):
-    output, settings = OutputFolder(tmp_path), Settings()
-    [file] = ParseCache(output, settings).load(find_sources([SAMPLE / "2010-part-1.csv"]).sources)
+    cache, settings = Cache(tmp_path / "cache", tmp_path / "scratch"), Settings()
+    [file] = parse_files(find_sources([SAMPLE / "2010-part-1.csv"]).sources, settings, cache)
     noted = replace(file, reading=replace(file.reading, notes=["sheet 'Cover' holds no table"]))
-    tables = Tables(TableCache(Filings([noted], [("~$a.xlsx", "an Office lock file")]), settings, output))
+    tables = Tables([noted], [("~$a.xlsx", "an Office lock file")], settings, cache)
 
     assert tables.rows("select message, source_file from files_are_read_without_remark order by all") == [
         ("Passed over, not read as data: an Office lock file", "~$a.xlsx"),

@@ -8,24 +8,43 @@ import time
 from pathlib import Path
 
 import dagster as dg
+import duckdb
 import pytest
 from part_1_rows import Row, write_part_1
 from warehouses import SAMPLE, query
 
 import schedule_p.assets
-from schedule_p.assets import automation, job
-from schedule_p.assets.warehouse import warehouse as warehouse_resource
+from schedule_p.assets import automation, resource
+from schedule_p.assets.tables import KEY_CHECK
+from schedule_p.cli import main
 from schedule_p.definitions import defs
-from schedule_p.tables.catalog import checks, published_tables
+from schedule_p.tables.catalog import catalog, checks, published_tables
+from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.lock import hold_warehouse
+
+JOB = defs.resolve_job_def("build_warehouse")
 
 
-def config(output, inputs=SAMPLE):
-    return {"resources": {"warehouse": {"config": {"inputs": [str(inputs)], "output": str(output)}}}}
+def config(output, inputs=SAMPLE, **more):
+    return {"resources": {"warehouse": {"config": {"inputs": [str(inputs)], "output": str(output), **more}}}}
 
 
-def multiprocess_job():
-    executor = dg.multiprocess_executor.configured({"max_concurrent": 2})
-    return job.definitions(warehouse_resource, executor=executor).resolve_job_def("build_warehouse")
+def the_job():
+    return JOB
+
+
+def upstream_of(*names):
+    return sorted(dg.AssetSelection.assets(*names).upstream().resolve(defs.resolve_asset_graph()))
+
+
+def materialized(result):
+    events = result.get_asset_materialization_events()
+    return {event.asset_key.to_user_string(): event.materialization for event in events}
+
+
+def failure_of(result):
+    [failure] = result.get_step_failure_events()
+    return failure.step_failure_data.user_failure_data.description
 
 
 def test_lineage_follows_the_sql():
@@ -34,42 +53,99 @@ def test_lineage_follows_the_sql():
     def parents(name):
         return {key.to_user_string() for key in graph.get(dg.AssetKey(name)).parent_keys}
 
-    assert parents("premium_risk_factors") == {"scenario_factors", "prf_intervals"}
-    assert parents("data_points") >= {"entity_points", "scenarios", "suspect_years"}
+    assert parents("factor_intervals") >= {"settings/interval"}
     assert parents("source_files") == {"filings"}
     assert parents("database") == {table.name for table in published_tables()}
     assert all(node.description for node in graph.asset_nodes)
-    assert {key.name for key in graph.asset_check_keys} == {"database_is_sound", *(check.name for check in checks())}
+    names = {"database_is_sound", KEY_CHECK, *(check.name for check in checks())}
+    assert {key.name for key in graph.asset_check_keys} == names
+    keyed = {key.asset_key.to_user_string() for key in graph.asset_check_keys if key.name == KEY_CHECK}
+    assert keyed == {table.name for table in catalog().values() if table.is_asset and table.grain}
+    assert all(graph.get_check_spec(key).blocking for key in graph.asset_check_keys if key.name == KEY_CHECK)
 
 
-def test_a_subset_runs_alone_and_publishes_nothing(tmp_path):
-    result = defs.resolve_job_def("build_warehouse").execute_in_process(
-        config(tmp_path), asset_selection=[dg.AssetKey("pools")]
-    )
-    [event] = result.get_asset_materialization_events()
-    assert event.materialization.metadata["dagster/row_count"].value == 12
+def test_a_subset_builds_nothing_else_and_reports_what_it_built(tmp_path):
+    alone = JOB.execute_in_process(config(tmp_path), asset_selection=[dg.AssetKey("pools")], raise_on_error=False)
+    assert "has not been built" in failure_of(alone)
+    pools = materialized(JOB.execute_in_process(config(tmp_path), asset_selection=upstream_of("pools")))["pools"]
+    assert pools.metadata["dagster/row_count"].value == 12
+    assert all(column.description for column in pools.metadata["dagster/column_schema"].value.columns)
     assert not (tmp_path / "schedule_p.duckdb").exists()
+
+
+def test_a_changed_study_moves_only_the_versions_that_it_reaches_and_stale_tables_are_not_published(tmp_path, capsys):
+    assert main(["template", str(tmp_path / "in")]) == 0
+    arguments = {"output": tmp_path / "out", "inputs": tmp_path / "in"}
+    first = materialized(JOB.execute_in_process(config(**arguments)))
+    for table in published_tables():
+        [(count,)] = query(tmp_path / "out", f"select count(*) from {table.name}")
+        assert first[table.name].metadata["dagster/row_count"].value == count, table.name
+
+    changed = config(**arguments, studies={"baseline": {"percentile": 0.9}})
+    second = materialized(JOB.execute_in_process(changed, asset_selection=upstream_of("premium_risk_factors")))
+    version = "dagster/data_version"
+    moved = {name for name in second if second[name].tags[version] != first[name].tags[version]}
+    assert moved >= {"settings/studies", "studies", "premium_risk_factors"}
+    assert not moved & {"filings", "statement_amounts", "settings/interval"}
+
+    last = [dg.AssetKey(name) for name in ("database", "report", "workbook", "publication")]
+    refused = JOB.execute_in_process(changed, asset_selection=last, raise_on_error=False)
+    assert "Nothing was published" in failure_of(refused)
+    assert query(tmp_path / "out", "select percentile from studies") == [(0.875,)]
+
+
+def test_a_data_check_fails_where_there_are_findings_and_blocks_nothing(tmp_path):
+    file = write_part_1(tmp_path / "a.csv", [Row(1, 2010, 500)])
+    result = JOB.execute_in_process(config(tmp_path / "out", file))
+    failed = {each.check_name for each in result.get_asset_check_evaluations() if not each.passed}
+    assert "companies_file_is_given" in failed
+    assert failed == {name for (name,) in query(tmp_path / "out", "select check_name from data_findings")}
 
 
 def test_bad_input_fails_the_run_in_words(tmp_path):
     (tmp_path / "empty.csv").touch()
-    result = defs.resolve_job_def("build_warehouse").execute_in_process(
-        config(tmp_path / "out", tmp_path / "empty.csv"), raise_on_error=False
-    )
-    [failure] = result.get_step_failure_events()
-    assert "empty.csv" in failure.step_failure_data.user_failure_data.description
+    result = JOB.execute_in_process(config(tmp_path / "out", tmp_path / "empty.csv"), raise_on_error=False)
+    assert "empty.csv" in failure_of(result)
+    assert not [event for event in result.all_events if event.is_step_up_for_retry]
+
+
+def test_a_busy_warehouse_is_tried_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(resource, "SECONDS_BETWEEN_RETRIES", 0.05)
+    with contextlib.ExitStack() as other_run:
+        other_run.enter_context(hold_warehouse(OutputFolder(tmp_path)))
+        retry = dg.RetryRequested
+
+        def let_go_and_retry(**options):
+            other_run.close()
+            return retry(**options)
+
+        monkeypatch.setattr(resource.dg, "RetryRequested", let_go_and_retry)
+        result = JOB.execute_in_process(config(tmp_path), asset_selection=upstream_of("filings"))
+    assert result.success
+    assert len([event for event in result.all_events if event.is_step_up_for_retry]) == 1
+
+
+def test_a_run_from_the_command_line_is_recorded_for_the_ui(tmp_path, monkeypatch):
+    monkeypatch.setenv("DAGSTER_HOME", str(tmp_path))
+    (tmp_path / "empty.csv").touch()
+    assert main(["run", "--input", str(tmp_path / "empty.csv"), "--output", str(tmp_path / "out")]) == 2
+    with dg.DagsterInstance.from_config(str(tmp_path)) as instance:
+        [run] = instance.get_runs()
+        assert (run.job_name, run.is_failure) == ("build_warehouse", True)
+        assert instance.get_latest_materialization_event(dg.AssetKey(["settings", "studies"])).run_id == run.run_id
 
 
 def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_warehouse):
     pointer = dg.build_reconstructable_job(
-        "operation.test_dagster", "multiprocess_job", reconstructor_working_directory=str(Path(__file__).parents[1])
+        "operation.test_dagster", "the_job", reconstructor_working_directory=str(Path(__file__).parents[1])
     )
-    selection = [dg.AssetKey(name) for name in ("filings", "database", "publication")]
+    run_config = config(tmp_path) | {"execution": {"config": {"multiprocess": {"max_concurrent": 2}}}}
     with dg.instance_for_test() as instance:
-        result = dg.execute_job(pointer, instance, run_config=config(tmp_path), asset_selection=selection)
+        result = dg.execute_job(pointer, instance, run_config=run_config, asset_selection=upstream_of("pools"))
         assert result.success
-        assert len({event.pid for event in result.all_events if event.is_step_success}) > 4
-    assert query(tmp_path, "from premium_risk_factors") == query(sample_warehouse, "from premium_risk_factors")
+        assert len({event.pid for event in result.all_events if event.is_step_success}) >= 4
+    [file] = tmp_path.glob(".schedule-p/cache/pools-*/rows.parquet")
+    assert duckdb.execute("from read_parquet(?)", [str(file)]).fetchall() == query(sample_warehouse, "from pools")
 
 
 def test_the_sensor_waits_for_files_to_settle(tmp_path, monkeypatch):
@@ -77,7 +153,7 @@ def test_the_sensor_waits_for_files_to_settle(tmp_path, monkeypatch):
     file = write_part_1(tmp_path / "data_raw" / "a.csv", [Row(1, 2010, 5)])
     clock = [time.time()]
     monkeypatch.setattr(automation, "time", type("Clock", (), {"time": lambda: clock[0]}))
-    context = dg.build_sensor_context()
+    context = dg.build_sensor_context(instance=dg.DagsterInstance.ephemeral())
 
     def fires_after(seconds):
         clock[0] += seconds

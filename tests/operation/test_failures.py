@@ -2,6 +2,7 @@
 
 import errno
 import json
+import shutil
 import subprocess
 import sys
 
@@ -13,7 +14,7 @@ import schedule_p.report
 from schedule_p.cli import main
 from schedule_p.warehouse import soundness
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.publication import exclusive
+from schedule_p.warehouse.lock import hold_warehouse
 
 NINETIETH = "[studies.baseline]\npercentile = 0.9"
 
@@ -68,10 +69,10 @@ def test_a_failed_check_stops_publication(warehouse, arguments, contents, monkey
 @pytest.mark.parametrize(
     ("damage", "fault"),
     [
-        ("insert into pools from pools limit 1", "pools: has more than one row per study, company_code"),
-        ("update prf_by_size set prf = 'nan' where band = 1", "prf_by_size: holds infinity or NaN"),
         ("comment on column pools.entity is null", "pools: column entity has no description"),
         ("delete from data_points where accident_year = 2005", "the points differ"),
+        ("delete from reserve_points where reserve_year = 2005", "reserve_risk_factors: the points differ"),
+        ("update benchmark_tails set tail = tail_high + 1", "outside its range"),
     ],
 )
 def test_the_checks_find_damage(warehouse, damage, fault):
@@ -92,7 +93,7 @@ def test_a_client_does_not_block_a_run_and_keeps_its_view(warehouse, arguments, 
 
 
 def test_the_second_of_two_runs_waits(warehouse):
-    with exclusive(OutputFolder(warehouse)):
+    with hold_warehouse(OutputFolder(warehouse)):
         process = start(["run", "--input", str(SAMPLE), "--output", str(warehouse)])
         wait_for(process, "Another run is using")
         assert process.poll() is None
@@ -121,7 +122,16 @@ def test_files_of_others_are_not_replaced(tmp_path, name):
     assert (tmp_path / name).read_text() == "mine"
 
 
-def test_a_damaged_database_is_built_again_with_its_history(warehouse):
-    (warehouse / "schedule_p.duckdb").write_bytes(b"damaged")
-    publish(warehouse, SAMPLE)
+@pytest.mark.parametrize("damaged", ["header", "middle"])
+def test_a_damaged_database_and_cache_are_built_again_with_the_history(tmp_path, sample_warehouse, damaged):
+    # The folder's name holds "lock", as DuckDB's message for a database in use does.
+    warehouse = shutil.copytree(sample_warehouse, tmp_path / "blockstore", symlinks=True)
+    with (warehouse / "schedule_p.duckdb").open("r+b") as file:
+        file.seek(0 if damaged == "header" else 500_000)
+        file.write(bytes(4096) if damaged == "header" else b"x" * 4096)
+    cache = warehouse / ".schedule-p" / "cache"
+    for file in [*cache.glob("pools-*/*.parquet"), *cache.glob("filed_rows-*/*.duckdb"), *cache.glob("studies-*/*")]:
+        file.write_bytes(file.read_bytes()[:20])
+    assert publish(warehouse, SAMPLE) >= {"pools", "studies"}
     assert query(warehouse, "select run_id from runs") == [(1,), (2,)]
+    assert query(warehouse, "from pools") == query(sample_warehouse, "from pools")

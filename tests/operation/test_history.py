@@ -53,7 +53,7 @@ def test_each_run_keeps_its_inputs_settings_and_results(three_runs):
 def test_diff_names_the_file_the_setting_and_the_point(three_runs, capsys):
     warehouse, code = three_runs
     printed = diff(capsys, warehouse)
-    factors = printed.partition("Factors")[2].partition("Tails")[0]
+    factors = printed.partition("Factors")[2].partition("Reserve factors")[0]
     assert re.findall(r"baseline (\w+)", factors) == ["B", "D"]
     assert "baseline B 80 0.9714" in factors
     assert re.search(r"added \S+amended/late.csv 1 ", printed)
@@ -68,7 +68,7 @@ def test_diff_of_chosen_runs(three_runs, capsys):
     printed = diff(capsys, warehouse, "1", "2")
     assert "B paid 2009 -> 2010" in printed and "2010-part-3.csv" in printed and "cells added" in printed
     assert "Settings: no change" in printed
-    assert diff(capsys, warehouse, "3", "3").count("no change") == 7
+    assert diff(capsys, warehouse, "3", "3").count("no change") == 8
     assert main(["diff", "9", "--output", str(warehouse)]) == 2
 
 

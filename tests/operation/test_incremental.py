@@ -1,3 +1,4 @@
+import os
 import random
 import shutil
 
@@ -6,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from warehouses import SAMPLE, publish, query, tables_of
 
-from schedule_p.engine import table_cache
+from schedule_p.engine import build
 from schedule_p.errors import InputError
 from schedule_p.readers.statements import ingest
+from schedule_p.settings import Settings
 from schedule_p.tables.catalog import published_tables
-from schedule_p.warehouse import bulk, plan
+from schedule_p.warehouse import filed_rows, plan, watching
 
 STUDIES = ["", "[studies.baseline]\npooling = false", "[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'"]
 
@@ -53,12 +55,12 @@ def test_a_further_year_is_added_to_the_cached_database(tmp_path, sample_warehou
     filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
     publish(tmp_path / "warehouse", filings)
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
-    added, in_years = set(), bulk.in_years
-    monkeypatch.setattr(bulk, "in_years", lambda years: added.update(years) or in_years(years))
+    added, in_years = set(), filed_rows.in_years
+    monkeypatch.setattr(filed_rows, "in_years", lambda years: added.update(years) or in_years(years))
     publish(tmp_path / "warehouse", filings)
     assert added == {2010}
-    assert len(list(tmp_path.glob("warehouse/.schedule-p/cache/bulk-*"))) == 1
-    for table in bulk.bulk_tables():
+    assert len(list(tmp_path.glob("warehouse/.schedule-p/cache/filed_rows-*"))) == 1
+    for table in filed_rows.FILED_ROWS:
         rows = f"select * exclude (source_file) from {table} order by all"
         assert query(tmp_path / "warehouse", rows) == query(sample_warehouse, rows)
 
@@ -79,21 +81,18 @@ def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch)
 
 
 def test_a_study_rebuilds_no_triangle_and_a_new_version_rebuilds_all(warehouse, monkeypatch):
-    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9").tables.rebuilt
+    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
     assert "premium_risk_factors" in rebuilt
     assert not rebuilt & {"industry_triangles", "benchmark_tails", "filed_amounts"}
-    for module in (plan, table_cache):
+    for module in (plan, build):
         monkeypatch.setattr(module, "code_digest", lambda: "a later release")
-    assert (
-        "industry_triangles"
-        in publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9").tables.rebuilt
-    )
+    assert "industry_triangles" in publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
 
 
 def test_a_deleted_result_is_published_again(warehouse):
-    assert publish(warehouse, SAMPLE).is_unchanged
+    assert publish(warehouse, SAMPLE) is None
     (warehouse / "parquet" / "pools.parquet").unlink()
-    assert not publish(warehouse, SAMPLE).is_unchanged
+    assert publish(warehouse, SAMPLE) == set()
     assert (warehouse / "parquet" / "pools.parquet").exists()
 
 
@@ -109,3 +108,43 @@ def test_a_file_that_changes_while_it_is_read_is_not_cached(tmp_path, monkeypatc
     with pytest.raises(InputError, match="changed while it was being read"):
         tables_of(tmp_path, [file])
     assert list(tmp_path.glob("warehouse/.schedule-p/cache/*")) == []
+
+
+def test_an_edit_that_keeps_size_and_time_is_a_change(tmp_path, monkeypatch):
+    monkeypatch.setattr(watching, "_CHANGE_TIME_IS_CREATION", True)
+    file, request = tmp_path / "a.csv", plan.Request((tmp_path / "a.csv",))
+
+    def seen(premium):
+        file.write_text(f"company_code,statement_year,line,part,accident_year,3,28\n1,2010,B,1,2010,{premium},5\n")
+        os.utime(file, (10**9, 10**9))
+        return plan.make_plan(request, Settings(), False).fingerprint, watching.snapshot(request).signature
+
+    first, same, other = seen(7), seen(7), seen(8)
+    assert first == same
+    assert first[0] != other[0] and first[1] != other[1]
+
+
+@pytest.mark.parametrize(
+    ("settings", "question"),
+    [
+        ("[interval]\nlevel = 0.5", "select prf_low from premium_risk_factors order by lob"),
+        ("[columns.lines]\nD = 'E'", "select distinct line from part_1 order by all"),
+        ("[tails]\naverage = 'simple'", "select sum(tail) from tail_factors"),
+        ("[studies.baseline.reserves]\nmin_maturity = 5", "select sum(points) from reserve_risk_factors"),
+    ],
+)
+def test_a_setting_reaches_its_tables_through_the_cache(tmp_path, settings, question):
+    files = sorted(SAMPLE.glob("2010-*"))
+    assert tables_of(tmp_path, files).rows(question) != tables_of(tmp_path, files, settings).rows(question)
+
+
+def test_a_file_that_becomes_an_amendment_wins_though_smaller(tmp_path):
+    header = "company_code,statement_year,line,part,accident_year,3,28\n"
+    (filings := tmp_path / "filings" / "amended").mkdir(parents=True)
+    (filings.parent / "a.csv").write_text(f"{header}1,2010,B,1,2010,1000,700\n")
+    (filings / "b.csv").write_text(f"{header}1,2010,B,1,2010,,500\n")
+    question = "select c3_net_premium, c28_net_incurred from part_1"
+    assert tables_of(tmp_path, [filings.parent]).rows(question) == [(1000, 500)]
+    (filings / "b.csv").rename(filings.parent / "b.csv")
+    (filings.parent / "a.csv").rename(filings / "a.csv")
+    assert tables_of(tmp_path, [filings.parent]).rows(question) == [(1000, 700)]

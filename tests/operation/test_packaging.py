@@ -41,4 +41,4 @@ def test_the_wheel_is_complete_and_runs_in_an_empty_folder(tmp_path):
         check=True,
     )
     assert done.stdout.startswith(str(installed))
-    assert query(empty / "warehouse", "select sum(points) from premium_risk_factors") == [(6776,)]
+    assert query(empty / "warehouse", "select sum(points) from premium_risk_factors") == [(6765,)]

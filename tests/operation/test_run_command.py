@@ -18,7 +18,7 @@ def test_the_summary_sets_the_factors_beside_the_published_ones(public_warehouse
     printed = public_warehouse.with_suffix(".out").read_text(encoding="utf-8")
     private_auto = next(line for line in printed.splitlines() if line.startswith("B ")).split()
     assert private_auto[-6:-4] + private_auto[-3:] == ["1,899", "0.894", "0.974", "0.969", "0.970"]
-    limits = ("adjusting-and-other", "model-transcribed", "too narrow", "F2: The paid tail is below")
+    limits = ("adjusting-and-other", "model-transcribed", "our inference")
     for words in (*limits, "Benchmark tails", "accident year 2001", "report.html"):
         assert words in printed
 
@@ -114,3 +114,34 @@ def test_quick_commands_do_not_import_dagster(warehouse, arguments):
     assert (
         subprocess.run([sys.executable, "-c", script, *arguments, "--output", warehouse], check=False).returncode == 0
     )
+
+
+def test_a_home_folder_in_a_flag(tmp_path, sample_warehouse, monkeypatch, capsys):
+    monkeypatch.setenv("HOME", str(sample_warehouse.parent))
+    monkeypatch.chdir(tmp_path)
+    assert main(["sql", "select count(*) from runs", f"--output=~/{sample_warehouse.name}"]) == 0
+    assert run("--input", SAMPLE, f"--output=~/{sample_warehouse.name}") == 0
+    assert "Nothing has changed" in capsys.readouterr().err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_one_thread_holds_for_check(tmp_path):
+    (tmp_path / "schedule-p.toml").write_text("[resources]\nthreads = 1")
+    script = "import sys; from schedule_p.cli import main; main(sys.argv[1:]); import polars; print(polars.thread_pool_size())"
+    command = [sys.executable, "-c", script, "check", SAMPLE / "2010-part-1.csv"]
+    assert subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.endswith("\n1\n")
+
+
+def test_an_unfinished_download_is_passed_over(tmp_path, capsys):
+    shutil.copy(SAMPLE / "2010-part-1.csv", tmp_path)
+    shutil.copy(SAMPLE / "2009-part-1.csv", tmp_path / "x.csv.download")
+    assert main(["check", str(tmp_path)]) == 0
+    assert "x.csv.download: passed over (an unfinished download" in capsys.readouterr().out
+
+
+def test_two_companies_under_one_heading_are_one_problem(tmp_path, capsys):
+    rows = [f"1,2010,B,1,{year},{premium},{premium // 2}\n" for premium in (1000, 2000) for year in range(2001, 2011)]
+    (tmp_path / "a.csv").write_text(HEADER + "".join(rows))
+    assert main(["check", str(tmp_path)]) == 2
+    [line] = capsys.readouterr().err.splitlines()
+    assert "19 more values of that company disagree" in line and "its own heading" in line

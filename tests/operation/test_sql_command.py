@@ -1,4 +1,5 @@
 import json
+import sys
 
 import duckdb
 import pytest
@@ -59,3 +60,13 @@ def test_the_file_has_the_storage_version_of_duckdb_1(sample_warehouse):
     with duckdb.connect(str(sample_warehouse / "schedule_p.duckdb"), read_only=True) as db:
         [(tags,)] = db.execute("select tags from duckdb_databases() where not internal").fetchall()
     assert tags["storage_version"].startswith("v1.0.0")
+
+
+def test_a_table_fits_the_terminal_and_a_pipe_gets_all(sql, monkeypatch):
+    text = "select repeat('long ', 100) as words, 123456.789 as number, * from benchmark_tails"
+    assert "long " * 99 in sql(text)
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    monkeypatch.setenv("COLUMNS", "80")
+    printed = sql(text)
+    assert max(map(len, printed.splitlines())) <= 80
+    assert "123456.789" in printed

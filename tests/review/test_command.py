@@ -218,7 +218,7 @@ def test_a_company_from_filed_statements(sample_tables):
         where accident_year >= 2001 and accident_year + age_months // 12 - 1 = 2010 and line = 'D'
         group by all order by 2 desc limit 1"""
     )
-    db = sample_tables.cache.expose("companies", "company_statements", "company_triangles", "part_1", "suspect_years")
+    db = sample_tables.connect("companies", "company_statements", "company_triangles", "part_1", "suspect_years")
     book = company_book(db, code, "D", None)
     [segment] = book.segments
     assert (book.valuation_year, segment.years.tolist()) == (2010, list(range(2001, 2011)))

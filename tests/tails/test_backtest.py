@@ -52,7 +52,7 @@ def test_the_summary_scores_no_answer_as_one(public_tables):
 
 
 def test_the_rule_is_the_best_candidate_on_1997(public_tables):
-    scores, _ = tail_rule.candidate_scores(public_tables.cache.expose(*catalog()["tail_backtest"].reads))
+    scores, _ = tail_rule.candidate_scores(public_tables.connect(*catalog()["tail_backtest"].reads))
     assert tail_rule.CANDIDATES[scores.mean(axis=1).argmin()] == RULE
     published = (
         "select score from tail_backtest_summary where (method, valuation_year, line) = ('benchmark', 1997, 'ALL')"

@@ -8,9 +8,9 @@ from paper_figures import Example
 from warehouses import tables_of
 
 from schedule_p import tails
-from schedule_p.engine.catalog import catalog, published_tables
 from schedule_p.errors import InputError
 from schedule_p.methods.consensus import consensus
+from schedule_p.tables.catalog import catalog, published_tables
 
 PAPER = Example("tail-comparison")
 PAID = dict(enumerate(PAPER.inputs["paid"], 2000))

@@ -4,11 +4,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from schedule_p.cli import main
+from schedule_p.commands.run import build
 from schedule_p.engine.sql_files import column_meaning
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.database import all_published
 from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.plan import Request
 
 _SUBJECTS = ("calibration", "exhibits", "triangles", "tails", "reserves", "capital", "filings", "checks", "history")
 _OPENING = """# Tables
@@ -44,6 +45,5 @@ def reference(output: OutputFolder) -> str:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        if status := main(["run", "--public", "--output", folder]):
-            sys.exit(status)
+        build(Request(public=True, output=Path(folder)))
         Path(sys.argv[1]).write_text(reference(OutputFolder(Path(folder))), encoding="utf-8")
