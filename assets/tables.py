@@ -112,7 +112,12 @@ def data_checks() -> dg.AssetChecksDefinition:
     @dg.multi_asset_check(specs=list(specs.values()), can_subset=True)
     def check_filings(context: dg.AssetCheckExecutionContext, warehouse: Warehouse) -> Iterator[dg.AssetCheckResult]:
         with warehouse.open(context) as run:
-            for check, built in run.build({key.name for key in context.selected_asset_check_keys}):
+            selected = {key.name for key in context.selected_asset_check_keys}
+            # A check also reads tables other than its own, which a partial run may have left out.
+            ready = set(filter(run.has_inputs_for, selected))
+            if skipped := sorted(selected - ready):
+                context.log.info(f"Not checked, as they read tables that are not up to date: {', '.join(skipped)}")
+            for check, built in run.build(ready):
                 examples = []
                 if built.row_count:
                     with run.connect(check.name) as db:

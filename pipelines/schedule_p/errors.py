@@ -1,6 +1,7 @@
 """Failures that are told to the user in words, without a traceback."""
 
 import errno
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -22,7 +23,8 @@ class Problem:
     @property
     def place(self) -> str:
         places = {"sheet": self.sheet, "row": self.row, "column": self.column}
-        return self.file + "".join(f", {name} {value}" for name, value in places.items() if value is not None)
+        named = "".join(f", {name} {value}" for name, value in places.items() if value is not None)
+        return self.file + re.sub(r"^, sheet (?=page \d+(,|$))", ", ", named)
 
     def __str__(self) -> str:
         return f"{self.place}: {self.cause}"

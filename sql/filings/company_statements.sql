@@ -1,4 +1,4 @@
--- Each statement that was loaded, with what the companies file says of the company in that year.
+-- Each statement that was loaded, with what the companies file or the statement itself says of the company in that year.
 -- grain: company_code, statement_year
 with statements as (
     select
@@ -11,12 +11,21 @@ with statements as (
     group by all
 ),
 
+says_combined as (
+    select distinct
+        company_code,
+        statement_year as filed_in,
+        combined
+    from filed_companies
+    where combined and not declared
+),
+
 -- A statement takes the record of its own year, else an undated one, else the nearest earlier, else the nearest later.
 records as (
     select
         statements.*,
         declared.group_code,
-        declared.combined,
+        coalesce(declared.combined, says_combined.combined) as combined,
         declared.pooling_reserves,
         case
             when declared.statement_year = statements.statement_year then 0
@@ -27,6 +36,8 @@ records as (
         end as distance
     from statements
     left join declared_companies as declared on statements.company_code = declared.company_code
+    left join says_combined
+        on statements.company_code = says_combined.company_code and statements.statement_year = says_combined.filed_in
 )
 
 select

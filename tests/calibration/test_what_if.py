@@ -21,7 +21,7 @@ COLUMNS = "lob, loss_basis, points, prf, risk_charge, few_points, reason"
 def test_the_macro_agrees_with_a_study(tmp_path, sample_warehouse, settings):
     arguments = ", ".join(f"{name} := {value}" for name, value in settings.items())
     from_macro = query(sample_warehouse, f"select {COLUMNS} from premium_risk({arguments})")
-    from_run = tables_of(tmp_path, [SAMPLE], study(**settings)).rows(f"select {COLUMNS} from study_factors")
+    from_run = tables_of(tmp_path, [SAMPLE], study(**settings)).rows(f"select {COLUMNS} from premium_risk_factors")
     assert len(from_macro) == 4
     assert from_macro == from_run
 

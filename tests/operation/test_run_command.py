@@ -127,7 +127,7 @@ def test_a_home_folder_in_a_flag(tmp_path, sample_warehouse, monkeypatch, capsys
 
 def test_one_thread_holds_for_check(tmp_path):
     (tmp_path / "schedule-p.toml").write_text("[resources]\nthreads = 1")
-    script = "import sys; from schedule_p.cli import main; main(sys.argv[1:]); import polars; print(polars.thread_pool_size())"
+    script = "from schedule_p.cli import main; main(); import polars; print(polars.thread_pool_size())"
     command = [sys.executable, "-c", script, "check", SAMPLE / "2010-part-1.csv"]
     assert subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, check=True).stdout.endswith("\n1\n")
 

@@ -85,7 +85,7 @@ def test_the_pages_load_with_the_printed_values(files, saved):
     merged = result["part_1"].filter(row_kind="year").group_by("accident_year").agg(pl.max("^col_.*$"))
     merged = merged.sort("accident_year")
     assert {number: merged[f"col_{number}"].to_list() for number in range(1, 37)} == {
-        number: PART_1.get(number, [None] * 10) for number in range(1, 37)
+        number: PART_1.get(number, [None if number == 25 else 0] * 10) for number in range(1, 37)
     }
     for part in "234":
         read = result["part_rows"].filter(pl.col("row_kind") != "totals", part=part)

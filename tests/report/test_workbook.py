@@ -40,4 +40,6 @@ def test_numbers_carry_formats_and_a_flag_leaves_a_number(public_warehouse, book
 def test_each_block_of_link_ratios_starts_a_printed_page(public_warehouse, book_of):
     book = book_of(public_warehouse)
     starts = [row["Line"].row for row in book.cells("Paid link ratios") if row["Accident year"].value == 1988]
-    assert [one.id + 1 for one in book.sheets["Paid link ratios"].row_breaks.brk] == starts[1:]
+    breaks = [one.id + 1 for one in book.sheets["Paid link ratios"].row_breaks.brk]
+    # Line F1 starts in 2000, and is short enough to share no page with the 20 years of line D.
+    assert breaks == sorted([*starts[1:], 84])

@@ -47,7 +47,7 @@ def _triangle(data: Published, line: str, measure: str) -> Exhibit:
 def _link_ratios(data: Published, line: str, measure: str) -> Exhibit:
     cells = cells_of(data.rows("industry_link_ratios", line=line, measure=measure), "link_ratio")
     in_use = data.settings["tails"]["average"]
-    averages = _AVERAGES if in_use in _AVERAGES else _AVERAGES | {in_use: wording.as_run_error(in_use)}
+    averages = _AVERAGES if in_use in _AVERAGES else _AVERAGES | {in_use: wording.in_words(in_use)}
     footer: list[Row] = [
         {"accident_year": name}
         | {

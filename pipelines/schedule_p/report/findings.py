@@ -10,6 +10,7 @@ _FACTORS, _TAILS, _BOTH = "Factors", "Tails", "Factors, tails"
 FAULTS = {
     "backtest_years_have_cases": ("Back-test year with nothing to score", _TAILS),
     "case_reserves_are_not_negative": ("Negative case reserves", _TAILS),
+    "claim_counts_agree": ("Part 5 disagrees with Parts 1 and 3", "Claim counts"),
     "companies_file_is_given": ("No companies file, so no pooling", _FACTORS),
     "companies_file_lists_every_company": ("Company missing from the companies file", _FACTORS),
     "data_points_have_incurred": ("Premium with no incurred on the study's basis", _FACTORS),
@@ -24,6 +25,7 @@ FAULTS = {
     "pooled_companies_have_a_group": ("Pooled company with no group", _FACTORS),
     "pooling_percentages_add_up": ("Pooling percentages do not add up", _FACTORS),
     "premium_is_not_copied": ("Premium copied from another line", _FACTORS),
+    "prior_rows_agree_with_part_1": ("Prior rows disagree with Part 1", _BOTH),
     "sources_share_a_loss_basis": ("Some files lack adjusting and other expense", _FACTORS),
     "statement_years_are_whole": ("Statement year only partly loaded", _BOTH),
     "statement_years_have_no_gap": ("Statement year missing", _BOTH),
@@ -31,6 +33,7 @@ FAULTS = {
     "studies_have_data_points": ("Study with no data points", _FACTORS),
     "summary_equals_its_lines": ("Summary differs from its lines", _FACTORS),
     "totals_rows_add_up": ("Totals row does not add up", _FACTORS),
+    "triangles_have_no_blanks": ("Blanks inside a triangle, read as missing", _TAILS),
     "units_do_not_jump": ("Thousandfold jump in units", _BOTH),
     "years_are_not_suspect": ("Suspect accident year", _FACTORS),
 }
@@ -38,7 +41,7 @@ _NOTHING_FOUND = "The checks found nothing to report in these filings."
 
 
 def _fault(check: str) -> tuple[str, str]:
-    return FAULTS.get(check, (f"Failed: {wording.as_run_error(check).lower()}", _BOTH))
+    return FAULTS.get(check, (f"Failed: {wording.in_words(check).lower()}", _BOTH))
 
 
 def findings_by_check(data: Published) -> Exhibit:

@@ -43,7 +43,7 @@ _METHODS = {
 
 
 def method_name(method: str) -> str:
-    return _METHODS.get(method) or as_run_error(method)
+    return _METHODS.get(method) or in_words(method)
 
 
 def explained(reason: str | None) -> str:
@@ -51,7 +51,7 @@ def explained(reason: str | None) -> str:
     return sentences(reason, _ITS_CONSEQUENCE if reason == _BELOW_REPORTED else None)
 
 
-def as_run_error(code: str) -> str:
+def in_words(code: str) -> str:
     return code.replace("_", " ").capitalize()
 
 

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from itertools import pairwise
-from typing import Annotated, Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar
 
 from pydantic import AfterValidator, Field, PlainValidator, model_validator
 
@@ -90,3 +90,5 @@ class ColumnSettings(Section):
     lines: _Lines = {}
     years: Annotated[list[YearRange], AfterValidator(_apart)] = []
     skip_sheets: list[str] = []
+    # What an empty cell of a part table is. In printed pages and PDFs it is always zero.
+    blank: Literal["missing", "zero"] = "missing"

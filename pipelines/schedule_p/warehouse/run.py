@@ -18,7 +18,7 @@ from schedule_p.engine.ledger import Ledger
 from schedule_p.engine.parsing import ParsedFile, parse_files
 from schedule_p.engine.table import Table
 from schedule_p.engine.workspace import Workspace
-from schedule_p.errors import InputError, Problem
+from schedule_p.errors import InputError, Problem, RunError
 from schedule_p.readers.files.sources import public_source
 from schedule_p.readers.statements.completeness import find_missing_columns
 from schedule_p.settings import Settings
@@ -90,6 +90,17 @@ class Run:
                 if table.name in names:
                     yield table, built
                 self.ledger.sound(table.name)
+
+    def has_inputs_for(self, name: str) -> bool:
+        """Whether every asset upstream of a table was built from what is now upstream of it."""
+        upstream = [table for table in with_inputs(catalog(), [name], lambda _: True) if table.is_asset]
+        return all(self._is_current(table.name) for table in upstream)
+
+    def _is_current(self, name: str) -> bool:
+        try:
+            return not self.ledger.out_of_date([catalog()[name]], self.settings)
+        except RunError:
+            return False
 
     def connect(self, *names: str) -> duckdb.DuckDBPyConnection:
         """A connection that sees these tables as they were last built."""

@@ -6,7 +6,7 @@ import lzma
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
@@ -15,7 +15,7 @@ from typing import IO, Any
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files import limits
 from schedule_p.readers.files.delimited import read_delimited
-from schedule_p.readers.files.grid import Log, Sheet, TooWrong
+from schedule_p.readers.files.grid import Grid, Log, Sheet, TooWrong
 from schedule_p.readers.files.old_workbooks import read_old_workbook
 from schedule_p.readers.files.parquet import read_parquet
 from schedule_p.readers.files.strays import UNFINISHED, is_amended, why_not_data
@@ -26,7 +26,6 @@ from schedule_p.readers.files.xml_workbooks import NAMESPACE, read_xml_workbook
 _SAVE_AS = "save it as XLSX, CSV or Parquet"
 _UNSUPPORTED = {
     rb"7z\xbc\xaf|Rar!|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd|.{257}ustar": "is an archive, but not zip or gzip; unpack it",
-    rb"%PDF": f"is a PDF; copy its tables into a workbook and {_SAVE_AS}",
     rb"(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": f"is a web page or XML; {_SAVE_AS}",
     rb'(\xef\xbb\xbf)?\s*(\[\s*)?\{\s*"': f"is JSON; {_SAVE_AS}",
     rb"version https://git-lfs": "is a Git LFS pointer, not the file itself; run git lfs pull",
@@ -115,6 +114,9 @@ def _open(stream: Any, place: _Place, allowance: _Allowance, log: Log) -> Iterat
         raise refuse("the file is empty")
     if suffix in UNFINISHED:
         raise refuse("is a download or copy that has not finished")
+    if start.startswith(b"%PDF-") or (suffix == ".pdf" and not start.startswith(b"version https://git-lfs")):
+        yield Sheet(place.file_name, place.member, None, place.amended, _no_grid(place, log), pdf=_pdf(stream, refuse))
+        return
     is_xml_workbook = _XML_WORKBOOK.search(start.replace(b"\0", b""))
     for pattern, cause in _UNSUPPORTED.items():
         if re.match(pattern, start, re.DOTALL | re.IGNORECASE) and not is_xml_workbook:
@@ -138,7 +140,23 @@ def _open(stream: Any, place: _Place, allowance: _Allowance, log: Log) -> Iterat
     elif suffix in _OTHER_FORMATS.split():
         raise refuse(f"{suffix} files are not read; {_SAVE_AS}")
     else:
-        yield Sheet(place.file_name, place.member, None, place.amended, read_delimited(stream, place.member, log))
+        pieces = read_delimited(stream, place.member, log)
+        yield Sheet(place.file_name, place.member, None, place.amended, pieces, text=stream)
+
+
+def _pdf(stream: Any, refuse: Callable[[str], InputError]) -> bytes:
+    content: bytes = stream.read(limits.MOST_PDF_BYTES + 1)
+    if len(content) > limits.MOST_PDF_BYTES:
+        raise refuse(
+            f"is a PDF of over {limits.MOST_PDF_BYTES // limits.MIB} MiB, the limit; keep only its Schedule P pages"
+        )
+    return content
+
+
+def _no_grid(place: _Place, log: Log) -> Iterator[Grid]:
+    """For a reader that takes no PDF, and asks for its cells."""
+    yield from ()
+    raise InputError(Problem(log.file, f"is a PDF; copy its tables into a workbook and {_SAVE_AS}", place.member))
 
 
 def _sheets(worksheets: Worksheets, place: _Place) -> Iterator[Sheet]:

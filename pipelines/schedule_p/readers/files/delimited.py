@@ -31,7 +31,7 @@ def read_delimited(stream: IO[bytes], sheet: str | None, log: Log) -> Iterator[G
             if schema and (amounts := _read_clean(block, schema, line)) is not None:
                 if line == 1:
                     yield Grid(log.file, sheet, _split(block[: block.index(b"\n") + 1], separator, line))
-                yield Grid(log.file, sheet, amounts)
+                yield Grid(log.file, sheet, amounts, nulls_are_crossed_out=b"XXX" in block)
                 continue
             open_ended = bool(block[block.rfind(b"\n") + 1 :].strip(b" \t" + separator.encode()))
             cells = _split(block if block.endswith(b"\n") else block + b"\n", separator, line)
@@ -68,6 +68,9 @@ def _part_table_schema(block: bytes) -> dict[str, type[pl.DataType]] | None:
 def _read_clean(block: bytes, schema: dict[str, type[pl.DataType]], first_line: int) -> pl.DataFrame | None:
     """The fast path: amounts parsed as they are split. None unless every row is whole and every amount plain."""
     if not block.endswith(b"\n") or not block.isascii() or b'"' in block:
+        return None
+    # Blanks and XXX would both be null.
+    if b"XXX" in block and (b",," in block or b",\n" in block):
         return None
     header = first_line == 1
     try:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from typing import IO
 
 import polars as pl
 
@@ -10,6 +11,7 @@ from schedule_p.readers.files.limits import MOST_PROBLEMS
 
 # Also the no-break, thin and zero-width spaces and the byte-order mark, which arrive by copy and paste.
 BLANKS = " \t\r\n\x0b\x0c\x1a\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
+ROWS_PER_PAGE = 10_000
 
 
 @dataclass(frozen=True)
@@ -19,7 +21,8 @@ class Grid:
     `cells` has `row` (the line or sheet row that the user sees; 0 for Parquet's column names), then the columns A, B,
     C and so on. Text files also have `width`, the number of cells on that line. An Excel cell formatted as a percentage
     reads "60%". `decimal_mark` is None where the file does not show which it uses. `open_ended` marks a text file
-    whose last line, the last row here, has no line end.
+    whose last line, the last row here, has no line end. With `nulls_are_crossed_out`, the null amounts were XXX.
+    The pages of a PDF share one grid, which `is_paged`: there `row` is the page times ROWS_PER_PAGE, plus the line.
     """
 
     file: str
@@ -27,6 +30,8 @@ class Grid:
     cells: pl.DataFrame
     decimal_mark: str | None = "."
     open_ended: bool = False
+    nulls_are_crossed_out: bool = False
+    is_paged: bool = False
 
     @property
     def columns(self) -> list[str]:
@@ -36,7 +41,13 @@ class Grid:
         return replace(self, cells=self.cells.filter(keep))
 
     def problem(self, cause: str, row: int | None = None, column: str | None = None) -> Problem:
+        if self.is_paged and row:
+            page = sheet_label(self.sheet, f"page {row // ROWS_PER_PAGE}")
+            return Problem(self.file, cause, page, row % ROWS_PER_PAGE or None, column)
         return Problem(self.file, cause, self.sheet, row or None, column)
+
+    def place(self, row: int) -> str:
+        return f"page {row // ROWS_PER_PAGE}, row {row % ROWS_PER_PAGE}" if self.is_paged else f"row {row}"
 
     def problems(self, wrong: pl.Expr | pl.Series, column: str, heading: str | None, cause: str) -> list[Problem]:
         """One problem for each row where `wrong` holds. {} in `cause` stands for the cell of `column`."""
@@ -46,13 +57,18 @@ class Grid:
 
 @dataclass(frozen=True)
 class Sheet:
-    """A text file, a Parquet file or a worksheet, in pieces that fit in memory. Parquet's pieces keep their numbers."""
+    """A text file, a Parquet file or a worksheet, in pieces that fit in memory. Parquet's pieces keep their numbers.
+
+    A text file also gives its stream, for a look at it before its pieces are read. A PDF gives only its content.
+    """
 
     file_name: str
     member: str | None
     worksheet: str | None
     amended: bool
     pieces: Iterator[Grid]
+    text: IO[bytes] | None = None
+    pdf: bytes | None = None
 
     @property
     def label(self) -> str | None:

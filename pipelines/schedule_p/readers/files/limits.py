@@ -15,6 +15,10 @@ MOST_NESTING = 3
 MOST_WORKBOOK_BYTES = 2 * GIB
 MOST_SHEET_CELLS = 50_000_000
 MOST_COLUMNS = 1_000
+# A large insurer's whole statement, with its investment schedules, has a few thousand pages.
+MOST_PDF_BYTES = 200 * MIB
+MOST_PDF_PAGES = 5_000
+MOST_PAGE_CHARACTERS = 500_000
 MOST_PROBLEMS = 100
 
 

@@ -7,7 +7,7 @@ UNFINISHED = (".part", ".partial", ".filepart", ".crdownload", ".download")
 
 _KINDS = {
     "an unfinished download or copy": " ".join(UNFINISHED),
-    "a document": ".md .rst .pdf .doc .docx .odt .rtf .ppt .pptx .msg .eml",
+    "a document": ".md .rst .doc .docx .odt .rtf .ppt .pptx .msg .eml",
     "a picture": ".png .jpg .jpeg .gif .svg .bmp .tif .tiff .ico",
     "a settings file": ".toml .ini .cfg .yaml .yml",
     "a script": ".py .pyc .ipynb .r .rmd .rproj .sas .sql .sh .bat .ps1",

@@ -43,7 +43,9 @@ def read_companies(table: Table) -> Iterator[Rows]:
 
 def named_companies(rows: pl.DataFrame) -> Rows:
     """The names that stand beside a filing's amounts. They declare no group."""
-    names = rows.select("company_code", "company_name", "source_row").drop_nulls(["company_code", "company_name"])
+    names = rows.select("company_code", "company_name", "^source_(sheet|row)$").drop_nulls(
+        ["company_code", "company_name"]
+    )
     return "companies", names.unique(["company_code", "company_name"], keep="first", maintain_order=True).with_columns(
         declared=False
     )

@@ -68,7 +68,8 @@ class FilingsWriter:
             self.part_1_columns.update(rows.columns)
         if sum(held.height for held in self._held[table]) >= _MOST_ROWS_HELD:
             self._write(table, is_last=False)
-        placed = rows.with_columns(source_sheet=pl.lit(sheet.label, pl.String), amended=sheet.amended)
+        place = pl.col("source_sheet") if "source_sheet" in rows.columns else pl.lit(sheet.label, pl.String)
+        placed = rows.with_columns(source_sheet=place, amended=sheet.amended)
         self._held[table].append(conform(table, placed))
 
     def _write(self, table: str, is_last: bool) -> None:

@@ -12,6 +12,7 @@ from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.grid import Grid, Log, Sheet
 from schedule_p.readers.files.grids import whole
 from schedule_p.readers.files.sources import Source
+from schedule_p.readers.statements.blanks import NoneParts
 from schedule_p.readers.statements.cas import read_cas
 from schedule_p.readers.statements.companies import read_companies
 from schedule_p.readers.statements.filings import FilingsWriter
@@ -20,7 +21,8 @@ from schedule_p.readers.statements.page_headings import Filer, company_of, name_
 from schedule_p.readers.statements.part_tables import read_part_table
 from schedule_p.readers.statements.printed_pages import is_printed, read_pages
 from schedule_p.readers.statements.reading import Reading
-from schedule_p.readers.statements.statement_rows import Rows
+from schedule_p.readers.statements.spaced_text import read_spaced_text
+from schedule_p.readers.statements.statement_rows import Rows, statement_rows
 from schedule_p.readers.statements.table import Table
 from schedule_p.settings import Settings
 from schedule_p.settings.columns import folded
@@ -42,10 +44,11 @@ def read_source(source: Source, settings: Settings, folder: Path) -> Reading:
     log = Log(source.name)
     layouts: dict[str, int] = {}
     filers: dict[str | None, Filer] = {}
+    none_parts = NoneParts()
     with FilingsWriter(folder) as writer:
         for sheet in read_sheets(source.path, log):
             with reporting(log, sheet.label):
-                layout, tables = _recognise(sheet, filers.setdefault(sheet.member, Filer()), settings, log)
+                layout, tables = _recognise(sheet, filers.setdefault(sheet.member, Filer()), none_parts, settings, log)
                 for name, rows in tables:
                     if not log.problems:
                         writer.add(name, rows, sheet)
@@ -53,6 +56,9 @@ def read_source(source: Source, settings: Settings, folder: Path) -> Reading:
                 if layout == _PROSE and not sheet.member:
                     return Reading(_PROSE, 0, [], log.notes)
         log.raise_problems()
+        if (zeros := none_parts.zero_rows()) is not None:
+            for name, rows in statement_rows(zeros, {}, Grid(log.file, None, zeros), log):
+                writer.add(name, rows, sheet)
     if not any(layouts.values()):
         reasons = f" ({'; '.join(log.notes[:3])})" if log.notes else ""
         raise InputError(Problem(source.name, f"holds no filings or companies{reasons}"))
@@ -68,11 +74,24 @@ def _rows_read(layout: str, table: str, rows: pl.DataFrame) -> int:
     return rows.height if table in counted else 0
 
 
-def _recognise(sheet: Sheet, filer: Filer, settings: Settings, log: Log) -> tuple[str, Iterator[Rows]]:
+def _recognise(
+    sheet: Sheet, filer: Filer, none_parts: NoneParts, settings: Settings, log: Log
+) -> tuple[str, Iterator[Rows]]:
     columns = settings.columns
     if sheet.worksheet and folded(sheet.worksheet) in map(folded, columns.skip_sheets):
         log.note(sheet.label, "passed over, as [columns] skip_sheets asks")
         return "", iter(())
+    if sheet.pdf is not None:
+        # The PDF library loads only when there is a PDF to read.
+        from schedule_p.readers.statements.pdf_statements import read_pdf_statement
+
+        if (pages := read_pdf_statement(sheet, log)) is None:
+            log.note(sheet.label, "a PDF with no Schedule P pages")
+            return _PROSE, iter(())
+    else:
+        pages = read_spaced_text(sheet, log)
+    if pages:
+        return "printed_page", read_pages(sheet, pages, filer, none_parts, columns.lines, log)
     first = next(sheet.pieces, None)
     if first is None:
         if sheet.worksheet:
@@ -82,7 +101,7 @@ def _recognise(sheet: Sheet, filer: Filer, settings: Settings, log: Log) -> tupl
     if not (header and header.is_certain) and is_printed(sheet, first):
         grid = whole(chain([first], sheet.pieces))
         if _has_amounts(grid) or _has_accident_years(grid):
-            return "printed_page", read_pages(sheet, grid, filer, columns.lines, log)
+            return "printed_page", read_pages(sheet, grid, filer, none_parts, columns.lines, log)
         first = grid
     if header and not (sheet.worksheet and first.cells["row"][-1] == header.row and not header.is_certain):
         return header.layout, _TABLE_READERS[header.layout](Table(sheet, first, header, settings, log))

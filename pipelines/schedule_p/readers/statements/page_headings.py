@@ -9,15 +9,26 @@ from schedule_p.readers.statements.labels import BadLabel, parse_line, words
 from schedule_p.readers.statements.statement_rows import YEAR_ENDS
 from schedule_p.settings.columns import IGNORE, LAST_COLUMN, folded
 
-TITLE = r"(?i)(?:\bsch(?:edule|\.)?\s*p[\W_]*|^)part[\s_]*([1-7])(?:[^0-9]|$)"
-_OTHER_TITLE = re.compile(r"(?i)^schedule\s+([a-oq-z]{1,2}\b|p\W+interrogatories)")
+TITLE = r"(?i)(?:\bsch(?:edule|\.)?\s*p[\W_]*(?:part|pt\.?)|^part)[\s_]*([1-7])(?:[^0-9]|$)"
+_OTHER_TITLE = re.compile(
+    r"(?i)(schedule\s+([a-z]{2}\b|[a-oq-z]\b|p\W+interrogatories)|underwriting and investment|exhibit of\b"
+    r"|insurance expense exhibit|five.year historical|(general|supplemental\b.*) interrogatories|notes to financial"
+    r"|(assets|liabilities, surplus.*|statement of income|cash flow|.*\bindex\b.*statement.*)$)"
+)
+# The parts of other exhibits, which a page may show without the exhibit's name.
+_OTHER_PART = re.compile(
+    r"part \d ?[ab]? (premiums|recapitulation|losses paid|unpaid losses|expenses|common interrog|property casualty)"
+)
+# A sentence or a reference that mentions a part.
+_PROSE = re.compile(r"\b(is|are|was|be|which|if|(line|col|cols|columns?) \d+)\b")
 _SECTION = re.compile(r"\bsection ?([123]) ?([ab])?\b")
 # In "NAIC 2016 Annual Statement" the number is a year.
 _COMPANY = re.compile(
     r"(?i)\b(?:naic(?!\s+(?:19|20)\d\d\b)(?:\s+(?:company|co\.?))?(?:\s*(?:code|number|no|id))?|company\s+code|cocode)"
     r"[\s#:.]*(\d\d?,\d{3}|\d+)\b"
 )
-_STATEMENT_OF = r"^.*\bstatement\b.*?\d{4}\s+of\s+(?:the\s+)?|^company(?: name)?:"
+_STATEMENT_OF = r"^.*\bstatement\b.*?\d{4}\s+of\b\s*(?:the\b\s*)?|^company(?: name)?:"
+_GROUP = re.compile(r"(?i)\bnaic\s+group\s+code[\s#:.]*(\d+)\b")
 _INSURER = re.compile(
     r"(?!.*\b(copyright|source|prepared|inter)\b).+ (company|co|mutual|exchange|insurance|inc|corp)( \d+)?"
 )
@@ -30,6 +41,12 @@ _COLUMN = re.compile(
 )
 _YEAR = re.compile(r"((?:19|20)\d\d)(?:\.0)?")
 _LAST_OF_A_BLOCK = (12, 25, 36)
+# The word that heads each of Part 1's columns which come in sets of direct, ceded and net.
+_KIND_OF_COLUMN = {
+    **dict.fromkeys((1, 4, 6, 8, 13, 15, 17, 19, 21, 26, 29), "direct"),
+    **dict.fromkeys((2, 5, 7, 9, 14, 16, 18, 20, 22, 27, 30), "ceded"),
+    **dict.fromkeys((3, 28, 31), "net"),
+}
 
 
 class BadHeading(Exception):
@@ -46,16 +63,19 @@ class Filer:
     year: int | None = None
     last_named: str | None = None
     lacks_code: bool = False
+    group_code: str | None = None
+    is_combined: bool = False
 
     def see_code(self, code: str, name: str | None, named_above: str | None = None) -> None:
-        self.code, self.name = code, name
+        if code != self.code:
+            self.group_code, self.is_combined = None, False
+        self.code, self.name = code, name or named_above
         self.last_named, self.lacks_code = name or named_above, False
 
     def see_name(self, name: str) -> None:
         """Another company's name, with no code, ends the pages of the last."""
-        if self.last_named and len({_FORM_OF_COMPANY.sub("", words(each)) for each in (name, self.last_named)}) > 1:
-            self.lacks_code = True
-        self.last_named = name
+        self.name, self.last_named = self.name or name, name
+        self.lacks_code = len({_FORM_OF_COMPANY.sub("", words(each)) for each in (name, self.name)}) > 1
 
 
 @dataclass
@@ -67,6 +87,8 @@ class Page:
     part: str | None
     subtitles: list[str] = field(default_factory=list)
     section: re.Match[str] | None = None
+    is_none: bool = False
+    is_another_exhibit: bool = False
 
     def part_and_line(self, mapped: dict[str, str]) -> tuple[str, str]:
         assert self.part
@@ -96,14 +118,47 @@ class Page:
         return self.part is not None and self.part_and_line(mapped)[1] != IGNORE
 
 
-def page_of(text: str, row: int | None) -> Page | None:
-    """The page that this text is the title of, if any."""
+def page_of(text: str, row: int | None, above: Page | None = None) -> Page | None:
+    """The page that this text is the title of, if any. `above` is the page that it stands on otherwise."""
     if _OTHER_TITLE.match(text):
-        return Page(row, text, None)
+        return Page(row, text, None, is_another_exhibit=True)
     if not (match := re.search(TITLE, text)):
         return None
-    title = _COMPANY.sub("", "Part " + text[match.start(1) :])
-    return Page(row, title, match[1] if match[1] < "6" else None, section=section_of(title))
+    title = re.sub(r"(?i)\bsn\.? ?(?=\d)", "Section ", _COMPANY.sub("", "Part " + text[match.start(1) :]))
+    title, stamps = re.subn(r"\W*\bN ?O ?N ?E\W*$", "", title, flags=re.I)
+    page = Page(row, title, match[1] if match[1] < "6" else None, section=section_of(title), is_none=bool(stamps))
+    if _PROSE.search(words(title)) and not _names_a_line(title):
+        return None
+    if not text[: match.start(1)].lower().strip(" _").removesuffix("part"):
+        if _OTHER_PART.match(words(title)) or (above and above.is_another_exhibit and not _names_a_line(title)):
+            return Page(row, title, None, is_another_exhibit=True)
+    # Part 7's first column is headed "Schedule P - Part 1".
+    elif above and above.title.startswith("Part 7") and match[1] == "1" and not _names_a_line(title):
+        return page if re.match(r"part 1 ?[a-u]\b", words(title)) else None
+    return page
+
+
+def _names_a_line(title: str) -> bool:
+    """By its name, since other exhibits have a Part 1A too."""
+    try:
+        return bool(parse_line(re.sub(r"^part \d ?([a-u]\b)? ?(section \d ?[ab]?\b)?", "", words(title))))
+    except BadLabel:
+        return False
+
+
+def is_none_stamp(text: str) -> bool:
+    return text.replace(" ", "").upper() == "NONE"
+
+
+def is_combined(text: str) -> bool:
+    """A group's combined statement says so in its running head."""
+    return bool(re.search(r"\bcombined (annual )?statement\b|\baffiliated\b.* insurers\b", words(text)))
+
+
+def group_of(text: str) -> str | None:
+    """The group code, which is "0" for a company in no group."""
+    match = _GROUP.search(text)
+    return str(int(match[1])) if match else None
 
 
 def section_of(text: str) -> re.Match[str] | None:
@@ -146,6 +201,7 @@ class Columns:
     numbers: dict[int, int] = field(default_factory=dict)
     years: dict[int, int] = field(default_factory=dict)
     worded: set[int] = field(default_factory=set)
+    kinds: dict[int, set[str]] = field(default_factory=dict)
     row: int | None = None
 
     def add(self, row: int, cells: dict[int, str]) -> None:
@@ -161,6 +217,9 @@ class Columns:
             elif re.match(LOOKS_LIKE_NUMBER, cell) or re.fullmatch(r"(?i)x{3,}|-", cell):
                 amounts += 1
             self.worded.add(position)
+            # Words above a column's number may head several columns.
+            if position in self.numbers:
+                self.kinds.setdefault(position, set()).update({"direct", "ceded", "net"} & set(words(cell).split()))
         if amounts and len(cells) > 1:
             raise BadHeading(
                 f"has amounts, but {next(iter(cells.values()))!r} is not an accident year, Prior or Totals"
@@ -187,6 +246,15 @@ class Columns:
         if not numbers or not in_order or not 1 <= min(numbers.values()) <= max(numbers.values()) <= LAST_COLUMN[part]:
             listed = ", ".join(map(str, numbers.values())) or "none"
             raise BadHeading(f"the column numbers ({listed}) are not those of Part {part}, in order")
+        # A word that stands over every column tells none from another.
+        words_differ = len({frozenset(self.kinds.get(position, ())) for position in numbers}) > 1
+        for position, number in numbers.items() if part == "1" and words_differ else ():
+            said, kind = self.kinds.get(position, set()), _KIND_OF_COLUMN.get(number)
+            if kind and said and kind not in said:
+                raise BadHeading(
+                    f"column {number} is headed {min(said).capitalize()!r}, but on the blank it is {kind}: the columns "
+                    "are numbered another way; renumber them, or save them as a part table and map its headers"
+                )
         return self._with_lost_numbers(numbers, part), statement_year
 
     def _with_lost_numbers(self, numbers: dict[int, int], part: str) -> dict[int, int]:

@@ -7,6 +7,7 @@ import polars as pl
 
 from schedule_p.readers.files.cells import parse_numbers
 from schedule_p.readers.files.grid import Grid
+from schedule_p.readers.statements.blanks import expects_figure
 from schedule_p.readers.statements.companies import named_companies
 from schedule_p.readers.statements.headers import amount_column
 from schedule_p.readers.statements.labels import PRIOR, parse_accident_year, parse_line, parse_part, parse_year
@@ -17,6 +18,8 @@ from schedule_p.settings.columns import FIELDS, IGNORE, LAST_COLUMN, YearRange, 
 _PAGE = ["company_code", "statement_year", "line", "part"]
 # Enough rows to see how the pages before the last one end.
 _TAIL_ROWS = 60
+# The check triangles_have_no_blanks looks for the name of the setting.
+_BLANKS = 'They were read as missing; if they stand for zero, as in a statement, set [columns] blank = "zero"'
 
 
 @dataclass(frozen=True)
@@ -122,11 +125,41 @@ def _with_amounts(table: Table, grid: Grid, keys: pl.DataFrame, amounts: dict[in
     numbers.columns = [f"col_{number}" for number in amounts]
     headers = {f"col_{number}": names[column] for number, column in amounts.items()}
     headers["accident_year"] = table.header.name("accident_year")
-    for name, rows in statement_rows(keys.hstack(numbers), headers, grid, table.log):
+    for name, rows in statement_rows(
+        _with_blanks(table, grid, keys.hstack(numbers), amounts), headers, grid, table.log
+    ):
         absent = [str(number) for number in range(1, YEAR_ENDS + 1) if number not in amounts]
         if name == "part_rows" and absent:
             table.note(f"has no column {', '.join(absent)}, so the triangles lack those year-ends")
         yield name, rows
+
+
+def _with_blanks(table: Table, grid: Grid, rows: pl.DataFrame, amounts: dict[int, str]) -> pl.DataFrame:
+    """Blanks become zeros if the settings say so. If not, any inside a triangle get a note, which raises a warning."""
+    blanks = {
+        number: grid.cells[column].is_null()
+        for number, column in amounts.items()
+        if grid.cells[column].has_nulls() and not grid.nulls_are_crossed_out
+    }
+    year = pl.col("accident_year")
+    if table.settings.blank == "zero":
+        first_year = year.filter(year > 0).min().over(_PAGE)
+        return rows.with_columns(
+            pl.when(pl.lit(blank) & expects_figure(pl.lit(number), first_year))
+            .then(0.0)
+            .otherwise(f"col_{number}")
+            .alias(f"col_{number}")
+            for number, blank in blanks.items()
+        )
+    inside = [
+        pl.lit(blank) & expects_figure(pl.lit(number), year) for number, blank in blanks.items() if number <= YEAR_ENDS
+    ]
+    if inside and not table.has_blanks:
+        found = rows.filter(pl.any_horizontal(inside), pl.col("part") != "1", year > 0)
+        if found.height:
+            table.has_blanks = True
+            table.note(f"cells inside its triangles are blank, the first in row {found['source_row'][0]}. {_BLANKS}")
+    return rows
 
 
 def _ends_with_its_part(table: Table, grid: Grid) -> pl.Expr:

@@ -26,6 +26,7 @@ class Table:
     def __init__(self, sheet: Sheet, first: Grid, header: Header, settings: Settings, log: Log) -> None:
         self.sheet, self.header, self.settings, self.log = sheet, header, settings.columns, log
         self.public = settings.public
+        self.has_blanks = False
         self._first = first
         self._open_row: int | None = None
 
