@@ -1,56 +1,35 @@
-"""Choose the recommended tail rule on valuation year 1997 of the public data. No other year is scored here.
+"""The candidate weights of the recommended tail, on valuation year 1997 of the public data. No other year is scored.
 
-Usage: python benchmarks/tail_rule.py
+python benchmarks/tail_rule.py
 """
 
-from itertools import combinations, product
+from itertools import product
 
 import duckdb
 import numpy as np
 from public_tables import public_tables
 
-from schedule_p.methods.backtest import joined, score
-from schedule_p.methods.recommended import RULE, SIGNS, Rule, apply_rule
+from schedule_p.methods.backtest import HORIZON_MONTHS, joined, score
+from schedule_p.methods.recommended import WEIGHING, Weighing, weigh
 from schedule_p.tables.catalog import catalog
 from schedule_p.tables.tail_backtest import cases_by_line
 
 YEAR = 1997
-CANDIDATES = [
-    Rule(*choice)
-    for choice in product(
-        [signs for count in (1, 2, 3) for signs in combinations(SIGNS, count)],
-        (1, 2, 3, 5, 10),
-        (1, 2, 3),
-        (0.5, 0.75, 1.0),
-    )
-]
+CANDIDATES = [*(Weighing(*choice) for choice in product((0.5, 0.75), (0, 0.5, 2), (0, 4))), WEIGHING]
 
 
-def candidate_scores(db: duckdb.DuckDBPyConnection) -> tuple[np.ndarray, np.ndarray]:
-    """The score of each [candidate, case], and each case's line."""
+def candidate_scores(db: duckdb.DuckDBPyConnection) -> list[float]:
     keys, parts = zip(*cases_by_line(db, YEAR, "volume"), strict=True)
-    actual, lines = (np.concatenate([table[name].to_numpy() for table in keys]) for name in ("actual", "line"))
-    cases = joined(parts)
-    predicted = [apply_rule(rule, cases.own, cases.others, cases.others_tail).filled() for rule in CANDIDATES]
-    return score(np.array(predicted), actual), lines
+    actual, cases = np.concatenate([table["actual"].to_numpy() for table in keys]), joined(parts)
+    found = (weigh(each, cases.own, cases.others, cases.others_tail, "paid", HORIZON_MONTHS) for each in CANDIDATES)
+    return [float(score(tail.filled(), actual).mean()) for tail in found]
 
 
 def main() -> None:
     with public_tables() as tables:
-        scores, lines = candidate_scores(tables.connect(*catalog()["tail_backtest"].reads))
-    means = scores.mean(axis=1)
-    ranked = means.argsort(kind="stable")
-    print(f"{len(CANDIDATES)} candidates on {len(lines)} cases of {YEAR}. The best ten:")
-    for index in ranked[:10]:
-        print(f"  {means[index]:.4f}  {CANDIDATES[index]}")
-    print("The best for each set of signs:")
-    for signs in dict.fromkeys(rule.signs for rule in CANDIDATES):
-        best = next(index for index in ranked if CANDIDATES[index].signs == signs)
-        print(f"  {means[best]:.4f}  {CANDIDATES[best]}")
-    # The best of many flatters itself. Choosing without a line and then scoring that line shows by how much.
-    held_out = [scores[scores[:, lines != line].mean(axis=1).argmin(), lines == line] for line in np.unique(lines)]
-    print(f"Each line scored by the rule chosen on the others: {np.concatenate(held_out).mean():.4f}")
-    print(f"The product uses {RULE}, which ranks {ranked.tolist().index(CANDIDATES.index(RULE)) + 1}.")
+        scores = candidate_scores(tables.connect(*catalog()["tail_backtest"].reads))
+    for mean, candidate in sorted(zip(scores, CANDIDATES, strict=True), key=lambda pair: pair[0]):
+        print(f"{mean:.4f}  {candidate}{'  in use' if candidate == WEIGHING else ''}")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 -- The industry triangles that tails are fitted to: each one's last age, its oldest year's ratio of reported to paid,
--- and the latest year's movement on the accident years before that one, from the Prior rows of Part 2.
+-- and from the Prior rows, the latest year's movement on earlier years and all statements' payments on them.
 -- grain: as_of_year, line
 -- kind: internal
 with last_ages as (
@@ -32,6 +32,22 @@ prior_years as (
     anti join combined_statements using (company_code, statement_year)
     where part = '2'
     group by all
+),
+
+-- In a steady book, a year's payments on all the years past 120 months equal one year's whole tail.
+prior_payments as (
+    select
+        statement_year,
+        line,
+        sum(prior_rows.year_end_10 - prior_rows.year_end_9) as payments,
+        sum(triangle_rows.paid_10) as paid_at_120
+    from prior_rows
+    inner join triangle_rows using (company_code, statement_year, line)
+    anti join combined_statements using (company_code, statement_year)
+    where
+        prior_rows.part = '3' and triangle_rows.accident_year = statement_year - 9
+        and prior_rows.year_end_10 - prior_rows.year_end_9 + triangle_rows.paid_10 is not null
+    group by all
 )
 
 select
@@ -41,6 +57,11 @@ select
     paid_age_months,
     reported_age_months,
     prior_development,
+    (
+        select sum(payments) / sum(paid_at_120) from prior_payments
+        where prior_payments.line = oldest_years.line and prior_payments.statement_year <= oldest_years.as_of_year
+        having sum(paid_at_120) > 0
+    ) as prior_payments,
     -- A paid tail and a reported tail convert only where the two triangles end at the same age.
     case
         when paid_age_months = reported_age_months and least(paired_totals.reported, paid_beside_reported) > 0

@@ -6,17 +6,20 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from schedule_p.methods.consensus import consensus
+from schedule_p.methods.consensus import consensus, median_of_methods
 from schedule_p.methods.given_tails import benchmark_direct, benchmark_matched
 from schedule_p.methods.indications import indications
 from schedule_p.methods.link_ratios import Floats, average_link_ratios, average_matched
 from schedule_p.methods.recommended import benchmark
-from schedule_p.methods.tail import Tail
+from schedule_p.methods.runoff import tail_to_horizon
+from schedule_p.methods.tail import Tail, with_tail
 from schedule_p.methods.triangles import Triangles, arrays_of, beside_paid, restate
 
 AGES_SEEN = 5
 YEARS_SEEN = 10
 HORIZON_MONTHS = 120
+# Bondy's own pattern: each year's development is half the last, in logarithms.
+_HALVING = ("bondy", "bondy_squared", "bondy_doubled")
 
 
 @dataclass(frozen=True)
@@ -67,18 +70,30 @@ def joined(parts: Sequence[Cases]) -> Cases:
     return Cases(join([part.own for part in parts]), join([part.others for part in parts]), ratios)
 
 
-def predictions(cases: Cases, methods: Iterable[str], average: str) -> dict[str, Tail]:
-    """Every method that can take part. NCCI cannot: it needs the company's development past 60 months."""
+def predictions(cases: Cases, methods: Iterable[str], average: str, is_median_of_methods: bool) -> dict[str, Tail]:
+    """Every method that can take part. NCCI cannot: it needs the company's development past 60 months.
+
+    A tail to ultimate is scored on the part of its pattern that falls by 120 months.
+    """
     methods = [name for name in methods if name != "ncci"]
     found = indications(cases.own, average=average, methods=methods, horizon_months=HORIZON_MONTHS)
     own_ratios = average_link_ratios(np.asarray(cases.own.paid), average)
     others_ratios = cases.others_link_ratios[..., : AGES_SEEN - 1]
-    if found:
-        found["consensus"] = consensus({name: tail.filled() for name, tail in found.items()})
+    for name, tail in found.items():
+        if name in _HALVING:
+            found[name] = with_tail(tail, tail.filled() ** (1 - 0.5 ** (HORIZON_MONTHS // 12 - AGES_SEEN)))
+        elif tail.horizon_months is None:
+            found[name] = with_tail(tail, tail_to_horizon(own_ratios, tail.filled(), HORIZON_MONTHS))
+    if is_median_of_methods:
+        rule = median_of_methods({name: tail.filled() for name, tail in found.items()}) if found else None
+    else:
+        rule = consensus(arrays_of(cases.own), own_ratios, average=average)
+        rule = with_tail(rule, tail_to_horizon(own_ratios, rule.filled(), HORIZON_MONTHS))
+    found |= {"consensus": rule} if rule else {}
     return found | {
         "benchmark_direct": benchmark_direct(cases.others_tail),
         "benchmark_matched": benchmark_matched(own_ratios, others_ratios, cases.others_tail),
-        "benchmark": benchmark(cases.own, cases.others, cases.others_tail),
+        "benchmark": benchmark(cases.own, cases.others, cases.others_tail, horizon_months=HORIZON_MONTHS),
     }
 
 

@@ -89,3 +89,12 @@ def _fit(ratios: Floats, in_range: Mask) -> _Curve:
     used = last_few(known, int(np.clip(count // 2, 1, 3)))
     brought_forward = logs * (period / count) ** exponent[..., None]
     return _Curve(median_of(np.where(used, brought_forward, np.nan)), exponent, used)
+
+
+def tail_to_horizon(link_ratios: ArrayLike, tail: ArrayLike | None, horizon_months: int | None) -> Floats:
+    """The part of a tail to ultimate that its pattern pays by the horizon."""
+    if horizon_months is None:
+        return as_floats(tail)
+    ratios = as_series(link_ratios)
+    years = horizon_for(12 * (ratios.shape[-1] + 1), horizon_months) // 12 - ratios.shape[-1] - 1
+    return tail_link_ratios(ratios, tail)[..., :years].prod(axis=-1)

@@ -19,6 +19,7 @@ class Verdict(Enum):
 
     OK = "ok", None
     BELOW_REPORTED = "flagged", "The paid tail is below the oldest year's ratio of reported to paid."
+    RAISED_TO_CASE_RESERVES = "flagged", "Paid and reported disagree, so the tail is raised to pay most case reserves."
     NO_LIMIT = "flagged", "The fitted curve has no limit in reach, so the tail rests on the horizon."
     MOSTLY_LEFT_OUT = "flagged", "Most periods in the fit range show no upward development and were left out."
     NEAR_CUT_OFF = "flagged", "A link ratio is close to 1.0005, below which it is left out, so the fit may jump."
@@ -185,3 +186,8 @@ def _shown(values: Floats) -> Any:
     if values.ndim:
         return np.ma.MaskedArray(values, mask=np.isnan(values))
     return None if np.isnan(values) else float(values)
+
+
+def with_tail(result: Tail, tail: Floats) -> Tail:
+    """The same verdict on another factor, such as the part of the tail up to a horizon."""
+    return replace(result, _tail=np.where(np.isnan(result._tail), np.nan, tail))

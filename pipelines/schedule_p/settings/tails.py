@@ -1,6 +1,6 @@
 """The `[tails]` table of the settings file."""
 
-from typing import Annotated, Self, get_args
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
@@ -22,6 +22,16 @@ class TailSettings(Section):
     horizon_months: int = Field(default=HORIZON_MONTHS, ge=132, le=1200, multiple_of=12)
     methods: list[Method] = Field(default=list(get_args(Method)), min_length=1)
     backtest_years: list[Year] | None = None
+    rule: Literal["runoff", "median_of_methods"] | None = None
+
+    @property
+    def is_median_of_methods(self) -> bool:
+        """Whoever chooses the methods wants the benchmark to rest on them."""
+        return self.rule == "median_of_methods" or (self.rule is None and set(self.methods) != set(METHODS))
+
+    @property
+    def fit(self) -> dict[str, int | None]:
+        return self.model_dump(include={"fit_from_months", "fit_to_months", "horizon_months"})
 
     @model_validator(mode="after")
     def _range_holds_two_periods(self) -> Self:

@@ -66,6 +66,7 @@ def tail_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
         return _SCHEMA.empty_table()
     keys = pa.concat_tables(keys for keys, _ in by_line)
     actual = keys["actual"].to_numpy()
+    found = predictions(joined([cases for _, cases in by_line]), tails.methods, tails.average, tails.is_median_of_methods)
     parts = [
         rows_of(
             keys,
@@ -75,7 +76,7 @@ def tail_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
             score=numbers(score(tail.filled(), actual)),
             **verdicts(tail),
         )
-        for method, tail in predictions(joined([cases for _, cases in by_line]), tails.methods, tails.average).items()
+        for method, tail in found.items()
     ]
     return in_order(parts, _SCHEMA, _GRAIN)
 

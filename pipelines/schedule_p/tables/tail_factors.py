@@ -1,6 +1,7 @@
 """Every tail method on the industry's triangles."""
 
 import json
+from collections.abc import Iterator
 
 import duckdb
 import numpy as np
@@ -66,13 +67,20 @@ where measure in ('paid', 'reported') and average = ?
 def tail_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """Each method's tail from the last age of the industry's paid and reported triangles. A method that does not apply
     has a null tail, with its status and reason."""
+    tails = settings.tails
+    batches = industry_experience(db, tails.average)
+    return in_order([rows for batch in batches for rows in _rows(*batch, tails)], _SCHEMA, _GRAIN)
+
+
+def industry_experience(db: duckdb.DuckDBPyConnection, average: str) -> Iterator[tuple[pa.Table, Experience, int]]:
+    """The rows of `tail_triangles` with their arrays, a measure and a last age at a time."""
     keys = db.sql("from tail_triangles order by triangle").to_arrow_table()
     if not len(keys):
-        return _SCHEMA.empty_table()
+        return
     axes = {"triangle": len(keys), "is_reported": 2}
     cells = arrays_from(db, _CELLS, axes | {"year": None, "age": None})
     losses = restate(cells["amount"], cells["amount_from"], cells["amount_to"])
-    factors = arrays_from(db, _FACTORS, axes | {"age": losses.shape[-1]}, [settings.tails.average])["factor"]
+    factors = arrays_from(db, _FACTORS, axes | {"age": losses.shape[-1]}, [average])["factor"]
     paid = losses[:, 0]
     triangles = {"paid": paid} | {
         name: beside_paid(paid, cells[name][:, 0], cells[f"paid_beside_{name}"][:, 0])
@@ -80,7 +88,6 @@ def tail_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     }
     prior_development = as_floats(keys["prior_development"].to_numpy())
 
-    parts = []
     for side, measure in enumerate(MEASURES):
         last_ages = keys[f"{measure}_age_months"].fill_null(0).to_numpy()
         for months in np.unique(last_ages[last_ages > 12]).tolist():
@@ -93,15 +100,13 @@ def tail_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
                 factors[chosen, MEASURES.index(other_measure(measure)), : ages - 1],
                 prior_development[chosen],
             )
-            parts += _rows(keys.filter(chosen), experience, months, settings.tails)
-    return in_order(parts, _SCHEMA, _GRAIN)
+            yield keys.filter(chosen), experience, months
 
 
 def _rows(keys: pa.Table, experience: Experience, months: int, settings: TailSettings) -> list[pa.Table]:
     usable = [name for name in settings.methods if months >= LEAST_AGE_MONTHS or name == "industry_booked"]
-    fit = settings.model_dump(include={"fit_from_months", "fit_to_months", "horizon_months"})
     too_short = conclude(np.full(len(keys), np.nan), (True, Verdict.TOO_FEW_AGES))
-    found = dict.fromkeys(settings.methods, too_short) | run_methods(experience, usable, **fit)
+    found = dict.fromkeys(settings.methods, too_short) | run_methods(experience, usable, **settings.fit)
     return [
         rows_of(
             keys,
