@@ -44,7 +44,9 @@ def consensus(
 
     development = development_runoff(link_ratios, **fit).filled()
     prior = np.broadcast_to(1 + as_floats(prior_payments), development.shape)
-    each = np.stack([development, through("reported"), through("incurred"), np.where(prior > 0, prior, np.nan)], axis=-1)
+    each = np.stack(
+        [development, through("reported"), through("incurred"), np.where(prior > 0, prior, np.nan)], axis=-1
+    )
     return conclude(
         median_of(each),
         (np.isnan(each).all(axis=-1), Verdict.NO_METHOD),

@@ -132,7 +132,9 @@ def _least_paid_tail(ours: dict[str, Floats]) -> Floats:
     if ours["paid"].shape[-1] > 1:
         savings = np.fmin(development_runoff(average_link_ratios(ours["reported"])).filled(), 1)
     to_come = reported * savings / paid - 1
-    return np.where((paid > 0) & (reported > 0), 1 + np.minimum(LEAST_SHARE_OF_CASE_RESERVES * to_come, to_come), np.nan)
+    return np.where(
+        (paid > 0) & (reported > 0), 1 + np.minimum(LEAST_SHARE_OF_CASE_RESERVES * to_come, to_come), np.nan
+    )
 
 
 def _industry_weight(weighing: Weighing, relativity: Floats, triangle: Floats, ratios: Floats) -> Floats:

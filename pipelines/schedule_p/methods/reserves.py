@@ -79,6 +79,27 @@ def ultimates(paid: Position, reported: Position, premium: Floats, loss_ratio: A
     }
 
 
+def without_empty(at: Position, other: Position) -> Position:
+    """A measure that is zero for a year in which the other has losses was not recorded, or says nothing yet."""
+    return at._replace(losses=np.where((at.losses == 0) & (other.losses > 0), np.nan, at.losses))
+
+
+def methods_that_count(
+    paid: Position, reported: Position, methods: Mapping[str, Floats]
+) -> dict[str, NDArray[np.bool_]]:
+    """The years in which each method may have weight by default. The expected loss ratio ignores a year's losses."""
+    known = {"paid": without_empty(paid, reported).losses, "reported": without_empty(reported, paid).losses}
+    counts = {name: np.isfinite(amounts) & (name != "expected_loss_ratio") for name, amounts in methods.items()}
+    for measure, losses in known.items():
+        for name in (f"{measure}_development", f"{measure}_bornhuetter_ferguson"):
+            counts[name] &= np.isfinite(losses)
+    # Zero develops to zero, which stands only if nothing else is known.
+    others = np.any([count for name, count in counts.items() if not name.endswith("_development")], axis=0)
+    for measure, losses in known.items():
+        counts[f"{measure}_development"] &= (losses != 0) | ~others
+    return counts
+
+
 def weighted(estimates: Mapping[str, Floats], weights: Mapping[str, ArrayLike]) -> Floats:
     """The weighted mean of the methods that give an estimate. A method that is not named has no weight."""
     amounts = np.stack(list(estimates.values()))

@@ -66,7 +66,9 @@ def tail_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
         return _SCHEMA.empty_table()
     keys = pa.concat_tables(keys for keys, _ in by_line)
     actual = keys["actual"].to_numpy()
-    found = predictions(joined([cases for _, cases in by_line]), tails.methods, tails.average, tails.is_median_of_methods)
+    found = predictions(
+        joined([cases for _, cases in by_line]), tails.methods, tails.average, tails.is_median_of_methods
+    )
     parts = [
         rows_of(
             keys,

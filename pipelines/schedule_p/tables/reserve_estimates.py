@@ -1,0 +1,83 @@
+"""The recommended estimate and its range for every company and line."""
+
+from collections.abc import Iterator
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from schedule_p.engine.catalog import computed
+from schedule_p.methods import ranges
+from schedule_p.methods.books import MEASURES, Books, Patterns, RangeFit, estimate, industry_patterns
+from schedule_p.methods.link_ratios import Floats
+from schedule_p.methods.recommended import benchmark
+from schedule_p.methods.triangles import Triangles
+from schedule_p.settings import Settings
+from schedule_p.tables.statement_books import AGES, READS, StatementBooks, books_of, range_fits, statement_years
+from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of
+
+_GRAIN = ("company_code", "line", "statement_year")
+_AMOUNTS = ("paid", "carried_unpaid", "unpaid", "unpaid_low", "unpaid_high", "carried_percentile")
+_SCHEMA = pa.schema(
+    {"company_code": pa.string(), "line": pa.string(), "statement_year": pa.int32()}
+    | dict.fromkeys(_AMOUNTS, pa.float64())
+)
+_PLACE = "list_position($2, line) - 1 as line, age_months // 12 - 1 as age"
+_WHERE = "where as_of_year = $1 and list_contains($2, line)"
+_TOTALS = f"""
+select list_position({list(MEASURES)}, measure) - 1 as measure, {_PLACE}, $1 - accident_year as year, amount
+from industry_triangles {_WHERE} and measure in {MEASURES}"""
+_TAILS = f"select {_PLACE}, tail from benchmark_tails {_WHERE} and measure = 'paid'"
+_BOOKS_AT_ONCE = 5000
+
+
+@computed(
+    subject="reserves", grain=_GRAIN, reads=(*READS, "benchmark_tails", "industry_triangles", "reserve_range_fits")
+)
+def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The recommended estimate of unpaid for the ten accident years of each statement, with its tail, its 90% range,
+    and where the carried reserve falls in that range. It is mechanical, and no opinion on any company's reserves."""
+    statements = filter(None, (books_of(db, year) for year in statement_years(db)))
+    return in_order([rows for statement in statements for rows in _estimates(db, statement)], _SCHEMA, _GRAIN)
+
+
+def _estimates(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Iterator[pa.Table]:
+    books, given, lines = statement.books, [statement.year, statement.lines], len(statement.lines)
+    patterns, fit = industry_patterns(books), range_fits(db, statement.year).get("all")
+    axes = {"measure": len(MEASURES), "line": lines, "year": None, "age": AGES}
+    totals = arrays_from(db, _TOTALS, axes, given)["amount"][:, :, ::-1]
+    tails = arrays_from(db, _TAILS, {"line": lines, "age": AGES}, given)["tail"]
+    # A two-year line, or a line that is new, ends before 120 months.
+    ages = np.where(np.isfinite(patterns.paid_share["paid"]), np.arange(1, AGES + 1), 0).max(axis=-1)[books.line]
+    has_losses = (np.abs(np.fmax(books.latest("paid"), books.latest("incurred"))) > 0).any(axis=-1)
+    for count in np.unique(ages[has_losses & (ages > 0)]).tolist():
+        alike = np.flatnonzero(has_losses & (ages == count))
+        for chosen in np.array_split(alike, len(alike) // _BOOKS_AT_ONCE + 1):
+            own = books.take(chosen, count)
+            found = _with_range(own, patterns, _tails(own, patterns, totals, tails[:, count - 1]), fit)
+            columns = {name: numbers(amounts) for name, amounts in found.items()}
+            yield rows_of(statement.keys.take(chosen), _SCHEMA, statement_year=statement.year, **columns)
+
+
+def _tails(books: Books, patterns: Patterns, totals: Floats, industry_tail: Floats) -> dict[str, Floats]:
+    """The review's tails. A line too short to have a benchmark goes to the industry's booked ultimate."""
+    own, industry = Triangles(*books.triangles.values()), Triangles(*totals[:, books.line])
+    share = {name: each[books.line, own.paid.shape[-1] - 1] for name, each in patterns.paid_share.items()}  # type: ignore[union-attr]
+    tails = {"incurred": np.ones(len(books.line))}
+    for measure in ("paid", "reported"):
+        tail = benchmark(own, industry, industry_tail[books.line], measure=measure).filled()
+        tails[measure] = np.nan_to_num(np.where(np.isnan(tail), share[measure] / share["incurred"], tail), nan=1)
+    return tails
+
+
+def _with_range(books: Books, patterns: Patterns, tails: dict[str, Floats], fit: RangeFit | None) -> dict[str, Floats]:
+    found = estimate(books, patterns, tails)
+    unpaid, terms = found.unpaid_and_terms()
+    has_paid = np.isfinite(found.paid).any(axis=-1)
+    unpaid, paid = (np.where(has_paid, each, np.nan) for each in (unpaid, np.nansum(found.paid, axis=-1)))
+    reserves = books.latest("incurred") - found.paid
+    carried = np.where(np.isfinite(reserves).any(axis=-1), np.nansum(reserves, axis=-1), np.nan)
+    scale = ranges.scale_of(terms, fit.total) if fit else np.full(len(paid), np.nan)
+    low, high = ranges.unpaid_percentiles(unpaid, paid, scale, [0.05, 0.95]).T
+    amounts = paid, carried, unpaid, low, high, ranges.share_below(carried, unpaid, paid, scale)
+    return dict(zip(_AMOUNTS, amounts, strict=True))

@@ -1,0 +1,81 @@
+"""Each statement year's companies and lines, as the arrays that the reserve estimates work on."""
+
+from dataclasses import dataclass
+
+import duckdb
+import numpy as np
+import pyarrow as pa
+
+from schedule_p.methods import ranges
+from schedule_p.methods.books import Books, RangeFit
+from schedule_p.methods.link_ratios import Floats, as_floats
+
+AGES = 10
+READS = ("combined_statements", "statement_amounts", "suspect_years", "triangle_rows")
+# Statements that have an accident year of their own. The CAS database's later ones hold only old years in run-off.
+_YEARS = "select distinct statement_year from triangle_rows where accident_year = statement_year order by all"
+_ROWS = """
+select
+    company_code, line, accident_year, columns('^(paid|incurred|bulk_ibnr)_'), amounts.premium as filed_premium,
+    if(suspect.line is null, amounts.premium, null) as premium,
+    -- In an order that mixes large companies with small, so that the first so many are a sample.
+    dense_rank() over (order by md5(company_code), line) - 1 as book
+from (from triangle_rows anti join combined_statements using (company_code, statement_year) where statement_year = {year:d})
+left join (from statement_amounts where statement_year = {year:d}) as amounts using (company_code, line, accident_year)
+left join (select distinct line, accident_year from suspect_years where as_of_year = {year:d}) as suspect
+    using (line, accident_year)
+"""
+
+
+@dataclass(frozen=True)
+class StatementBooks:
+    """`keys` has each book's company_code and line. `lines` names the numbers in `books.line`."""
+
+    year: int
+    keys: pa.Table
+    lines: list[str]
+    company: np.ndarray
+    books: Books
+    filed_premium: Floats
+
+
+def statement_years(db: duckdb.DuckDBPyConnection) -> list[int]:
+    return [year for (year,) in db.sql(_YEARS).fetchall()]
+
+
+def books_of(db: duckdb.DuckDBPyConnection, year: int) -> StatementBooks | None:
+    """One statement's ten accident years, and nothing from any other."""
+    rows = db.sql(_ROWS.format(year=year)).to_arrow_table().combine_chunks()
+    if not len(rows):
+        return None
+    book, age = rows["book"].to_numpy(), year - rows["accident_year"].to_numpy()
+    keys = rows.select(["company_code", "line"]).take(np.unique(book, return_index=True)[1])
+    column = np.arange(AGES) + AGES - 1 - age[:, None]
+
+    def placed(values: Floats) -> Floats:
+        array = np.full((len(keys), AGES, *values.shape[1:]), np.nan)
+        array[book, AGES - 1 - age] = values
+        return array
+
+    def triangle(part: str) -> Floats:
+        year_ends = np.stack([rows[f"{part}_{number}"].to_numpy() for number in range(1, AGES + 1)], axis=-1)
+        return placed(np.where(column < AGES, np.take_along_axis(year_ends, column.clip(0, AGES - 1), axis=-1), np.nan))
+
+    incurred = triangle("incurred")
+    triangles = {"paid": triangle("paid"), "reported": incurred - triangle("bulk_ibnr"), "incurred": incurred}
+    lines, line = np.unique(keys["line"].to_numpy(), return_inverse=True)
+    company = keys["company_code"].combine_chunks().dictionary_encode().indices.to_numpy()
+    premium, filed = (placed(as_floats(rows[name].to_numpy())) for name in ("premium", "filed_premium"))
+    return StatementBooks(year, keys, lines.tolist(), company, Books(triangles, premium, line), filed)
+
+
+def range_fits(db: duckdb.DuckDBPyConnection, year: int) -> dict[str, RangeFit]:
+    """The rows of `reserve_range_fits` for one year, by the data that a book has."""
+    terms = ", ".join(f"[{', '.join(f'{term}{scope}' for term in ranges.TERMS)}]" for scope in ("", "_by_year"))
+    rows = db.execute(
+        f"select data_set, {terms}, correlation, books from reserve_range_fits where as_of_year = ?", [year]
+    )
+    return {
+        name: RangeFit(as_floats(total), as_floats(by_year), float(as_floats(correlation)), books)
+        for name, total, by_year, correlation, books in rows.fetchall()
+    }
