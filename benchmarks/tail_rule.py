@@ -7,7 +7,7 @@ from itertools import product
 
 import duckdb
 import numpy as np
-from public_tables import public_tables
+from schedule_p.warehouse.public import public_tables
 
 from schedule_p.methods.backtest import HORIZON_MONTHS, joined, score
 from schedule_p.methods.recommended import WEIGHING, Weighing, weigh

@@ -1,4 +1,5 @@
 import csv
+import json
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -16,6 +17,15 @@ class Outcome:
     err: str
     folder: Path
 
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    @property
+    def text(self):
+        return " ".join(self.out.split())
+
     def file(self, suffix):
         assert self.status == 0, self.err
         [path] = (self.folder / "reviews").glob(f"*{suffix}")
@@ -23,7 +33,7 @@ class Outcome:
 
     def sheet(self, name, segment=None):
         """A sheet of the workbook as {first cell: {heading: value}}. A grouped heading reads "Group: Heading"."""
-        self.workbook = getattr(self, "workbook", None) or openpyxl.load_workbook(self.file(".xlsx"))
+        self.workbook = getattr(self, "workbook", None) or openpyxl.load_workbook(self.file(".xlsx"), data_only=True)
         sheet = self.workbook[name]
         groups = {
             (cells.min_row, column): sheet.cell(cells.min_row, cells.min_col).value
@@ -32,7 +42,9 @@ class Outcome:
             for column in range(cells.min_col, cells.max_col + 1)
         }
         rows = list(sheet.iter_rows(values_only=True))
-        top = next(index for index, row in enumerate(rows) if row[0] in ("Segment", "Accident year", "Method"))
+        top = next(
+            index for index, row in enumerate(rows) if row[0] in ("Segment", "Accident year", "Method", "Average")
+        )
         groups |= {(top, column): group for column, group in enumerate(rows[top - 1], 1) if group}
         headings = [
             ": ".join(filter(None, [groups.get((top, column)), heading]))

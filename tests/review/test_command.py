@@ -46,7 +46,7 @@ def test_the_default_loss_ratio_is_cape_cod(review, long_file):
 def test_a_year_with_losses_but_no_premium_is_only_developed(review, long_file):
     done = review(long_file({"": SMALL | {"premium": [500, 1000, 0]}}, 2022), settings=NO_TAILS)
     assert done.by_year(ULTIMATES, "Selected") == approx([300, 600, 900])
-    assert "Premium is missing or not positive for 2024" in done.out
+    assert "Premium is missing or not positive for 2024" in done.text
 
 
 def test_the_range_takes_in_the_expected_loss_ratio_only_where_it_has_weight(review, long_file):
@@ -91,7 +91,7 @@ def test_alae_bornhuetter_ferguson_rests_on_ultimate_loss(review, long_file):
 
 def test_losses_in_different_units_are_pointed_out(review, long_file):
     reported = [[1000 * amount for amount in row] for row in SMALL["reported"]]
-    assert "over a hundred times apart" in review(long_file({"": SMALL | {"reported": reported}}, 2022)).out
+    assert "over a hundred times apart" in review(long_file({"": SMALL | {"reported": reported}}, 2022)).err
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def assert_plain_text(done, names):
     page = done.file(".html").read_text(encoding="utf-8")
     assert "<b>A&B" not in page
     cells = [cell for sheet in openpyxl.load_workbook(done.file(".xlsx")) for row in sheet for cell in row]
-    assert not [cell for cell in cells if cell.data_type == "f"]
+    assert not [cell for cell in cells if cell.data_type == "f" and any(name in cell.value for name in names)]
     for name in names:
         assert html.escape(name) in page
         assert any(name in str(cell.value) for cell in cells)
@@ -169,7 +169,7 @@ def test_a_companys_name_and_code_stay_text(review, public_warehouse, tmp_path):
     name, code = "=1+1 <b>A&B</b>", "../../out"
     with duckdb.connect(str(copy / "schedule_p.duckdb")) as db:
         db.execute("update companies set company_name = $1 where company_code = '86'", [name])
-        for table in ("companies", "company_statements", "company_triangles", "part_1"):
+        for table in ("companies", "company_statements", "company_triangles", "part_1", "statement_amounts"):
             db.execute(f"update {table} set company_code = $1 where company_code = '86'", [code])
     done = review("--company", code, "--line", "D", warehouse=copy)
     assert_plain_text(done, [name])

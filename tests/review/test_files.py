@@ -97,6 +97,23 @@ SAME = {
     ),
     "without IBNR": stacked(reported="Incurred loss, not including IBNR"),
     "counts under a heading": stacked() + "\nClaim counts\nReported\n" + table(PAID),
+    "on its side": "".join(
+        f"{name}\nAge,2021,2022,2023,2024\n"
+        + "".join(
+            f"{12 * age + 12},{','.join(str(row[age]) for row in rows.values() if age < len(row))}\n"
+            for age in range(4)
+        )
+        + "\n"
+        for name, rows in (("Paid", PAID), ("Reported", REPORTED))
+    )
+    + "Accident year,2021,2022,2023,2024\nEarned premium,3000,3300,3600,3900\n",
+    "premium in a row": f"Paid\n{table(PAID)}\nReported\n{table(REPORTED)}Premium,3000,3300,3600,3900\n",
+    "premium once a year": "".join(
+        (line if ",12," in line or line[0] == "a" else line.rpartition(",")[0] + ",") + "\n"
+        for line in long().splitlines()
+    ),
+    "a heading in two rows": stacked(header="Accident,Months of development\nyear,12,24,36,48"),
+    "no second header": f"Paid\n{table(PAID)}\n{table(REPORTED, 'Reported')}\n{table(PREMIUM, 'Year,Premium')}",
     "counts beside": stacked() + "\nReported claims\n" + table(PAID),
 }
 
@@ -151,8 +168,15 @@ def test_the_samples():
 
 REFUSED = [
     (table(PAID), "row 1: nothing says what this triangle holds"),
-    (stacked(header="AY,6,18,30,42"), "row 2: the ages 6, 18, 30, 42 are not year-ends"),
-    (long(age=lambda year, lag: 3 * lag), "the ages 3, 6, 9, 12 are not year-ends"),
+    (stacked(header="AY,5,10,15,20"), "row 2: the ages 5, 10, 15, 20 could be in any unit"),
+    (long(age=lambda year, lag: 3 * lag), "paid is blank for 2022 at 12 months"),
+    (long(age=lambda year, lag: lag), "the heading says that one age is 1 months, but the latest diagonal says 12"),
+    (stacked("Reported loss", "Paid loss"), "'Reported loss' .* is mostly below 'Paid loss'"),
+    (stacked("Incremental paid"), "is said to be incremental, but it rises and levels off"),
+    (stacked(reported="Reported claims").replace("Paid", "Paid loss"), "could be money or claim counts"),
+    ("Claim no,Accident date,Paid\n1,2021-03-04,50\n2,2021-05-06,70\n", "is a listing of claims"),
+    ("Loss date,Payment date,Paid\n2021-03-04,2021-06-30,5\n2021-03-09,2021-09-30,7\n", "lists claims or payments"),
+    ("GRCODE,AccidentYear,DevelopmentLag,CumPaidLoss\n86,1988,1,5\n337,1988,1,7\n", "schedule-p run --input"),
     (stacked(header="AY,first,24,36,48"), "row 2, column B: 'first' is not an age"),
     (stacked(header="AY,12,,36,48"), "row 2, column C: a blank is not an age"),
     (stacked(header="AY,12,24,36,48+ish"), r"column E: '48\+ish' is not an age"),
@@ -165,9 +189,8 @@ REFUSED = [
     (stacked().replace("2022,1100", "2202,1100"), "row 4, column Accident year: '2202' is not an accident year"),
     (long().replace("1650", "1,650"), "row 7: has more cells than the header"),
     (long() + "2022,24,1651,2100,3300\n", "row 12, column paid: paid for 2022 at 24 months is 1,651 here and 1,650"),
-    (long("accident_year,age,gross paid,net paid,premium"), "'gross paid' and 'net paid' both give paid"),
-    (long(Light=1).replace("Light", "Light.", 1), "segment 'Light.' has nothing after 2021"),
-    (long(A=1, B=2) + table(PREMIUM, "Year,Premium"), "row 23: this table of premium does not say which"),
+    (long("accident_year,age,gross paid,net paid,premium"), "'gross paid' .* and 'net paid' .* both give paid"),
+    (long(A=1, B=2) + table(PREMIUM, "Year,Premium"), "row 22: this table of premium does not say which"),
     ("Dear reader,\nhello\n", "holds no triangles"),
 ]
 
@@ -187,7 +210,6 @@ NOTED = [
     (long() + "2022,24,1650,2100,3300\n", "count once: 2"),
     (long(A=1, B=2, C=5, **{"Subtotal AB": 3}), "'Subtotal AB' is added to the other segments"),
     (long(Light=1).replace("Light,2024", "Lihgt,2024"), "'Lihgt' has one accident year"),
-    (",12,24\n,100,150\n" + stacked(), "Figures above the first table were not used: rows 1 to 2"),
 ]
 
 
@@ -212,4 +234,45 @@ def test_losses_with_ibnr_are_not_reported_losses(title, read):
 def test_a_sheet_of_counts_is_not_losses(read_workbook):
     book = read_workbook({"Paid": table(PAID), "Claim counts": "Reported\n" + table(REPORTED)})
     assert book.segments[0].triangles.keys() == {"paid"}
-    assert "taken as counts" in " ".join(book.notes)
+    assert book.segments[0].counts.keys() == {"reported"}
+
+
+def test_figures_outside_any_table_are_listed(read):
+    assert [each.cells for each in read(",12,24\n,100,150\n" + stacked()).reading.passed_over] == ["B1:C2"]
+
+
+def test_a_stray_cell_under_a_misspelt_name_is_left_out_by_name(read):
+    book = read(long(Light=1).replace("Light", "Light.", 1))
+    assert "there is nothing after 2021" in book.left_out["Light."]
+
+
+def test_a_copy_on_a_sheet_of_workings_is_not_a_second_segment(read_workbook):
+    [segment] = read_workbook({"Data": stacked(), "Chain ladder": "Step 1\n" + stacked()}).segments
+    assert_as_meant(segment)
+
+
+def test_gross_and_net_are_not_added_up(read):
+    book = read(long(Gross=2, Net=1))
+    assert (book.adds_up, book.combined) == (False, None)
+
+
+def test_quarterly_origins_are_added_up_into_years(read):
+    rows = [
+        f"{year}Q{q},{end}Q{e},{10 * (4 * (end - year) + e - q + 1)}"
+        for year in (2023, 2024)
+        for q in (1, 2, 3, 4)
+        for end in range(year, 2025)
+        for e in (1, 2, 3, 4)
+        if (end, e) >= (year, q)
+    ]
+    book = read("\n".join(["Accident quarter,Valuation,Paid loss", *rows, ""]))
+    [segment] = book.segments
+    assert segment.triangles["paid"][0].tolist() == [10, 30, 60, 100, 140, 180, 220, 260]
+    assert "added up into years" in " ".join(book.notes)
+
+
+def test_years_that_start_in_july(read):
+    text = long("period_start,valuation_date,paid,reported,premium", lambda year, lag: f"{year + lag}-06-30")
+    book = read("\n".join(line if line[0] == "p" else line.replace(",", "-07-01,", 1) for line in text.splitlines()))
+    assert_as_meant(book.segments[0])
+    assert book.date_of(book.valuation) == "June 30, 2025"

@@ -23,3 +23,7 @@ def add_config(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--config", type=user_path, metavar="FILE", help="settings (default: schedule-p.toml if it exists)"
     )
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", choices=("table", "json"), default="table", help="(default: table)")

@@ -1,7 +1,9 @@
 """`schedule-p review`. The parser loads this module for every command, so the rest is imported in `main`."""
 
 import argparse
-from pathlib import Path
+import json
+
+from schedule_p.commands.arguments import add_config, add_format, add_output, user_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -9,9 +11,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     book.add_argument(
         "file",
         nargs="?",
-        type=Path,
+        type=user_path,
         metavar="FILE",
-        help="triangles and premium, wide or long, in CSV or XLSX; or the code of a company in the warehouse",
+        help="triangles and premium, wide or long, in CSV or a workbook; or the code of a company in the warehouse",
     )
     book.add_argument("--company", metavar="CODE", help="review a company in the warehouse")
     parser.add_argument(
@@ -19,26 +21,39 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--as-of", type=int, metavar="YEAR", help="review as at this year-end (default: the latest)")
     parser.add_argument(
-        "--output",
-        type=Path,
-        default=Path("warehouse"),
-        metavar="DIR",
-        help="the warehouse with the benchmarks; the review is written to DIR/reviews (default: warehouse)",
+        "--measure",
+        choices=("paid", "reported", "incurred", "case_reserves", "alae"),
+        help="what the triangles hold, where the file does not say",
     )
-    parser.add_argument("--config", type=Path, metavar="FILE", help="settings (default: schedule-p.toml if it exists)")
+    parser.add_argument("--incremental", action="store_true", help="the amounts are increments, not cumulative")
+    parser.add_argument("--sheet", action="append", default=[], metavar="NAME", help="read this sheet; may be repeated")
+    parser.add_argument("--previous", type=user_path, metavar="FILE", help="an earlier review's JSON, to compare with")
+    add_format(parser)
+    add_output(parser, "the warehouse with the benchmarks; the review is written to DIR/reviews")
+    add_config(parser)
 
 
 def main(args: argparse.Namespace) -> int:
+    from schedule_p.layout.saving import save_document
+    from schedule_p.readers.triangles.reading import Hints
+    from schedule_p.review.as_json import review_json
     from schedule_p.review.document import review_document
-    from schedule_p.review.request import requested_review, write_review
+    from schedule_p.review.request import FOLDER, Request, requested_review
     from schedule_p.review.summary import summary
     from schedule_p.settings.file import settings_path
     from schedule_p.terminal import printable
 
-    review, name = requested_review(args.file, args.company, args.line, args.as_of, args.output, args.config)
+    hints = Hints(args.measure, args.incremental, tuple(args.sheet))
+    request = Request(args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous)
+    review, name = requested_review(request)
     settings_file = path.name if (path := settings_path(args.config)) else None
-    document = review_document(review, settings_file)
-    page, workbook = write_review(document, name, args.output, args.file)
-    print(summary(review, settings_file))
-    print(printable(f"\nReport:   {page}\nWorkbook: {workbook}"))
+    sources = filter(None, [args.file, args.previous])
+    page, workbook = save_document(review_document(review, settings_file), args.output / FOLDER, name, sources)
+    if args.format == "json":
+        print(
+            json.dumps(review_json(review) | {"page": str(page), "workbook": str(workbook)}, indent=2, allow_nan=False)
+        )
+    else:
+        print(summary(review, settings_file))
+        print(printable(f"\nReport:   {page}\nWorkbook: {workbook}"))
     return 0

@@ -17,13 +17,13 @@ def age_key(age_months: int) -> str:
     return f"age_{age_months}"
 
 
-def triangle_columns(ages: Iterable[int], format: Format, *, link_ratios: bool = False) -> list[Column]:
+def triangle_columns(ages: Iterable[int], format: Format, *, link_ratios: bool = False, step: int = 12) -> list[Column]:
     """The first column's key is `accident_year`, which a footer row fills with its name."""
     group = _PERIODS if link_ratios else _AGES
     return [
         Column("accident_year", "Accident year", Format.YEAR),
         *(
-            Column(age_key(age), f"{age}\N{EN DASH}{age + 12}" if link_ratios else str(age), format, group=group)
+            Column(age_key(age), f"{age}\N{EN DASH}{age + step}" if link_ratios else str(age), format, group=group)
             for age in sorted(set(ages))
         ),
     ]

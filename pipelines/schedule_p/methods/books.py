@@ -64,7 +64,9 @@ class Patterns:
 
 @dataclass(frozen=True)
 class Estimate:
-    recommended: credibility.Recommended
+    """`counted` has the ultimates [method, ..., accident_year] of the methods that count."""
+
+    ultimate: Floats
     paid: Floats
     paid_to_ultimate: Floats
     dispersion: Floats
@@ -72,7 +74,7 @@ class Estimate:
 
     def unpaid_and_terms(self, share: Floats | float = 1.0, *, by_year: bool = False) -> tuple[Floats, Floats]:
         """The estimate of unpaid, or of that `share` of each year's, and the terms of its range."""
-        ultimate = self.recommended.ultimate
+        ultimate = self.ultimate
         each = (np.where(np.isnan(self.counted), ultimate, self.counted) - self.paid) * share
         unpaid, paid, dispersion = (ultimate - self.paid) * share, self.paid, self.dispersion[..., None]
         given = np.isfinite(self.counted) if by_year else np.isfinite(self.counted).any(axis=-1)
@@ -106,16 +108,10 @@ def estimate(books: Books, patterns: Patterns, tails: dict[str, Floats] | None =
     }
     factors = {name: reserves.age_to_ultimate(each.link_ratios, tails[name]) for name, each in blends.items()}
     at = {name: reserves.position(books.triangles[name], factors[name], books.latest_age) for name in MEASURES}
-    return estimate_from(at, books.premium, factors["paid"], blends["paid"].dispersion)
-
-
-def estimate_from(
-    at: dict[str, reserves.Position], premium: Floats, paid_to_ultimate: Floats, dispersion: Floats
-) -> Estimate:
-    found = credibility.recommend(at, premium)
+    found = credibility.recommend(at, books.premium)
     counts = reserves.methods_that_count(at["paid"], at["reported"], found.methods)
     counted = np.stack([np.where(counts[name], each, np.nan) for name, each in found.methods.items()])
-    return Estimate(found, at["paid"].losses, paid_to_ultimate, dispersion, counted)
+    return Estimate(found.ultimate, at["paid"].losses, factors["paid"], blends["paid"].dispersion, counted)
 
 
 @dataclass(frozen=True)

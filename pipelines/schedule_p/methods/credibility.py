@@ -86,22 +86,31 @@ def blend(triangle: Floats, industry: Floats, industry_paid: Floats) -> Blend:
     return Blend(mixed, own, weight, dispersion)
 
 
-def recommend(at: Mapping[str, reserves.Position], premium: Floats) -> Recommended:
+def recommend(
+    at: Mapping[str, reserves.Position], premium: Floats, given_ratio: Floats | float = np.nan
+) -> Recommended:
     """The median of up to six estimates for each year, from the positions of paid, reported and incurred losses.
 
     They are development and Bornhuetter-Ferguson on paid and on reported, the carried ultimate, and that developed.
+    `given_ratio` is an expected loss ratio to use in place of the nearby years'.
     """
     paid, reported, carried = at["paid"], at["reported"], at["incurred"]
     expected_ratio = nearby_loss_ratio(reserves.without_empty(reported, paid), premium)
     expected_ratio = np.where(np.isnan(expected_ratio), nearby_loss_ratio(paid, premium), expected_ratio)
+    expected_ratio = np.where(np.isnan(given_ratio), expected_ratio, given_ratio)
     methods = reserves.ultimates(paid, reported, premium, expected_ratio)
     methods |= {"carried_ultimate": carried.losses, "carried_development": reserves.development(carried)}
     counts = reserves.methods_that_count(paid, reported, methods)
+    weights = median_weights(methods, counts)
+    return Recommended(methods, weights, expected_ratio, reserves.weighted(methods, weights))
+
+
+def median_weights(methods: Mapping[str, Floats], counts: Mapping[str, np.ndarray]) -> dict[str, Floats]:
+    """The weights that make a weighted mean the median of the methods that count."""
     amounts = np.stack([np.where(counts[name], each, np.nan) for name, each in methods.items()])
     rank, count = amounts.argsort(axis=0, kind="stable").argsort(axis=0), np.isfinite(amounts).sum(axis=0)
     shares = ((rank == (count - 1) // 2) * 0.5 + (rank == count // 2) * 0.5) * (count > 0)
-    weights = dict(zip(methods, shares, strict=True))
-    return Recommended(methods, weights, expected_ratio, reserves.weighted(methods, weights))
+    return dict(zip(methods, shares, strict=True))
 
 
 def nearby_loss_ratio(at: reserves.Position, premium: Floats) -> Floats:

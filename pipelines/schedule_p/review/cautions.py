@@ -1,6 +1,6 @@
 """What the reader of a review should know about a segment's data."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 
@@ -9,9 +9,11 @@ from schedule_p.methods.reserves import usable_premium
 from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 
 
-def stale(segment: Segment, valuation_year: int) -> Iterator[str]:
+def stale(segment: Segment, valuation: int) -> Iterator[str]:
     for measure in ("paid", "reported"):
-        behind = (segment.years + segment.latest_age(measure) < valuation_year) & np.isfinite(segment.latest(measure))
+        behind = (12 * segment.years + segment.latest_months(measure) < valuation) & np.isfinite(
+            segment.latest(measure)
+        )
         if years := years_where(segment, behind):
             yield f"The last {measure} losses for {years} are from before the valuation, and leave out what came since."
 
@@ -32,15 +34,21 @@ def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
     for measure, name in MEASURE_NAMES.items():
         if years := years_where(segment, (link_ratios(segment.triangle(measure)) < 0.5).any(axis=1)):
             yield f"The {name} triangle falls by over half from one age to the next for {years}. Check those rows."
-    paid_share = divide(np.nansum(paid), np.nansum(reported))
-    if paid_share > 100 or 0 < paid_share < 0.01:
-        yield "Paid and reported losses are over a hundred times apart. Check that they are in the same units."
     earned = segment.has_losses & (segment.premium > 0)
     ratio = divide(selected[earned].sum(), segment.premium[earned].sum())
     if ratio > 5 or 0 < ratio < 0.01:
         yield f"The loss ratio is {ratio:.1%}. Check the link ratios, and that premium and losses are in one unit."
     if gaps := ", ".join(map(str, segment.years[~segment.has_losses])):
         yield f"There are no losses at all for {gaps}."
+
+
+def disagreement(segment: Segment, methods: Mapping[str, Floats]) -> Iterator[str]:
+    """Where paid and reported development put unpaid over a quarter apart."""
+    paid = segment.latest("paid")
+    unpaid = np.stack([methods[f"{measure}_development"] - paid for measure in ("paid", "reported")])
+    on_paid, on_reported = unpaid[:, np.isfinite(unpaid).all(axis=0) & (segment.latest("reported") != 0)].sum(axis=1)
+    if abs(on_paid - on_reported) > max(0.25 * max(abs(on_paid), abs(on_reported)), 0.01 * np.nansum(paid)):
+        yield f"Paid and reported disagree: developed, they put unpaid at {on_paid:,.0f} and {on_reported:,.0f}."
 
 
 def years_where(segment: Segment, holds: np.ndarray | np.bool_) -> str:

@@ -27,7 +27,12 @@ with shown as (
     select * from company_triangles
     where company_code = $code and accident_year between $year - 9 and $year and statement_year >= $year
 ),
-losses as (unpivot shown on paid, reported, incurred into name measure value amount)
+losses as (
+    unpivot shown on
+        paid, reported, incurred, claims_reported as reported_count, claims_outstanding as open_count,
+        claims_closed_with_payment as closed_with_payment_count
+    into name measure value amount
+)
 select line, measure, accident_year, age_months // 12 - 1 as age, amount, statement_year from losses
 union all
 select line, 'premium', accident_year, null, premium, statement_year
@@ -56,7 +61,8 @@ def company_book(db: duckdb.DuckDBPyConnection, code: str, line: str | None, as_
     segments = [
         valued
         for each in lines
-        if each in filed and (valued := as_at(segment_of(each, each, cells.filter(pl.col("line") == each)), year))
+        if each in filed
+        and (valued := as_at(segment_of(each, each, cells.filter(pl.col("line") == each)), 12 * (year + 1)))
     ]
     if not segments:
         cause = f"has no paid or reported losses{f' in line {line}' if line else ''} for {year - 9} to {year}"
@@ -74,4 +80,6 @@ def company_book(db: duckdb.DuckDBPyConnection, code: str, line: str | None, as_
         if suspect in [each.line for each in segments]
     ]
     source = "company_triangles and part_1 of the warehouse"
-    return Book(f"{name} ({code})" if name else f"Company {code}", source, year, segments, None, notes, units="$000")
+    return Book(
+        f"{name} ({code})" if name else f"Company {code}", source, 12 * (year + 1), segments, None, notes, units="$000"
+    )

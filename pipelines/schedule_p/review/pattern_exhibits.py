@@ -1,112 +1,164 @@
 """One triangle's exhibits: its amounts, its link ratios with the selections, and its tails."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from schedule_p.layout.formats import Format
+from schedule_p.layout.formulas import Formula
 from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Mark, Reference, Row, Series
 from schedule_p.layout.triangles import SHADING, age_key, triangle_columns, triangle_rows
 from schedule_p.methods.link_ratios import Floats, link_ratios
-from schedule_p.readers.triangles.book import MEASURE_NAMES
-from schedule_p.report.wording import method_name
-from schedule_p.review.estimates import SegmentReview
+from schedule_p.review.pattern_formulas import (
+    INDUSTRY,
+    OWN,
+    OWN_WEIGHT,
+    SELECTED,
+    TO_ULTIMATE,
+    TYPICAL,
+    PatternFormulas,
+)
+from schedule_p.review.patterns import BLEND, NAMES
 from schedule_p.review.results import plain
-from schedule_p.review.selections import SETTINGS
+from schedule_p.review.sensitivity import with_each_average
+from schedule_p.review.tail_indications import Indication
+from schedule_p.review.wording import AVERAGE_NAMES, factor_basis, tail_name
 
-AVERAGE_NAMES = {
-    "volume": "Volume, all years",
-    "volume_5": "Volume, latest 5",
-    "volume_3": "Volume, latest 3",
-    "simple": "Simple, all years",
-    "simple_5": "Simple, latest 5",
-    "simple_3": "Simple, latest 3",
-    "excluding_high_low": "Without high and low",
-    "excluding_high_low_5": "Middle 3 of latest 5",
-    "time_weighted": "Time-weighted",
-}
-_NAMES = {
-    "benchmark": "Benchmark, recommended",
-    "benchmark_matched": "Benchmark, matched",
-    "benchmark_direct": "Benchmark, unadjusted",
-    "industry_booked": "Own booked ultimate",
-    SETTINGS: "From the settings",
-    "none": "None",
-}
 _EXPLAINED = {
-    "benchmark": "The industry's tail, scaled by own development and reserves.",
     "benchmark_matched": "The industry's tail, scaled by own link ratios against the industry's.",
-    "own_experience": "The median of the methods that extrapolate; for paid, the same ultimate as reported.",
+    "own_experience": "From these triangles alone: their run-off, and for paid losses their reserves too.",
 }
-_STAND_INS = {SETTINGS: "from the settings", "industry": "the industry's", "none": "1.000"}
 
 
-def tail_name(method: str) -> str:
-    return _NAMES.get(method) or method_name(method)
-
-
-def factor_basis(bases: list[str]) -> str:
-    """Where the selected link ratios are from, with the start ages if they differ."""
-    ages: dict[str, list[str]] = {}
-    for period, basis in enumerate(bases[:-1], 1):
-        ages.setdefault(_STAND_INS.get(basis) or AVERAGE_NAMES[basis].lower(), []).append(str(12 * period))
-    return "; ".join(name if len(ages) == 1 else f"{name} at {', '.join(own)} months" for name, own in ages.items())
-
-
-def pattern_exhibits(review: SegmentReview, measure: str, source: str) -> list[Exhibit]:
-    name = MEASURE_NAMES[measure][0].upper() + MEASURE_NAMES[measure][1:]
-    triangle = review.segment.triangles[measure]
-    amounts = Exhibit(
-        f"{name} triangle",
-        source,
-        triangle_columns(_ages(review.segment.ages), Format.AMOUNT),
-        triangle_rows(_cells(review, triangle, np.isfinite(triangle))),
-        note="Cumulative amounts.",
-    )
+def pattern_exhibits(live: PatternFormulas, source: str) -> list[Exhibit]:
+    review, measure = live.review, live.measure
+    name = NAMES[measure][0].upper() + NAMES[measure][1:]
+    exhibits = [_triangle(live, name, source)]
     if review.industry and measure != "alae":
         source += f"; industry as of {review.industry.as_of_year}"
-    return [amounts, _link_ratios(review, measure, name, source), _tails(review, measure, name, source)]
+    exhibits.append(_link_ratios(live, name, source))
+    if measure != "incurred" and review.patterns[measure].is_known:
+        exhibits += [_averages(live, name, source)] * (review.segment.ages > 2) + [_tails(live, name, source)]
+    return exhibits
 
 
-def _link_ratios(review: SegmentReview, measure: str, name: str, source: str) -> Exhibit:
-    pattern, triangle = review.patterns[measure], review.segment.triangles[measure]
-    ages = _ages(review.segment.ages)
+def _triangle(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    segment = live.review.segment
+    ages, triangle = segment.age_months.tolist(), segment.triangles[live.measure]
+    columns, rows = triangle_columns(ages, Format.AMOUNT), []
+    for row, year in enumerate(segment.years.tolist()):
+        amounts = {age_key(age): amount for age, amount in zip(ages, triangle[row].tolist(), strict=True)}
+        amounts |= {"latest": float(segment.latest(live.measure)[row])} if segment.diagonal else {}
+        rows.append(
+            {"accident_year": year}
+            | {key: Cell(each, is_input=True) for key, each in amounts.items() if np.isfinite(each)}
+        )
+    if segment.diagonal:
+        columns.append(Column("latest", "At the valuation", Format.AMOUNT))
+    return Exhibit(f"{name} triangle", source, columns, rows, note="Cumulative amounts.", name=live.triangle)
 
-    def row(title: str, factors: Floats, tail: float = np.nan, format: Format = Format.FACTOR) -> Row:
-        cells = {age_key(age): Cell(plain(value), format) for age, value in zip(ages, factors, strict=False)}
-        return {"accident_year": title, **cells, **({} if np.isnan(tail) else {"tail": Cell(float(tail), format)})}
 
-    footer = [row(title, pattern.averages[average]) for average, title in AVERAGE_NAMES.items()]
-    if review.industry and measure != "alae":
-        footer.append(row("Industry, volume", pattern.industry[:-1], pattern.industry[-1]))
-    footer += [
-        row("Selected", pattern.factors, pattern.tail),
-        row("To ultimate", pattern.to_ultimate[:-1], pattern.tail),
-        row("Share of ultimate", 1 / pattern.to_ultimate[:-1], 1 / pattern.tail, Format.PERCENT),
+def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    segment, pattern = live.review.segment, live.review.patterns[live.measure]
+    ages, triangle = segment.age_months.tolist(), segment.triangles[live.measure]
+    keys = [*map(age_key, ages[:-1]), "tail"]
+
+    def row(
+        title: str,
+        values: Floats,
+        formula: Callable[[int], Formula | None] = lambda _: None,
+        format: Format = Format.FACTOR,
+    ) -> Row:
+        is_input = title in (SELECTED, TYPICAL, OWN_WEIGHT)
+        cells = {
+            key: Cell(value, format, formula=formula(period), is_input=is_input) if np.isfinite(value) else None
+            for period, (key, value) in enumerate(zip(keys, values.tolist(), strict=False))
+        }
+        return {"accident_year": title, **cells}
+
+    footer = [
+        row(title, pattern.averages[average], lambda period, average=average: live.average(average, period))  # type: ignore[misc]
+        for average, title in AVERAGE_NAMES.items()
     ]
-    both = np.isfinite(triangle[:, 1:] + triangle[:, :-1])
+    if np.isfinite(pattern.industry).any():
+        footer.append(row(INDUSTRY, pattern.industry))
+    if pattern.blend and BLEND in pattern.bases:
+        footer += [row(OWN, pattern.blend.own, live.own), row(TYPICAL, pattern.typical)]
+        footer.append(row(OWN_WEIGHT, pattern.blend.own_weight, format=Format.PERCENT))
+    footer += [
+        row(
+            SELECTED,
+            np.append(pattern.factors, pattern.tail.factor),
+            lambda period: live.selected(period) if period < len(ages) - 1 else None,
+        ),
+        row(TO_ULTIMATE, pattern.to_ultimate, live.to_ultimate),
+        row(
+            "Share of ultimate",
+            1 / pattern.to_ultimate,
+            lambda period: Formula("1/{factor}", factor=live.footer(TO_ULTIMATE, period)),
+            Format.PERCENT,
+        ),
+    ]
+    ratios, both = link_ratios(triangle), np.isfinite(triangle[:, 1:] + triangle[:, :-1])
+    cells = {(int(segment.years[at]), ages[period]): plain(ratios[at, period]) for at, period in np.argwhere(both)}
+    rows = [dict(each) for each in triangle_rows(cells, shaded=True)] or [{"accident_year": int(segment.years[0])}]
+    for each in rows:
+        for period, key in enumerate(keys):
+            if isinstance(cell := each.get(key), Cell):
+                each[key] = cell._replace(
+                    formula=live.link_ratio(each["accident_year"] - int(segment.years[0]), period)
+                )
+    step = ages[1] - ages[0] if len(ages) > 1 else 12
     return Exhibit(
         f"{name} link ratios",
         source,
-        [*triangle_columns(ages[:-1], Format.FACTOR, link_ratios=True), Column("tail", "Tail", Format.FACTOR)],
-        triangle_rows(_cells(review, link_ratios(triangle), both), shaded=True),
+        [
+            *triangle_columns(ages[:-1], Format.FACTOR, link_ratios=True, step=step),
+            Column("tail", "Tail", Format.FACTOR),
+        ],
+        rows,
         note=SHADING,
-        remark=f"Selected: {factor_basis(pattern.bases)}. The tail starts at {ages[-1]} months.",
-        missing="The triangle has no two ages in a row.",
-        footer=footer if both.any() else (),
+        remark=f"Selected: {factor_basis(pattern) or 'none'}. The tail starts at {ages[-1]} months.",
+        footer=footer,
+        name=live.ratios,
     )
 
 
-def _tails(review: SegmentReview, measure: str, name: str, source: str) -> Exhibit:
-    pattern = review.patterns[measure]
+def _averages(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    totals = with_each_average(live.review, live.measure)
+    selected = totals.pop("selected")
+    rows = [
+        {"average": AVERAGE_NAMES[key], "ultimate": total, "difference": total - selected}
+        for key, total in totals.items()
+    ]
+    return Exhibit(
+        f"{name} selections against the averages",
+        source,
+        [
+            Column("average", "Average"),
+            Column("ultimate", "Ultimate", Format.AMOUNT),
+            Column("difference", "Less selected", Format.AMOUNT),
+        ],
+        rows,
+        note="Total ultimate by development, with each average in place of the selected link ratios, and the same tail.",
+        footer=[{"average": SELECTED, "ultimate": selected}],
+        chart=Chart("average", [Series("Less selected", "difference", "bars")], Format.AMOUNT, horizontal=True),
+        sheet=f"{name} against averages",
+    )
+
+
+def _tails(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    tail = live.review.patterns[live.measure].tail
     rows = [
         {
             "method": tail_name(method),
             "tail": each.tail,
             "r_squared": each.r_squared,
-            "reason": " ".join(filter(None, [_EXPLAINED.get(method), each.reason])),
+            "reason": " ".join(filter(None, [_EXPLAINED.get(method), _weighing(each), each.reason])),
             "flagged": each.status == "flagged",
-            "selected": method == pattern.bases[-1],
+            "selected": method == tail.basis,
         }
-        for method, each in pattern.indications.items()
+        for method, each in tail.indications.items()
     ]
     return Exhibit(
         f"{name} tail indications",
@@ -120,21 +172,20 @@ def _tails(review: SegmentReview, measure: str, name: str, source: str) -> Exhib
         rows,
         note="Curves are fitted to the selected link ratios. No development past the last age has been seen, so these "
         "are estimates that the triangle cannot test.",
-        remark=f"Tails start at {12 * review.segment.ages} months.",
-        footer=[{"method": "Selected", "tail": pattern.tail, "reason": tail_name(pattern.bases[-1])}],
+        remark=f"Tails start at {live.review.segment.age_months[-1]} months.",
+        footer=[{"method": SELECTED, "tail": tail.factor, "reason": tail_name(tail.basis)}],
         chart=Chart(
             "method",
             [Series("Tail; hollow if flagged", "tail", "dots", hollow="flagged")],
-            references=[Reference("Selected", pattern.tail, "orange")],
+            references=[Reference(SELECTED, tail.factor, "orange")],
             horizontal=True,
         ),
     )
 
 
-def _ages(count: int) -> list[int]:
-    return [12 * age for age in range(1, count + 1)]
-
-
-def _cells(review: SegmentReview, values: Floats, shown: np.ndarray) -> dict[tuple[int, int], float | None]:
-    years = review.segment.years
-    return {(int(years[row]), 12 * (int(age) + 1)): plain(values[row, age]) for row, age in np.argwhere(shown)}
+def _weighing(indication: Indication) -> str:
+    weight, scaled, own = (indication.parameters.get(name) for name in ("industry_weight", "scaled_tail", "own_tail"))
+    if weight is None or scaled is None:
+        return ""
+    rest = f", and the rest on its own, {own:.3f}" if own is not None and weight < 1 else ""
+    return f"{weight:.0%} of the weight is on the industry's tail scaled to this book, {scaled:.3f}{rest}."

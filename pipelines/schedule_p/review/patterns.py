@@ -1,32 +1,40 @@
 """Select the link ratios and tail of one triangle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedule_p.methods import reserves
+from schedule_p.methods import credibility, reserves
+from schedule_p.methods.interpolation import Curve, curve_of
 from schedule_p.methods.link_ratios import Floats, average_link_ratios
 from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
-from schedule_p.review.industry import AGES, Industry
+from schedule_p.review.industry import Industry
 from schedule_p.review.selections import SETTINGS, Chosen
-from schedule_p.review.tail_indications import Indication
-from schedule_p.review.tail_selection import select_tail
+from schedule_p.review.tail_selection import SelectedTail, select_tail
 from schedule_p.settings.tails import AVERAGES, TailSettings
 
+BLEND = "blend"
+NAMES = MEASURE_NAMES | {"incurred": "carried"}
 _LEAST_RATIO, _MOST_OVER_USUAL = 0.5, 3.0
+_NO_TAIL = SelectedTail(1.0, "none", np.zeros(0), {}, [])
 
 
 @dataclass(frozen=True)
 class Pattern:
-    """`industry` and `bases` have a place for each factor, then one for the tail. A basis says where it is from."""
+    """`bases` say where each factor is from. `industry` has a place for each factor, then one for the tail.
 
+    With a benchmark, `blend` weighs the triangle's own ratios against `typical`, a typical company's.
+    """
+
+    age_months: NDArray[np.intp]
     averages: dict[str, Floats]
     industry: Floats
+    typical: Floats
+    blend: credibility.Blend | None
     factors: Floats
-    tail: float
     bases: list[str]
-    indications: dict[str, Indication]
+    tail: SelectedTail
     notes: list[str]
     erratic: NDArray[np.bool_]
 
@@ -36,8 +44,29 @@ class Pattern:
         return np.logical_or.accumulate(np.append(self.erratic, False)[::-1])[::-1]
 
     @property
+    def is_known(self) -> bool:
+        """A lone diagonal shows no development, and ratios of 1 would pass for an estimate."""
+        return any(basis != "none" for basis in self.bases or [self.tail.basis])
+
+    @property
     def to_ultimate(self) -> Floats:
-        return reserves.age_to_ultimate(self.factors, self.tail)
+        return reserves.age_to_ultimate(self.factors, self.tail.factor)
+
+    @property
+    def curve(self) -> Curve:
+        return curve_of(self.age_months, self.factors, self.tail.link_ratios)
+
+    def varied(self, factors: Floats, tail: float) -> "Pattern":
+        """The other tail is paid in the same shares by year."""
+        logs = np.log(self.tail.link_ratios)
+        ratios = np.exp(np.log(tail) * logs / logs.sum()) if abs(logs.sum()) > 1e-9 else np.array([tail])
+        return replace(self, factors=factors, tail=replace(self.tail, factor=tail, link_ratios=ratios))
+
+
+def recorded(segment: Segment, measure: str) -> Floats:
+    """The triangle for the averages. Nothing reported, beside payments, was not recorded."""
+    cells = segment.triangles[measure]
+    return np.where((cells == 0) & (segment.triangle("paid") > 0), np.nan, cells) if measure == "reported" else cells
 
 
 def select_pattern(
@@ -46,47 +75,44 @@ def select_pattern(
     chosen: Chosen,
     industry: Industry | None,
     settings: TailSettings,
+    *,
+    blends: bool,
     reported: Pattern | None,
 ) -> Pattern:
-    name, periods = MEASURE_NAMES[measure], segment.ages - 1
+    name, ages, periods = NAMES[measure], segment.age_months, segment.ages - 1
     industry = industry if measure != "alae" else None
-    averages = {average: average_link_ratios(segment.triangles[measure], average) for average in AVERAGES}
-    benchmark = np.full(segment.ages, np.nan)
+    averages = {average: average_link_ratios(recorded(segment, measure), average) for average in AVERAGES}
+    benchmark, typical, blend = np.full(segment.ages, np.nan), np.full(periods, np.nan), None
     if industry:
-        shared = min(periods, AGES - 1)
-        benchmark[:shared] = industry.factors[measure][:shared]
-        benchmark[-1] = industry.tails[measure][periods] if periods < AGES else np.nan
-    average, given = chosen.for_measure(measure, "average") or "volume", chosen.factors(measure)
+        benchmark = np.append(industry.link_ratios(measure, ages), industry.tail(measure, int(ages[-1])))
+        typical, typical_paid = (industry.link_ratios(each, ages, typical=True) for each in (measure, "paid"))
+        blend = credibility.blend(segment.triangles[measure], typical, typical_paid)
+    average, given = chosen.for_measure(measure, "average"), chosen.factors(measure)
     # The first of these that is positive at each age.
-    candidates = {
-        SETTINGS: np.array([given.get(12 * (period + 1), np.nan) for period in range(periods)]),
-        average: averages[average],
-        "volume": averages["volume"],
-        "industry": benchmark[:-1],
-        "none": np.ones(periods),
-    }
+    candidates = {SETTINGS: np.array([given.get(age, np.nan) for age in ages[:-1].tolist()])}
+    if blend and blends and not average:
+        candidates[BLEND] = np.where((blend.own > 0) | (typical > 0), blend.link_ratios, np.nan)
+    candidates |= {average or "volume": averages[average or "volume"], "volume": averages["volume"]}
+    candidates |= {"industry": benchmark[:-1], "none": np.ones(periods)}
     stacked = np.stack(list(candidates.values()))
     first = (stacked > 0).argmax(axis=0)
     factors, bases = stacked[first, np.arange(periods)], [list(candidates)[index] for index in first]
+    if measure == "incurred":
+        return Pattern(ages, averages, benchmark, typical, blend, factors, bases, _NO_TAIL, [], factors < 0)
     notes = [
-        f"The {name} triangle gives no positive link ratio from {', '.join(ages)} months, so {stand_in} is used."
+        f"The {name} triangle gives no positive link ratio from {', '.join(lacking)} months, so {stand_in} is used."
         for basis, stand_in in (("industry", "the industry's"), ("none", "1.000"))
-        if (ages := [str(12 * (period + 1)) for period in range(periods) if bases[period] == basis])
+        if (lacking := [str(ages[period]) for period in range(periods) if bases[period] == basis])
     ]
     erratic = _erratic(factors, benchmark[:-1]) & (np.array(bases, dtype=str) != SETTINGS)
     notes += [
-        f"The {name} link ratio from {12 * (period + 1)} months, {factors[period]:.3f}, is erratic. Check the "
+        f"The {name} link ratio from {ages[period]} months, {factors[period]:.3f}, is erratic. Check the "
         "triangle, or select a factor in the settings."
         for period in np.flatnonzero(erratic)
     ]
-
-    selected = chosen.for_measure(measure, "tail")
-    tail = select_tail(
-        segment, measure, factors, average, selected, industry, settings, reported.tail if reported else None
-    )
-    return Pattern(
-        averages, benchmark, factors, tail.factor, [*bases, tail.basis], tail.indications, notes + tail.notes, erratic
-    )
+    tail = select_tail(segment, measure, factors, chosen, industry, settings, reported.tail if reported else None)
+    pattern = Pattern(ages, averages, benchmark, typical, blend, factors, bases, tail, notes + tail.notes, erratic)
+    return pattern if pattern.is_known else replace(pattern, notes=[f"The {name} losses show no development."])
 
 
 def _erratic(factors: Floats, industry: Floats) -> NDArray[np.bool_]:

@@ -1,78 +1,88 @@
-"""Carry out `schedule-p review`: find the book, review it, and write its files."""
+"""Carry out `schedule-p review`: find the book and its benchmarks, and review it."""
 
 import re
-import uuid
 from contextlib import ExitStack
-from functools import cache, partial
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import duckdb
 
-from schedule_p.errors import InputError, Problem, RunError
-from schedule_p.layout.model import Document
-from schedule_p.layout.page import write_page
-from schedule_p.layout.workbook import write_xlsx
+from schedule_p.errors import InputError, Problem
+from schedule_p.layout.saving import file_name
 from schedule_p.readers.statements.labels import BadLabel, parse_line
 from schedule_p.readers.triangles.book import Book
 from schedule_p.readers.triangles.files import read_book
+from schedule_p.readers.triangles.reading import Hints
 from schedule_p.review.company import company_book
-from schedule_p.review.industry import industry_of
+from schedule_p.review.earlier import read_earlier
+from schedule_p.review.industry import TABLES, Industry, industry_of
 from schedule_p.review.selections import UnusableSelection
-from schedule_p.review.whole_book import Review, review_book
+from schedule_p.review.whole_book import Benchmarks, Review, review_book
+from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path
+from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company
 from schedule_p.warehouse.connection import open_published
+from schedule_p.warehouse.coverage import read_coverage
 from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.public import public_tables
 
 FOLDER = "reviews"
 
 
-def requested_review(
-    file: Path | None, company: str | None, line: str | None, as_of: int | None, output: Path, config: Path | None
-) -> tuple[Review, str]:
-    """The review, and the name for its files. A file that does not exist may be a company's code."""
-    settings, line = load_settings(config), _line(line)
-    warehouse = OutputFolder(output)
-    if output.exists() and not output.is_dir():
-        raise InputError(Problem(str(output), "is a file; --output names a folder"))
+@dataclass(frozen=True)
+class Request:
+    """The command's arguments. A `file` that does not exist may be a company's code."""
+
+    file: Path | None
+    company: str | None
+    line: str | None
+    as_of: int | None
+    output: Path
+    config: Path | None
+    hints: Hints
+    previous: Path | None
+
+
+def requested_review(request: Request) -> tuple[Review, str]:
+    """The review, and the name for its files."""
+    settings, line, file = load_settings(request.config), _line(request.line), request.file
+    warehouse, earlier = OutputFolder(request.output), read_earlier(request.previous) if request.previous else None
+    if request.output.exists() and not request.output.is_dir():
+        raise InputError(Problem(str(request.output), "is a file; --output names a folder"))
     with ExitStack() as stack:
         db = stack.enter_context(open_published(warehouse)) if not file or warehouse.database.exists() else None
         if file and file.exists():
-            book = read_book(file, as_of)
+            book = read_book(file, request.as_of, replace(request.hints, columns=settings.review.columns))
             name = book.name
         else:
-            book, name = _company(db, str(file or company), company is None, line, as_of)
+            book, name = _company(db, request, line)
+        if earlier and earlier.months >= book.valuation:
+            cause = f"is valued at {book.date_of(earlier.months)}, which is not before {book.date_of(book.valuation)}"
+            raise InputError(Problem(str(request.previous), cause))
         try:
-            review = review_book(book, settings, cache(partial(industry_of, db)) if db else None, line)
+            benchmarks = _benchmarks(db, warehouse, settings, stack) if db else None
+            review = review_book(book, settings, benchmarks, line, earlier)
         except UnusableSelection as error:
-            raise InputError(Problem(str(settings_path(config)), cause) for cause in error.args) from None
-    return review, "-".join(str(part) for part in (_file_name(name), line, as_of) if part)
+            raise InputError(Problem(str(settings_path(request.config)), cause) for cause in error.args) from None
+    return review, "-".join(str(part) for part in (file_name(name, "review"), line, request.as_of) if part)
 
 
-def _file_name(name: str) -> str:
-    """Short and plain enough for any file system, and never a path."""
-    return re.sub(r"[^\w.-]+", "-", name).encode()[:150].decode(errors="ignore").strip(".-") or "review"
+def _benchmarks(
+    db: duckdb.DuckDBPyConnection, warehouse: OutputFolder, settings: Settings, stack: ExitStack
+) -> Benchmarks:
+    """The warehouse's. A few insurers are no industry, so for their lines the public data stands in."""
+    coverage = cache(lambda: read_coverage(db))
 
+    @cache
+    def public() -> duckdb.DuckDBPyConnection:
+        return stack.enter_context(public_tables(settings, warehouse.private / "public")).connect(*TABLES)
 
-def write_review(document: Document, name: str, output: Path, source: Path | None) -> list[Path]:
-    """Both files are made before either replaces the last review's."""
-    folder = output / FOLDER
-    folder.mkdir(parents=True, exist_ok=True)
-    writers = {folder / f"{name}.xlsx": write_xlsx, folder / f"{name}.html": write_page}
-    if source and source.exists() and any(target.exists() and target.samefile(source) for target in writers):
-        raise InputError(Problem(str(source), f"the review would be written over it; move it out of {folder}"))
-    drafts = {target: folder / f".{uuid.uuid4().hex}.tmp" for target in writers}
-    try:
-        for target, write in writers.items():
-            write(document, drafts[target])
-        for target, draft in drafts.items():
-            try:
-                draft.replace(target)
-            except PermissionError:
-                raise RunError(f"{target} cannot be replaced. If it is open, close it and try again.") from None
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)
-    return sorted(writers)
+    @cache
+    def industry(line: str, year: int) -> Industry | None:
+        return industry_of(db if coverage().is_industry(line) else public(), line, year)
+
+    return industry
 
 
 def _line(label: str | None) -> str | None:
@@ -83,18 +93,13 @@ def _line(label: str | None) -> str | None:
         raise InputError(Problem("--line", cause.replace("{}", repr(label)))) from None
 
 
-def _company(
-    db: duckdb.DuckDBPyConnection | None, given: str, may_be_file: bool, line: str | None, as_of: int | None
-) -> tuple[Book, str]:
-    if db:
-        bare = re.sub(r"^0+(?=\d+$)", "", given.strip())
-        named = "select company_code from companies where company_code = $1 or lower(company_name) = lower($1)"
-        codes = sorted(code for (code,) in db.execute(named, [bare]).fetchall())
-        if len(codes := [bare] if bare in codes else codes) > 1:
-            raise InputError(Problem(given, f"is the name of several companies; give a code: {', '.join(codes)}"))
-        if codes:
-            return company_book(db, codes[0], line, as_of), f"company-{codes[0]}"
-    cause = 'no such company in the warehouse; list them with schedule-p sql "from companies"'
-    if may_be_file:
+def _company(db: duckdb.DuckDBPyConnection | None, request: Request, line: str | None) -> tuple[Book, str]:
+    given = str(request.file or request.company)
+    if db and (code := find_company(db, given)):
+        if request.hints != Hints():
+            raise InputError(Problem(given, "is a company; --measure, --incremental and --sheet are for a file"))
+        return company_book(db, code, line, request.as_of), f"company-{code}"
+    cause = NO_SUCH_COMPANY
+    if request.file:
         cause = "no such file, and " + (cause if db else "no warehouse in which it could be a company's code")
     raise InputError(Problem(given or "--company", cause))

@@ -3,16 +3,19 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from schedule_p.methods.link_ratios import Floats, divide
 from schedule_p.methods.reserves import WEIGHTS
+from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.estimates import SegmentReview
 from schedule_p.settings.review import ALAE_METHODS
 
 TOTAL = "Total"
+METHODS = (*WEIGHTS, "carried_ultimate", "carried_development")
 Figures = dict[str, float | None]
 
 
@@ -47,7 +50,7 @@ def results_of(review: SegmentReview) -> Results:
         "reported": segment.latest("reported"),
         "carried": segment.latest("incurred"),
         "carried_later": blank if segment.later is None else segment.later,
-        **review.loss.methods,
+        **{method: review.loss.methods.get(method, blank) for method in METHODS},
         "ultimate": review.loss.selected,
         "from_tails": review.from_tails,
         "alae_paid": segment.latest("alae"),
@@ -55,11 +58,36 @@ def results_of(review: SegmentReview) -> Results:
         "alae_ultimate": review.alae.selected if review.alae else blank,
     }
     # The selected ultimate stands in for a method that is left out or has no estimate, so that the totals are whole.
-    for method, ultimates in review.loss.methods.items():
-        counts = np.isfinite(ultimates) & review.loss.in_range[method]
-        amounts[f"ranged_{method}"] = np.where(counts, ultimates, review.loss.selected)
+    for method in METHODS:
+        counts = review.loss.counts.get(method, False) & np.isfinite(review.loss.selected)
+        amounts[f"ranged_{method}"] = np.where(counts, amounts[method], review.loss.selected)
     kept = segment.has_losses
     return Results(segment.name, segment.years[kept], {name: each[kept] for name, each in amounts.items()})
+
+
+def name_of(segment: Segment) -> str:
+    return segment.name or "All business"
+
+
+def selections_of(review: SegmentReview) -> dict[str, Any]:
+    """The start of a segment's JSON, which is all that a later review needs to compare itself with this one."""
+    segment, figures = review.segment, results_of(review).by_year
+    patterns = {
+        m: review.patterns[m]
+        for m in ("paid", "reported", "alae")
+        if m in review.patterns and review.patterns[m].is_known
+    }
+    shown = ("premium", "paid", "reported", "ultimate", "ibnr", "unpaid")
+    return {
+        "name": name_of(segment),
+        "age_months": segment.age_months.tolist(),
+        "link_ratios": {measure: pattern.factors.tolist() for measure, pattern in patterns.items()},
+        "tail_link_ratios": {measure: pattern.tail.link_ratios.tolist() for measure, pattern in patterns.items()},
+        "years": [
+            {"accident_year": year, **{name: own[name] for name in shown}, "expected_loss": own["expected_loss_ratio"]}
+            for year, own in figures.items()
+        ],
+    }
 
 
 def added(parts: Sequence[Results]) -> Results:
@@ -76,7 +104,7 @@ def plain(value: float) -> float | None:
 
 
 def _with_derived(amounts: dict[str, Floats]) -> dict[str, Floats]:
-    methods = np.stack([amounts[f"ranged_{method}"] for method in WEIGHTS])
+    methods = np.stack([amounts[f"ranged_{method}"] for method in METHODS])
     paid, reported, ultimate, premium = (amounts[name] for name in ("paid", "reported", "ultimate", "premium"))
     low, high = np.fmin.reduce(methods), np.fmax.reduce(methods)
     earned = np.where(premium > 0, premium, np.nan)

@@ -1,22 +1,24 @@
-"""A review's main results, for the terminal."""
+"""A review for the terminal: the reading, then about a screen for each segment."""
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 
-from schedule_p.readers.triangles.book import MEASURE_NAMES
-from schedule_p.review.document import benchmark_of, title_of
-from schedule_p.review.estimates import SegmentReview
-from schedule_p.review.pattern_exhibits import factor_basis, tail_name
-from schedule_p.review.results import TOTAL, Figures, plain, results_of
-from schedule_p.review.whole_book import Review
+import numpy as np
+
+from schedule_p.readers.triangles.book import MEASURE_NAMES, Book
+from schedule_p.review.outcomes import Outcomes
+from schedule_p.review.results import TOTAL, Figures
+from schedule_p.review.whole_book import Part, Review
+from schedule_p.review.wording import benchmark_of, change_of, factor_basis, ranges_of, tail_name, title_of
 from schedule_p.terminal import printable, text_table
 
+_WIDTH, _MOST_PLACES, _MOST_RATIOS = 120, 8, 12
 _METHODS = {
     "paid_development": "Paid\ndevelopment",
     "reported_development": "Reported\ndevelopment",
-    "expected_loss_ratio": "Expected\nloss ratio",
     "paid_bornhuetter_ferguson": "Paid\nB-F",
     "reported_bornhuetter_ferguson": "Reported\nB-F",
+    "carried": "Carried",
     "ultimate": "Selected\nultimate",
     "ibnr": "IBNR",
     "unpaid": "Unpaid",
@@ -29,8 +31,8 @@ _TOTALS = {
     "ultimate": "Ultimate",
     "ibnr": "IBNR",
     "unpaid": "Unpaid",
-    "unpaid_low": "Unpaid,\nlowest",
-    "unpaid_high": "Unpaid,\nhighest",
+    "5": "Unpaid,\n5th",
+    "95": "Unpaid,\n95th",
     "from_tails": "From\ntails",
     "alae_unpaid": "Unpaid\nALAE",
     "carried_unpaid": "Unpaid,\ncarried",
@@ -38,42 +40,68 @@ _TOTALS = {
 
 
 def summary(review: Review, settings_file: str | None) -> str:
-    selections = f"selections from {settings_file}" if settings_file else "default selections"
+    book, selections = review.book, f"selections from {settings_file}" if settings_file else "default selections"
     paragraphs = [
-        f"Reserve review: {review.book.name}, valued at the end of {review.book.valuation_year}, {selections}"
+        f"Reserve review: {book.name}, valued at {book.date_of(book.valuation)}, {selections}",
+        _lines([f"Warning, {lead}: {text}" for lead, text in review.alerts]),
+        _lines(list(_reading(book))),
     ]
-    for each in review.every:
-        paragraphs += _segment(each)
-    totals = [(each.segment.name or TOTAL, results_of(each).total) for each in review.parts]
-    if len(review.parts) > 1:
-        totals.append((TOTAL, review.total.total))
+    for part in review.every:
+        paragraphs += _segment(part)
+    totals = [
+        (part.review.segment.name or TOTAL, _with_range(part.results.total, part.outcomes)) for part in review.parts
+    ]
+    if review.total and (len(review.parts) > 1 or review.is_partial):
+        totals.append((review.total_name, _with_range(review.total.total, review.outcomes)))
     if review.combined:
-        totals.append(("Combined, as one", results_of(review.combined).total))
-    paragraphs.append(_table("Segment", totals, _TOTALS))
-    notes = (textwrap.fill(f"{lead}: {note}", 120, subsequent_indent="  ") for lead, note in review.notes)
-    return printable("\n\n".join(filter(None, [*paragraphs, "\n".join(notes)])))
+        totals.append(("Combined, as one", _with_range(review.combined.results.total, review.combined.outcomes)))
+    bases = [each.basis for each in (*(part.outcomes for part in review.every), review.outcomes) if each]
+    notes = [
+        *(f"{lead}: {note}" for lead, note in review.notes),
+        *(f"Range: {basis}" for basis in dict.fromkeys(bases)),
+    ]
+    return printable("\n\n".join(filter(None, [*paragraphs, _table("Segment", totals, _TOTALS), _lines(notes)])))
 
 
-def _segment(review: SegmentReview) -> Iterator[str]:
-    yield f"{title_of(review)}\n{benchmark_of(review)}"
+def _lines(texts: Sequence[str]) -> str:
+    return "\n".join(textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for text in texts)
+
+
+def _reading(book: Book) -> Iterator[str]:
+    for lead, places in (("Read", book.reading.taken), ("Passed over", book.reading.passed_over)):
+        yield from (f"{lead} {place}" for place in places[:_MOST_PLACES])
+        if len(places) > _MOST_PLACES:
+            yield f"{lead} {len(places) - _MOST_PLACES} more, which the page lists"
+
+
+def _with_range(figures: Figures, outcomes: Outcomes | None) -> Figures:
+    return figures | {str(percentile): outcomes.at(percentile) if outcomes else None for percentile in (5, 95)}
+
+
+def _segment(part: Part) -> Iterator[str]:
+    review, ages = part.review, part.review.segment.age_months
+    yield _lines([title_of(review), benchmark_of(review)])
     rows, bases = [], []
     for measure, name in MEASURE_NAMES.items():
-        if pattern := review.patterns.get(measure):
+        if (pattern := review.patterns.get(measure)) and pattern.is_known:
             name = name[0].upper() + name[1:]
-            rows.append([f"{name}, selected", *(f"{factor:.3f}" for factor in (*pattern.factors, pattern.tail))])
-            if review.industry and measure != "alae":
-                industry = map(plain, pattern.industry)
-                rows.append([f"{name}, industry", *("" if factor is None else f"{factor:.3f}" for factor in industry)])
-            bases.append(
-                f"{name}: {factor_basis(pattern.bases) or 'no link ratios'}. Tail: {tail_name(pattern.bases[-1])}."
-            )
-    ages = [f"{12 * age}-{12 * age + 12}" for age in range(1, review.segment.ages)]
-    yield "\n".join([text_table(["Link ratios", *ages, "Tail"], rows, "l" + "r" * (len(ages) + 1)), *bases])
-    results = results_of(review)
-    yield _table("Accident\nyear", [*results.by_year.items(), (TOTAL, results.total)], _METHODS)
+            for kind, ratios in {
+                "selected": [*pattern.factors, pattern.tail.factor],
+                "industry": pattern.industry,
+            }.items():
+                shown = [*ratios[:-1][:_MOST_RATIOS], ratios[-1]]
+                if np.isfinite(shown).any():
+                    rows.append([f"{name}, {kind}", *("" if np.isnan(ratio) else f"{ratio:.3f}" for ratio in shown)])
+            bases.append(f"{name}: {factor_basis(pattern) or 'no link ratios'}. Tail: {tail_name(pattern.tail.basis)}.")
+    periods = [f"{start}-{end}" for start, end in zip(ages[:_MOST_RATIOS], ages[1:], strict=False)]
+    if rows:
+        yield text_table(["Link ratios", *periods, f"{ages[-1]}-"], rows, "l" + "r" * (len(periods) + 1))
+        yield _lines(bases)
+    yield _table("Accident\nyear", [*part.results.by_year.items(), (TOTAL, part.results.total)], _METHODS)
+    yield _lines([*ranges_of(part), *change_of(part)])
 
 
 def _table(first: str, rows: Sequence[tuple[object, Figures]], headings: Mapping[str, str]) -> str:
     shown = [key for key in headings if any(figures[key] is not None for _, figures in rows)]
     cells = [[name, *(None if row[key] is None else f"{row[key]:z,.0f}" for key in shown)] for name, row in rows]
-    return text_table([first, *(headings[key] for key in shown)], cells, "l" + "r" * len(shown))
+    return text_table([first, *(headings[key] for key in shown)], cells, "l" + "r" * len(shown)) if shown else ""

@@ -1,12 +1,13 @@
 """Every tail that can be put on one of a segment's triangles."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from schedule_p import tails
-from schedule_p.methods.consensus import consensus
 from schedule_p.methods.link_ratios import Floats, as_floats, oldest_year
+from schedule_p.methods.recommended import own_tail
 from schedule_p.methods.tail import Tail, Verdict, conclude, flag_below_reported
 from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.industry import AGES, Industry
@@ -21,10 +22,11 @@ class Indication:
     status: str
     reason: str | None
     r_squared: float | None = None
+    parameters: Mapping[str, float | None] = field(default_factory=dict)
 
     @staticmethod
     def of(result: Tail) -> "Indication":
-        return Indication(result.tail, result.status, result.reason, result.r_squared)
+        return Indication(result.tail, result.status, result.reason, result.r_squared, result.parameters)
 
 
 def own_tails(segment: Segment, measure: str, factors: Floats, average: str, settings: TailSettings) -> dict[str, Tail]:
@@ -48,36 +50,45 @@ def own_tails(segment: Segment, measure: str, factors: Floats, average: str, set
         methods=methods,
         fit_from_months=settings.fit_from_months,
         fit_to_months=settings.fit_to_months,
-        horizon_months=settings.horizon_months if settings.horizon_months > 12 * segment.ages else None,
+        horizon_months=horizon_of(segment, settings),
     )
 
 
-def own_experience(segment: Segment, measure: str, own: dict[str, Tail], reported_tail: float | None) -> Tail:
-    """The median of the methods that extrapolate. Paid is instead taken to the oldest year's reported ultimate."""
+def own_experience(
+    segment: Segment, measure: str, factors: Floats, settings: TailSettings, reported_tail: float | None
+) -> Tail:
+    """The tail from the segment's triangles alone. If the user selected `reported_tail`, paid goes to its ultimate."""
     paid, reported = (row[-1] for row in oldest_year(segment.triangle("paid"), segment.triangle("reported")))
     if measure == "paid" and reported_tail is not None and paid > 0 and reported > 0:
         return tails.equalizing(paid, reported, reported_tail)
-    median = consensus({name: tail.filled() for name, tail in own.items()}).parameters["development"] if own else None
-    return conclude(as_floats(median), (median is None, Verdict.NO_METHOD))
+    if segment.ages < 2:
+        return conclude(np.nan, (True, Verdict.NO_METHOD))
+    own = tails.Triangles(segment.triangles["alae"]) if measure == "alae" else _losses(segment)
+    fit = settings.fit | {"horizon_months": horizon_of(segment, settings)}
+    return own_tail(own, "paid" if measure == "alae" else measure, factors, **fit)
+
+
+def horizon_of(segment: Segment, settings: TailSettings) -> int | None:
+    return settings.horizon_months if settings.horizon_months > 12 * segment.ages else None
 
 
 def benchmark_tails(segment: Segment, measure: str, factors: Floats, industry: Industry) -> dict[str, Indication]:
     """The three benchmark tails at the segment's last age."""
     ages = min(segment.ages, AGES)
-    own, benchmark = _losses(segment, ages), industry.tails[measure][ages - 1]
+    months = min(int(segment.age_months[ages - 1]), 12 * AGES)
+    own, benchmark = _losses(segment, ages), industry.tail(measure, months)
     if np.isnan(benchmark):
         return {}
-    found = {
-        "benchmark": tails.benchmark(own, industry.triangles, industry.tails["paid"][ages - 1], measure=measure),
-        "benchmark_direct": tails.benchmark_direct(benchmark),
-    }
+    found = {"benchmark_direct": tails.benchmark_direct(benchmark)}
     if ages > 1:
-        found["benchmark_matched"] = tails.benchmark_matched(
-            factors[: ages - 1], industry.factors[measure][: ages - 1], benchmark
-        )
+        theirs = industry.link_ratios(measure, segment.age_months[:ages])
+        found["benchmark_matched"] = tails.benchmark_matched(factors[: ages - 1], theirs, benchmark)
     if measure == "paid":
         paid, reported = (row[..., -1] for row in oldest_year(as_floats(own.paid), as_floats(own.reported)))
         found = {name: flag_below_reported(tail, paid, reported) for name, tail in found.items()}
+    found = {
+        "benchmark": tails.benchmark(own, industry.triangles, industry.tail("paid", months), measure=measure)
+    } | found
     indications = {name: Indication.of(tail) for name, tail in found.items()}
     if segment.ages <= AGES:
         return indications

@@ -1,19 +1,17 @@
 """Select the tail of one triangle."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from schedule_p.methods.link_ratios import Floats, oldest_year
-from schedule_p.methods.runoff import development_runoff, tail_link_ratios
+from schedule_p.methods.link_ratios import Floats
+from schedule_p.methods.runoff import tail_link_ratios
 from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.review.industry import AGES, Industry
-from schedule_p.review.selections import SETTINGS, UnusableSelection
-from schedule_p.review.tail_indications import Indication, benchmark_tails, own_experience, own_tails
+from schedule_p.review.selections import SETTINGS, Chosen, UnusableSelection
+from schedule_p.review.tail_indications import Indication, benchmark_tails, horizon_of, own_experience, own_tails
 from schedule_p.settings.tails import TailSettings
 from schedule_p.tables.tail_factors import LEAST_AGE_MONTHS
-
-_FAR_BELOW = 0.95
 
 
 @dataclass(frozen=True)
@@ -31,51 +29,40 @@ def select_tail(
     segment: Segment,
     measure: str,
     factors: Floats,
-    average: str,
-    selected: float | str | None,
+    chosen: Chosen,
     industry: Industry | None,
     settings: TailSettings,
-    reported_tail: float | None,
+    reported: SelectedTail | None,
 ) -> SelectedTail:
-    """`segment` has ages 12, 24, ... and `factors` are the link ratios selected between them.
-
-    `selected` is the user's factor or method, if any. Raises UnusableSelection if that method gives no tail.
-    """
-    own = own_tails(segment, measure, factors, average, settings)
+    """`factors` are the selected link ratios. Raises UnusableSelection if the user's method gives no tail."""
+    segment, factors = by_whole_years(segment, factors)
+    selected, average = chosen.for_measure(measure, "tail"), chosen.for_measure(measure, "average") or "volume"
+    reported_tail = reported.factor if reported and chosen.for_measure("reported", "tail") is not None else None
     indications = benchmark_tails(segment, measure, factors, industry) if industry else {}
-    indications["own_experience"] = Indication.of(own_experience(segment, measure, own, reported_tail))
+    indications["own_experience"] = Indication.of(own_experience(segment, measure, factors, settings, reported_tail))
+    own = own_tails(segment, measure, factors, average, settings)
     indications |= {method: Indication.of(tail) for method, tail in own.items()}
     tail, basis = _choose(segment, measure, selected, indications)
     name, notes = MEASURE_NAMES[measure], []
     if basis == "none":
         notes.append(f"No method gives a {name} tail, so none is applied. Select one in the settings.")
     elif basis == "own_experience" and 12 * segment.ages < LEAST_AGE_MONTHS:
-        notes.append(
-            f"The {name} tail is extrapolated from only {12 * segment.ages} months. Select one in the settings."
-        )
+        months = segment.age_months[-1]
+        notes.append(f"The {name} tail is extrapolated from only {months} months. Select one in the settings.")
     ratios = factors if len(factors) else np.array([np.nan])
-    if selected is None and basis.startswith("benchmark"):
-        least = _least_tail(segment, measure, ratios, reported_tail)
-        if tail < _FAR_BELOW * least:
-            # Paid takes case reserves as they stand, so that it does not merely repeat the reported ultimate.
-            own_tail = indications["own_experience"].tail if measure == "reported" else None
-            reason = (
-                f"The benchmark's {name} tail, {tail:.3f}, implies savings on case reserves that the triangle has not "
-                "shown, so it is raised. Paid and reported development disagree: review the case reserves."
-            )
-            tail = max(own_tail or least, least)
-            indications[basis] = Indication(tail, "flagged", reason)
-            notes.append(reason)
-    horizon_months = settings.horizon_months if settings.horizon_months > 12 * segment.ages else None
-    return SelectedTail(tail, basis, tail_link_ratios(ratios, tail, horizon_months=horizon_months), indications, notes)
+    by_year = tail_link_ratios(ratios, tail, horizon_months=horizon_of(segment, settings))
+    return SelectedTail(tail, basis, by_year, indications, notes)
 
 
-def _least_tail(segment: Segment, measure: str, ratios: Floats, reported_tail: float | None) -> float:
-    """The tail that pays the oldest year's case reserves, less any savings that reported losses show."""
-    if measure == "reported":
-        return min(development_runoff(ratios).tail or 1.0, 1.0)
-    paid, reported = (row[-1] for row in oldest_year(segment.triangle("paid"), segment.triangle("reported")))
-    return float(reported / paid * min(reported_tail or 1.0, 1.0)) if paid > 0 and reported > 0 else 0.0
+def by_whole_years(segment: Segment, factors: Floats) -> tuple[Segment, Floats]:
+    """The columns a year apart that end at the last age, with the link ratios between them. Tail methods need that."""
+    ages = segment.age_months
+    kept = np.flatnonzero(((ages[-1] - ages) % 12 == 0) & ((ages > 6) | (ages == ages[-1])))
+    if len(kept) == len(ages):
+        return segment, factors
+    reached = np.cumprod(np.append(1.0, factors))[kept]
+    triangles = {measure: cells[:, kept] for measure, cells in segment.triangles.items()}
+    return replace(segment, triangles=triangles, age_months=ages[kept], counts={}), reached[1:] / reached[:-1]
 
 
 def _why_not_indicated(measure: str, method: str) -> str:

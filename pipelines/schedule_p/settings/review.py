@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, get_args
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from schedule_p.lines import LINE_NAMES
+from schedule_p.settings.review_columns import ReviewColumns
 from schedule_p.settings.section import Section
 from schedule_p.settings.tails import METHODS, Average
 
@@ -57,8 +58,8 @@ def _as_fraction(ratio: float) -> float:
     return ratio
 
 
-StartAge = Annotated[int, BeforeValidator(_whole_number), Field(ge=12, multiple_of=12)]
-AccidentYear = Annotated[int, BeforeValidator(_whole_number), Field(ge=1900, le=2200)]
+StartAge = Annotated[int, BeforeValidator(_whole_number), Field(ge=1)]
+AccidentYear = Annotated[int, BeforeValidator(_whole_number), Field(ge=0, le=2200)]
 Factors = Annotated[dict[StartAge, Annotated[float, Field(gt=0, lt=1e6)]], BeforeValidator(_by_start_age)]
 Ratio = Annotated[float, AfterValidator(_as_fraction)]
 Weight = Annotated[float, Field(ge=0, le=1e6)]
@@ -85,6 +86,7 @@ class YearSelections(Section):
 
 
 class Selections(Section):
+    method: Literal["recommended", "mean_of_four"] | None = None
     line: Annotated[str, AfterValidator(_known_line)] | None = None
     average: Average | None = None
     expected_loss_ratio: Ratio | None = None
@@ -99,3 +101,4 @@ class ReviewSettings(Selections):
     """Selections for every segment, and for each by name. A segment's own selection wins."""
 
     segments: dict[str, Selections] = {}
+    columns: ReviewColumns = {}

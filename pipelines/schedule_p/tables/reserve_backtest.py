@@ -105,6 +105,8 @@ def _standard(books: Books, patterns: Patterns) -> dict[str, Prediction]:
     by_date = unpaid_by_accounting_date(
         books.triangles["paid"], books.triangles["reported"], unpaid["expected_loss_ratio"]
     )
+    # By Cape Cod, its total is that of reported Bornhuetter-Ferguson.
+    del unpaid["expected_loss_ratio"]
     unpaid |= {
         name: each if name.endswith("paid") else (total + each) * to_paid - total for name, each in by_date.items()
     }

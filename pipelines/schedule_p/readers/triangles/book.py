@@ -1,17 +1,30 @@
-"""The business under review: segments of triangles and premium, as they stood at one date."""
+"""The business under review: segments of triangles and premium, as they stood at one date.
 
+A valuation is the number of months that had ended, counted from January of year 0: the end of 2024 is 12 x 2025.
+"""
+
+import calendar
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
 from schedule_p.methods.link_ratios import Floats
+from schedule_p.readers.triangles.figures import Calendar
 from schedule_p.readers.triangles.reading import Reading
 
 COMBINED = "Combined"
 MEASURE_NAMES = {"paid": "paid", "reported": "reported", "alae": "paid ALAE"}
+
+
+class Diagonal(NamedTuple):
+    """Each measure's amounts by accident year, at a valuation that falls between the triangle's ages."""
+
+    valuation: int
+    amounts: dict[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -31,6 +44,7 @@ class Segment:
     later: Floats | None = None
     age_months: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     counts: dict[str, Floats] = field(default_factory=dict)
+    diagonal: Diagonal | None = None
 
     def __post_init__(self) -> None:
         if len(self.age_months) == 0:
@@ -48,7 +62,21 @@ class Segment:
     @property
     def has_losses(self) -> NDArray[np.bool_]:
         """The accident years that are not a gap."""
-        return np.asarray(self.known.any(axis=1))
+        return np.asarray(np.isfinite([self.latest(measure) for measure in self.triangles]).any(axis=0))
+
+    @property
+    def valuations(self) -> NDArray[np.intp]:
+        """Of each cell."""
+        return 12 * self.years[:, None] + self.age_months
+
+    @property
+    def valuation(self) -> int:
+        return self.diagonal.valuation if self.diagonal else int(self.valuations[self.known].max())
+
+    @property
+    def earned_share(self) -> Floats:
+        """The part of each accident year that had passed at the valuation."""
+        return np.minimum((self.valuation - 12 * self.years) / 12, 1.0)
 
     def triangle(self, measure: str) -> Floats:
         return self.triangles.get(measure, np.full((len(self.years), self.ages), np.nan))
@@ -56,7 +84,12 @@ class Segment:
     def latest_age(self, measure: str) -> NDArray[np.intp]:
         return np.where(np.isfinite(self.triangle(measure)), np.arange(self.ages), 0).max(axis=1)
 
+    def latest_months(self, measure: str) -> NDArray[np.intp]:
+        return self.valuation - 12 * self.years if self.diagonal else self.age_months[self.latest_age(measure)]
+
     def latest(self, measure: str) -> Floats:
+        if self.diagonal:
+            return self.diagonal.amounts.get(measure, np.full(len(self.years), np.nan))
         return self.triangle(measure)[np.arange(len(self.years)), self.latest_age(measure)]
 
 
@@ -64,24 +97,32 @@ class Segment:
 class Book:
     """`combined` is the segments as one triangle, where that makes sense. `source` says where the figures are from.
 
-    `left_out` gives the reason for each segment that could not be read, by name. `origin` is the kind of year:
-    accident, policy, underwriting, treaty, report or fiscal. Years that are not `dated` are the file's 1, 2, 3, and
-    `valuation_year` is on the same count.
+    `left_out` gives the reason for each segment that could not be read, by name. Segments such as gross and net are
+    views of the same business, and then nothing `adds_up`.
     """
 
     name: str
     source: str
-    valuation_year: int
+    valuation: int
     segments: list[Segment]
     combined: Segment | None = None
     notes: list[str] = field(default_factory=list)
     sha256: str | None = None
     units: str = "As in the file"
-    valuation_month: int = 12
-    origin: str = "accident"
-    dated: bool = True
+    calendar: Calendar = field(default_factory=Calendar)
     left_out: dict[str, str] = field(default_factory=dict)
+    adds_up: bool = True
     reading: Reading = field(default_factory=Reading)
+
+    @property
+    def valuation_year(self) -> int:
+        return (self.valuation - 1) // 12
+
+    def date_of(self, valuation: int) -> str:
+        if not self.calendar.dated:
+            return f"{f'month {valuation % 12}' if valuation % 12 else 'the end'} of year {(valuation - 1) // 12}"
+        year, month = divmod(valuation + self.calendar.shift - 1, 12)
+        return f"{calendar.month_name[month + 1]} {calendar.monthrange(year, month + 1)[1]}, {year}"
 
 
 def segment_of(name: str, line: str | None, cells: pl.DataFrame) -> Segment:
@@ -97,23 +138,21 @@ def segment_of(name: str, line: str | None, cells: pl.DataFrame) -> Segment:
     premium = np.full(len(years), np.nan)
     earned = cells.filter(pl.col("measure") == "premium", pl.col("accident_year").is_between(first, last))
     premium[earned["accident_year"].to_numpy() - first] = earned["amount"].to_numpy()
-    return Segment(name, years, triangles, premium, line)
+    counts = {each.removesuffix("_count"): triangles.pop(each) for each in list(triangles) if each.endswith("_count")}
+    return Segment(name, years, triangles, premium, line, counts=counts)
 
 
-def year_ends(segment: Segment) -> NDArray[np.intp]:
-    """The calendar year of each cell."""
-    return segment.years[:, None] + (segment.age_months - 1) // 12
-
-
-def as_at(segment: Segment, year: int) -> Segment | None:
-    """The segment with only what was known at a year-end. None if it had no paid or reported losses yet."""
-    known = year_ends(segment) <= year
+def as_at(segment: Segment, valuation: int) -> Segment | None:
+    """The segment with only what was known at a valuation. None if it had no paid or reported losses yet."""
+    if segment.diagonal and segment.diagonal.valuation <= valuation:
+        return segment
+    known = segment.valuations <= valuation
     triangles = {measure: np.where(known, cells, np.nan) for measure, cells in segment.triangles.items()}
     triangles = {measure: cells for measure, cells in triangles.items() if np.isfinite(cells).any()}
     if not triangles.keys() & {"paid", "reported"}:
         return None
     rows, ages = (int(index.max()) + 1 for index in np.nonzero(segment.known & known))
-    seen_later = segment.years + segment.latest_age("incurred") > year
+    seen_later = 12 * segment.years + segment.latest_months("incurred") > valuation
     return replace(
         segment,
         years=segment.years[:rows],
@@ -122,27 +161,44 @@ def as_at(segment: Segment, year: int) -> Segment | None:
         age_months=segment.age_months[:ages],
         counts={kind: np.where(known, cells, np.nan)[:rows, :ages] for kind, cells in segment.counts.items()},
         later=segment.latest("incurred")[:rows] if seen_later[:rows].any() else None,
+        diagonal=None,
     )
 
 
 def added_up(segments: Sequence[Segment]) -> Segment | None:
-    """The segments as one. A segment adds nothing to an accident year that it does not have."""
+    """The segments as one, if they have the same ages. A segment adds nothing to a year that it does not have."""
     measures = [measure for measure in segments[0].triangles if all(measure in each.triangles for each in segments)]
-    if not {"paid", "reported"} & set(measures):
+    ages = max((each.age_months for each in segments), key=len)
+    alike = all((each.age_months == ages[: each.ages]).all() for each in segments)
+    if not {"paid", "reported"} & set(measures) or not alike or len({bool(each.diagonal) for each in segments}) > 1:
         return None
     years = np.arange(min(each.years[0] for each in segments), max(each.years[-1] for each in segments) + 1)
-    age_months = np.unique(np.concatenate([each.age_months for each in segments]))
-    ages = len(age_months)
-    triangles: dict[str, Floats] = {measure: np.zeros((len(years), ages)) for measure in measures}
-    premium, written = np.zeros(len(years)), np.zeros(len(years), dtype=bool)
-    for each in segments:
-        rows = (each.years - years[0])[each.has_losses]
-        written[rows] = True
-        premium[rows] += each.premium[each.has_losses]
-        for measure, total in triangles.items():
-            cells = np.full((len(rows), ages), np.nan)
-            cells[:, np.searchsorted(age_months, each.age_months)] = each.triangles[measure][each.has_losses]
-            total[rows] += cells
-    for total in (premium, *triangles.values()):
-        total[~written] = np.nan
-    return as_at(Segment(COMBINED, years, triangles, premium, age_months=age_months), int(years[-1] + age_months[-1]))
+
+    def total(amounts: Sequence[Floats]) -> Floats:
+        """Of each segment's amounts [accident_year] or [accident_year, age]."""
+        result = np.zeros((len(years), *([len(ages)] if amounts[0].ndim > 1 else [])))
+        written = np.zeros(len(years), dtype=bool)
+        for each, own in zip(segments, amounts, strict=True):
+            if own.ndim > 1:
+                own = np.pad(own, [(0, 0), (0, len(ages) - each.ages)], constant_values=np.nan)
+            rows = (each.years - years[0])[each.has_losses]
+            result[rows] += own[each.has_losses]
+            written[rows] = True
+        result[~written] = np.nan
+        return result
+
+    triangles = {measure: total([each.triangles[measure] for each in segments]) for measure in measures}
+    kinds = [kind for kind in segments[0].counts if all(kind in each.counts for each in segments)]
+    diagonal = segments[0].diagonal
+    if diagonal:
+        diagonal = diagonal._replace(amounts={m: total([each.latest(m) for each in segments]) for m in measures})
+    whole = Segment(
+        COMBINED,
+        years,
+        triangles,
+        total([each.premium for each in segments]),
+        age_months=ages,
+        counts={kind: total([each.counts[kind] for each in segments]) for kind in kinds},
+        diagonal=diagonal,
+    )
+    return as_at(whole, max(each.valuation for each in segments))

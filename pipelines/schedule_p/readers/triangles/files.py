@@ -1,184 +1,176 @@
-"""Read a file of the user's triangles, and name its segments."""
+"""Read a file of the user's triangles, and say what was taken as what."""
 
 import hashlib
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from itertools import groupby
 from pathlib import Path
-
-import polars as pl
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.grid import Grid, Log
 from schedule_p.readers.files.grids import whole
-from schedule_p.readers.statements.labels import BadLabel, parse_line
 from schedule_p.readers.triangles import labels
-from schedule_p.readers.triangles.amounts import read_block
-from schedule_p.readers.triangles.blocks import Block, find_blocks, rows_of_figures
-from schedule_p.readers.triangles.book import Book, segment_of
-from schedule_p.readers.triangles.reading import Hints
-from schedule_p.readers.triangles.valuation import cumulative_losses, valued_book
+from schedule_p.readers.triangles.amounts import ALTERNATIVES, Table, numbers_of, refuse_claim_listing
+from schedule_p.readers.triangles.blocks import Cell, Line, find_blocks, is_figure, lines_of
+from schedule_p.readers.triangles.book import Book
+from schedule_p.readers.triangles.figures import Calendar, Figures, range_of
+from schedule_p.readers.triangles.meanings import LOSSES, UNNAMED, Guess, meanings_of
+from schedule_p.readers.triangles.reading import Hints, PassedOver, Reading, Taken
+from schedule_p.readers.triangles.segments import gather
+from schedule_p.readers.triangles.valuation import parts_and_whole, valuation_of, valued_segments
 from schedule_p.settings.columns import folded
 
 MOST_ROWS = 200_000
-MOST_SEGMENTS = 100
 _NO_TABLE = (
     "has no column of accident years under a row of headers, such as accident_year, age_months, paid, reported, "
-    "premium, or accident_year, 12, 24, 36"
+    'premium, or accident_year, 12, 24, 36; name yours under [review.columns], as "Vintage" = "accident_year"'
 )
-_CELL = ["segment", "measure", "accident_year", "age"]
+
+
+class _Contents:
+    """The runs of figures in a file, and the figures that are in none of them."""
+
+    def __init__(self, hints: Hints, log: Log) -> None:
+        self.hints, self.log = hints, log
+        self.figures: list[Figures] = []
+        self.strays: list[PassedOver] = []
+        self.has_alternatives = False
+
+    def add(self, grid: Grid) -> None:
+        lines, numbers = lines_of(grid), numbers_of(grid)
+        refuse_claim_listing(lines, grid)
+        tables = [Table(block, grid, numbers, self.hints) for block in find_blocks(lines, self.hints)]
+        if not tables and labels.measure_of(grid.sheet or "") and any(map(is_figure, numbers)):
+            raise InputError(grid.problem(f"{_NO_TABLE}; or leave the sheet out with --sheet"))
+        figures = [each for table in tables for each in table.figures()]
+        self.figures += sorted(figures, key=lambda each: min(cell.row for cell in each.cells))
+        used = {cell for each in figures for cell in each.cells}
+        for table in tables:
+            keys = [table.block.origin, table.age_column, *table.segment_columns, table.block.columns.start]
+            used |= {*table.block.header.cells.values()}
+            used |= {line.cells[key] for line in table.lines for key in keys if key in line.cells}
+            self.has_alternatives |= any(ALTERNATIVES.search(table.headers[key]) for key in table.segment_columns)
+        self.strays += _strays(lines, used, grid.sheet)
+        if grid.open_ended and tables:
+            self.log.note(grid.sheet, f"row {lines[-1].number} has no line end; check that it was not cut short")
 
 
 def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) -> Book:
-    log = Log(str(path))
-    tables: list[tuple[Block, pl.DataFrame]] = []
+    log, hints = Log(str(path)), hints or Hints()
+    contents = _contents(path, hints, log)
+    guesses = meanings_of(contents.figures, hints)
+    log.report([problem for guess in guesses if guess.measure for problem in _problems(guess)])
+    log.raise_problems()
+    if not any(guess.measure in LOSSES for guess in guesses):
+        found = [f"{guess.place}: {guess.reason or f'taken as {guess.measure}'}" for guess in guesses[:6]]
+        raise InputError(
+            Problem(log.file, "; ".join(["holds no triangles of losses", *(found or [f"it {_NO_TABLE}"])]))
+        )
+    calendar = _calendar(guesses, hints, log)
+    gathered = gather(guesses, log)
+    valuation = valuation_of(gathered, as_of, log)
+    segments, left_out = valued_segments(gathered, valuation, log)
+    on_bases = len({labels.reinsurance_basis(segment.name) for segment in segments} - {None}) > 1
+    adds_up = len(segments) == 1 or not (contents.has_alternatives or on_bases)
+    parts, combined = parts_and_whole(segments, log) if adds_up else (segments, None)
+    if not adds_up:
+        log.note(None, "the segments are views of the same business, so they are not added up")
+    taken = [_taken(guess, valuation) for guess in guesses if guess.measure]
+    passed_over = [guess.figures.passed_over(guess.label, guess.reason) for guess in guesses if not guess.measure]
+    with path.open("rb") as stream:
+        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
+    return Book(
+        re.sub(r"(?i)(?<=.)(\.(csv|tsv|txt|xls[xm]?|parquet|zip|gz))+$", "", path.name),
+        path.name,
+        valuation,
+        parts,
+        combined,
+        [note[0].upper() + note[1:] + "." for note in log.notes],
+        sha256,
+        calendar=calendar,
+        left_out=left_out,
+        adds_up=adds_up,
+        reading=Reading(taken, passed_over + contents.strays),
+    )
+
+
+def _contents(path: Path, hints: Hints, log: Log) -> _Contents:
+    contents, names = _Contents(hints, log), []
+    wanted = {folded(name): name for name in hints.sheets}
     for sheet in read_sheets(path, log):
+        own = {folded(name) for name in (sheet.label, sheet.worksheet, sheet.member) if name}
+        names += [sheet.label] if sheet.label else []
+        wanted = {key: name for key, name in wanted.items() if key not in own}
+        if hints.sheets and not own & set(map(folded, hints.sheets)):
+            contents.strays.append(PassedOver(sheet.label, "", "", "--sheet does not name it"))
+            continue
         with reporting(log, sheet.label):
             pieces = []
             for piece in sheet.pieces:
                 pieces.append(piece)
                 if sum(each.cells.height for each in pieces) > MOST_ROWS:
                     raise InputError(piece.problem(f"has over {MOST_ROWS:,} rows, the limit for a review"))
-            tables += _tables_of(whole(pieces), log) if pieces else []
+            if pieces and (grid := whole(pieces)).cells.height:
+                contents.add(grid)
     log.raise_problems()
-    tables = [(block, cells) for block, cells in tables if cells.height]
-    if not tables:
-        raise InputError(Problem(log.file, "; ".join(["holds no triangles", *log.notes])))
-
-    cells = _named(tables)
-    _refuse_conflicts(cells, log)
-    _note_doubts(cells, log)
-    cells = cells.unique(_CELL, keep="first", maintain_order=True)
-    if cells["segment"].n_unique() > MOST_SEGMENTS:
-        raise InputError(Problem(log.file, f"has over {MOST_SEGMENTS} segments, the limit for a review"))
-    segments = []
-    for (name,), rows in cells.group_by("segment", maintain_order=True):
-        if not rows["measure"].is_in(["paid", "reported", "incurred"]).any():
-            cause = f"has {rows['measure'][0]} but no paid or reported losses" + (f" for {name!r}" if name else "")
-            if not name and cells["segment"].n_unique() > 1:
-                cause = f"this table of {rows['measure'][0]} does not say which of the segments it belongs to"
-            raise InputError(Problem(log.file, cause, rows["sheet"][0], rows["row"][0]))
-        segment = segment_of(str(name), _line(rows["line"][0], log), rows)
-        segments.append(cumulative_losses(segment, rows, log))
-    with path.open("rb") as stream:
-        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
-    title = re.sub(r"(?i)(?<=.)(\.(csv|tsv|txt|xls[xm]|parquet|zip|gz))+$", "", path.name)
-    return replace(valued_book(title, path.name, segments, as_of, log), sha256=sha256)
+    if wanted:
+        has = f"its sheets are {', '.join(map(repr, names))}" if names else "it is not a workbook"
+        raise InputError(Problem(log.file, f"has no sheet {next(iter(wanted.values()))!r}; {has}"))
+    return contents
 
 
-def _tables_of(grid: Grid, log: Log) -> list[tuple[Block, pl.DataFrame]]:
-    blocks, tables = list(find_blocks(grid)), []
-    if not blocks and labels.measure_of(grid.sheet or ""):
-        raise InputError(grid.problem(_NO_TABLE))
-    if blocks and (rows := rows_of_figures(grid.where(pl.col("row") < blocks[0].row))):
-        log.note(grid.sheet, f"figures above the first table were not used: rows {rows[0]} to {rows[-1]}")
-    if not blocks:
-        log.note(grid.sheet, f"{'this sheet' if grid.sheet else 'it'} {_NO_TABLE}")
-    for block in blocks:
-        with reporting(log, grid.sheet):
-            tables.append((block, read_block(block, log)))
-    if grid.open_ended and tables:
-        log.note(grid.sheet, f"row {grid.cells['row'][-1]} has no line end; check that it was not cut short")
-    return tables
+def _problems(guess: Guess) -> list[Problem]:
+    """Premium belongs to no age."""
+    return [p for p in guess.figures.problems if guess.measure != "premium" or "is not an age" not in p.cause]
 
 
-def _named(tables: Sequence[tuple[Block, pl.DataFrame]]) -> pl.DataFrame:
-    """All the amounts, each with the name of its segment: blank where the file has only one."""
-    names = _table_names(tables)
-    cells = pl.concat(
-        rows.with_columns(pl.col("segment").fill_null(name)) for (_, rows), name in zip(tables, names, strict=True)
+def _calendar(guesses: Sequence[Guess], hints: Hints, log: Log) -> Calendar:
+    first, *others = [guess for guess in guesses if guess.measure in LOSSES]
+    calendar = first.figures.calendar
+    for other in others:
+        if other.figures.calendar[2:] != calendar[2:]:
+            raise InputError(
+                other.figures.problem(f"{other.place} and {first.place} do not have the same kind of years")
+            )
+    if calendar.kind != "accident":
+        log.note(None, f"{calendar.kind} years are taken as accident years, so the benchmarks may not fit them")
+    for guess in (guess for guess in guesses if guess.measure):
+        for note in guess.figures.notes:
+            log.note(guess.figures.sheet, note)
+        at_year_ends = not calendar.shift and not any((entry.end or 0) % 12 for entry in guess.figures.entries)
+        for date in filter(None, map(labels.other_valuation, guess.figures.titles if at_year_ends else [])):
+            log.note(None, f"a title says {date}, but the ages are whole years, so each year is taken to end then")
+    if hints.measure and not any(guess.measure == hints.measure for guess in guesses):
+        log.note(None, f"--measure {hints.measure} was not used, because every triangle says what it holds")
+    if unnamed := [guess for guess in guesses if guess.reason == UNNAMED and not guess.figures.heading]:
+        log.note(None, f"if {unnamed[0].place} holds losses, give --measure, or name it under [review.columns]")
+    return calendar
+
+
+def _taken(guess: Guess, valuation: int) -> Taken:
+    figures = guess.figures
+    entries = [e for e in figures.entries if guess.measure == "premium" or (e.end or 0) <= valuation] or figures.entries
+    years = [entry.start // 12 for entry in entries]
+    ages = [entry.end - entry.start for entry in entries if entry.end is not None and guess.measure != "premium"]
+    return Taken(
+        figures.sheet,
+        figures.range,
+        guess.label,
+        f"{guess.measure}_loss_ratio" if guess.of_premium else str(guess.measure),
+        guess.incremental,
+        tuple(filter(None, dict.fromkeys(entry.segment or guess.segment or entry.line for entry in entries))),
+        (min(years), max(years)),
+        (min(ages), max(ages)) if ages else None,
     )
-    segment, line = pl.col("segment").replace("", None), pl.col("line")
-    # A line tells segments apart only where their own names do not.
-    needs_line = line.drop_nulls().n_unique().over("segment") > 1
-    cells = cells.with_columns(
-        segment=pl.when(needs_line | segment.is_null())
-        .then(pl.concat_str(segment, line, separator=" ", ignore_nulls=True))
-        .otherwise(segment)
-    )
-    spellings: dict[str, str] = {}
-    same = {name: spellings.setdefault(folded(name), name) for name in cells["segment"].unique(maintain_order=True)}
-    if len(spellings) == 2 and "" in spellings:
-        same = dict.fromkeys(same, max(spellings.values()))
-    return cells.with_columns(pl.col("segment").replace(same)).with_columns(line.drop_nulls().first().over("segment"))
 
 
-def _table_names(tables: Sequence[tuple[Block, pl.DataFrame]]) -> list[str]:
-    """Segments from headings or sheet names: the first reading that gives each segment the same losses, once."""
-    holds = [set(rows.filter(pl.col("segment").is_null() & pl.col("line").is_null())["measure"]) for _, rows in tables]
-    blocks = [block for block, _ in tables]
-    declared = _carried_down(blocks, lambda block: next(filter(None, map(labels.declared_segment, block.titles)), ""))
-    if any(declared) or sum(map(len, holds)) == len(set().union(*holds)):
-        return declared
-    readings: list[Callable[[Block], str]] = [
-        lambda block: labels.name_in(block.grid.sheet or ""),
-        lambda block: labels.name_in(next(filter(labels.measure_of, _headings(block)), "")),
-        lambda block: next((title for title in block.titles if not _describes_table(title)), ""),
-    ]
-    for reading in readings:
-        names = _carried_down(blocks, reading)
-        measures: dict[str, list[str]] = {}
-        for name, held in zip(names, holds, strict=True):
-            if held:
-                measures.setdefault(folded(name), []).extend(held)
-        losses = {frozenset(each) - {"premium", "alae"} for each in measures.values()}
-        if "" not in measures and len(losses) == 1 and all(len(set(each)) == len(each) for each in measures.values()):
-            return names
-    return declared
-
-
-def _headings(block: Block) -> list[str]:
-    return [*block.titles, *block.headers.values()]
-
-
-def _describes_table(title: str) -> bool:
-    return bool(labels.measure_of(title)) or bool({"age", "months", "accident"} & set(folded(title).split()))
-
-
-def _carried_down(blocks: Sequence[Block], reading: Callable[[Block], str]) -> list[str]:
-    """A name holds for the tables below it on its sheet, until the next one."""
-    latest: dict[str | None, str] = {}
-    names = []
-    for block in blocks:
-        latest[block.grid.sheet] = reading(block) or latest.get(block.grid.sheet, "")
-        names.append(latest[block.grid.sheet])
-    return names
-
-
-def _refuse_conflicts(cells: pl.DataFrame, log: Log) -> None:
-    first = {f"first_{name}": pl.col(name).first().over(_CELL) for name in ("amount", "sheet", "row")}
-    clashes = cells.with_columns(**first).filter(pl.col("amount") != pl.col("first_amount"))
-    for cell in clashes.head(10).iter_rows(named=True):
-        what = f"{cell['measure']} for {cell['accident_year']}"
-        if cell["age"] is not None:
-            what += f" at {12 * (cell['age'] + 1)} months"
-        other = ", ".join(filter(None, [cell["first_sheet"], f"row {cell['first_row']}"]))
-        cause = (
-            f"{what} is {cell['amount']:,.10g} here and {cell['first_amount']:,.10g} at {other}; if these are "
-            "different segments, add a column named segment, or a heading such as 'Segment: Heavy'; if not, remove one"
-        )
-        log.report([Problem(log.file, cause, cell["sheet"], cell["row"], cell["column"])])
-    log.raise_problems()
-
-
-def _note_doubts(cells: pl.DataFrame, log: Log) -> None:
-    """What can be read, but may not be what was meant."""
-    losses = cells.filter(pl.col("measure") != "premium")
-    if repeats := losses.height - losses.n_unique(_CELL):
-        log.note(None, f"amounts that are given more than once, with the same value, count once: {repeats:,}")
-    for _, rows in cells.unique(["segment", "label"], maintain_order=True).group_by("segment", maintain_order=True):
-        bases = {labels.reinsurance_basis(label): label for label in rows["label"]}
-        if "gross" in bases and "net" in bases:
-            log.note(None, f"{bases['gross']!r} and {bases['net']!r} are used together; put them on one basis")
-        if "alae" in rows["measure"]:
-            for label in filter(labels.includes_expense, rows.filter(measure="paid")["label"]):
-                log.note(None, f"{label!r} seems to include ALAE, so unpaid loss and ALAE together count it twice")
-
-
-def _line(label: str | None, log: Log) -> str | None:
-    try:
-        return parse_line(label) if label else None
-    except BadLabel:
-        log.note(None, f"{label!r} does not name one Schedule P line, so it only names a segment")
-        return None
+def _strays(lines: Sequence[Line], used: set[Cell], sheet: str | None) -> Iterator[PassedOver]:
+    """Each stretch of rows with figures that belong to no table."""
+    left = [[cell for cell in line.cells.values() if cell not in used and is_figure(cell.text)] for line in lines]
+    for has_figures, rows in groupby(zip(lines, left, strict=True), key=lambda pair: bool(pair[1])):
+        if has_figures:
+            stretch = list(rows)
+            label = next((cell.text for cell in stretch[0][0].cells.values() if not is_figure(cell.text)), "")
+            cells = range_of(cell for _, own in stretch for cell in own)
+            yield PassedOver(sheet, cells, label, "totals, factors or other workings")

@@ -1,20 +1,22 @@
-"""What a header, title or sheet name in the user's triangles stands for."""
+"""What the words of a header, title or sheet name suggest. `meanings.py` tests each suggestion against the numbers."""
 
 import re
-from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-from schedule_p.readers.statements.labels import BadLabel, parse_year, words
+from schedule_p.readers.statements.labels import words
 
 # Matched against a header without its spaces and punctuation. Where two columns give the age, the first here is used.
+_ORIGINS = "acc(ident)?|loss|origin|occurrence|report|policy|pol|underwriting|uw|treaty|contract|fiscal|fund|injury"
 _KEYS = {
-    "accident_year": "(acc(ident)?|loss|origin|occurrence|report)(year|yr|period)s?|ay|origin|year|yr",
-    "age": "(dev(elopment)?|eval(uation)?)?(age|lag|maturity|months?|period)(in)?(months?|mos?|years?)?(ofdevelopment)?"
-    "|dev(elopment)?",
-    "year_end": "(dev(elopment)?|eval(uation)?|val(uation)?|cal(endar)?|asof)(year|yr|date)|valuation|evaluation|asof"
-    "|yearend|cy",
+    "accident_year": f"({_ORIGINS})(years?|yrs?|periods?|quarter|qtr|halfyear|month|date)(start(ing)?|end(ing|ed)?)?"
+    "|ay|py|uy|uwy|aq|origin|year|yr|years|periodstart|yearof(account|origin|loss|occurrence)|yoa|cohort",
+    "age": "(dev(elopment)?|eval(uation)?)?(age|lag|maturity|months?|period|quarters?)(in)?(months?|mos?|years?|quarters?)?"
+    "(ofdevelopment)?|dev(elopment)?|delay|dy",
+    "year_end": "(dev(elopment)?|eval(uation)?|val(uation)?|cal(endar)?|asof|payment|transaction)"
+    "(year|yr|date|halfyear|quarter|qtr|period|month)|valuation|evaluation|asof|asat|yearend|cy|cal(endar)?",
     "measure": "measure|metric|type|(data|loss|triangle)type|triangle|variable|item|basis",
-    "amount": "amount|values?|cumulative(amount|value)?",
+    "amount": "(cum(ulative)?|incr(emental)?|total|net|gross)?(amounts?|values?|loss(es)?|claims?(amounts?)?)"
+    "|cumulative|incremental",
     "line": "line|lob|lineofbusiness",
     "segment": "(reserv(e|ing)|business)?(segment|class)(name|ofbusiness)?|coverage|product|book|portfolio|state|region"
     "|company(code)?|grcode",
@@ -22,9 +24,11 @@ _KEYS = {
 _LOSS = {"loss", "losses", "indemnity"}
 _EXPENSE = {"alae", "dcc", "dcce", "lae", "expense", "expenses"}
 _NOT_AMOUNTS = re.compile(
-    r"\b(counts?|cnt|number|num|claims(?! made)|claimants|ratios?|factors?|ldfs?|cdfs?|ata|age to \w+|link|severity|"
-    r"frequency|average|avg|percent|percentage|pct|ultimates?|projected|expected|ceded|written|unearned|dir|ulae|"
-    r"salvage|subrogation|recoveries|(paid|reported|incurred) to (paid|reported|incurred|premium))\b"
+    r"\b(counts?|cnt|number|num|no of|nb|claimants|ratios?|rates?|factors?|ldfs?|cdfs?|ata|age to \w+|link|"
+    r"severit(y|ies)|frequenc(y|ies)|averages?|avg|per (claim|policy|exposure)|percent|percentages?|pct|ultimates?|ult|"
+    r"project(ed|ions?)|completed|forecasts?|future|fitted|residuals?|expected|adjusted|trended|on ?level|discounted|"
+    r"ceded|written|unearned|dir|ulae|salvage|subrogation|recoveries|exposures?|payroll|policies|latest|diagonal|tail|"
+    r"(paid|reported|incurred|net) to (paid|reported|incurred|premium|gross))\b"
 )
 _QUALIFIERS = re.compile(
     r"\b(not?|net|gross|excluding|excl?|including|includes|incl?|with|without)( of)? "
@@ -36,17 +40,16 @@ _MEASURES = {
     "reported": r"reported|rptd|case incurred|incurred case",
     "incurred": r"incurred|incur",
     "bulk_ibnr": r"bulk|ibnr",
-    "case_reserves": r"case|outstanding",
+    "case_reserves": r"case|outstanding|os|oslr",
 }
 _WITH_IBNR = re.compile(r"\b(?<!not )(including|includes|incl?|with|gross of) (bulk|ibnr)\b")
 _WITHOUT_IBNR = re.compile(r"\b(not? including|no|net of|excluding|excl?|without) (bulk|ibnr)\b")
-_COUNTS = re.compile(r"\b(counts?|cnt|number of|frequency|severity)\b")
-_INCREMENTAL = r"incr(emental)?"
+_COUNTS = re.compile(r"\b(counts?|cnt|numbers?|num|no of|nb)\b")
+_INCREMENTAL = r"incr(ements?|emental)?|non ?cumulative"
 _UNNAMING = re.compile(
     rf"(?i)\(.*?\)|(?<![^\W_])({'|'.join([*_MEASURES.values(), _INCREMENTAL, *_LOSS, *_EXPENSE])}|cum(ulative)?|"
-    r"earned|net|and|reserves|triangles?|development|data|sheet ?\d+|csv|tsv|xlsx)(?![^\W_])"
+    r"earned|and|claims?|counts?|closed|reserves|triangles?|development|data|sheet ?\d+|csv|tsv|xlsx)(?![^\W_])"
 )
-LARGEST_AGE_MONTHS = 960
 
 
 @lru_cache(maxsize=4096)
@@ -57,13 +60,13 @@ def key_of(header: str) -> str | None:
 
 def _words(label: str) -> str:
     """CumPaidLoss as three words."""
-    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent "))
+    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent ").replace("#", " number "))
 
 
 def _spaced(label: str) -> str:
     text = _QUALIFIERS.sub(" ", _words(label))
     text = re.sub(r"\bl (?=(and )?(a?lae|dcce?)\b)", "loss ", text)
-    return re.sub(r"\bpaid claims\b(?! (count|closed))", "paid loss", text)
+    return re.sub(r"\b(long|short) tail\b", " ", text)
 
 
 def names_other_figures(label: str) -> bool:
@@ -91,11 +94,54 @@ def includes_ibnr(label: str) -> bool:
     return bool(_WITH_IBNR.search(_words(label)))
 
 
-def is_count(label: str, headings: Iterable[str]) -> bool:
-    """A bare "Reported" under a heading that names counts and nothing else."""
-    return not {*_LOSS, *_EXPENSE, "premium", "premiums"} & set(_words(label).split()) and any(
-        _COUNTS.search(text) and not {*_LOSS, "and", "amounts"} & set(text.split()) for text in map(_words, headings)
-    )
+def says_counts(label: str) -> bool:
+    """It names counts, and no money beside them."""
+    text = _words(label)
+    return bool(_COUNTS.search(text)) and not {*_LOSS, "and", "amounts"} & set(text.split())
+
+
+def says_money(label: str) -> bool:
+    """As against "Reported" or "Reported claims", which may as well be counts."""
+    money = {*_LOSS, *_EXPENSE, "amount", "amounts", "dollars", "000", "000s", "case", "premium", "premiums", "cost"}
+    return bool(money & set(_words(label).split())) or bool(re.search(r"[$\u00a3\u20ac]", label))
+
+
+def says_claims(label: str) -> bool:
+    return bool(re.search(r"\bclaims?\b(?! made)", _words(label)))
+
+
+def count_of(label: str) -> str | None:
+    """The kind of count, if the label is one."""
+    text = _COUNTS.sub(" ", _words(label))
+    if (
+        _NOT_AMOUNTS.search(text)
+        or _is_expense(text)
+        or re.search(r"\b(without|un ?paid|no pay\w*|cwop|cnp|reopened)\b", text)
+    ):
+        return None
+    kinds = {
+        "closed_with_payment_count": r"paid|with pay\w*|cwp",
+        "closed_count": r"closed|settled|finali[sz]ed",
+        "open_count": r"open|outstanding|pending",
+        "reported_count": r"reported|rptd|notified|incurred",
+    }
+    return next((kind for kind, pattern in kinds.items() if re.search(rf"\b({pattern})\b", text)), None)
+
+
+def loss_ratio_of(label: str) -> str | None:
+    """The measure in "Reported loss ratios"."""
+    rest, found = re.subn(r"\b(loss|claims?) ratios?\b|\bpercent of (earned )?premiums?\b", "loss", _words(label))
+    return measure if found and (measure := measure_of(rest)) in ("paid", "reported", "incurred") else None
+
+
+def origin_kind(header: str) -> str:
+    kinds = {
+        "policy": "policy|pol|py",
+        "underwriting": "underwriting|uw|uwy?|uy|yoa|account",
+        "treaty": "treaty|contract",
+    }
+    kinds |= {"report": "report", "fiscal": "fiscal|fund|fy"}
+    return next((kind for kind, pattern in kinds.items() if re.search(rf"\b({pattern})\b", _words(header))), "accident")
 
 
 def _plain_measure(label: str) -> str | None:
@@ -135,7 +181,11 @@ def other_valuation(title: str) -> str | None:
 
 
 def is_incremental(label: str) -> bool:
-    return bool(re.search(rf"\b{_INCREMENTAL}\b", _spaced(label)))
+    return bool(re.search(rf"\b({_INCREMENTAL})\b", _spaced(label)))
+
+
+def is_cumulative(label: str) -> bool:
+    return bool(re.search(r"\bcum(ul|ulative|ulated)?\b", _spaced(label))) and not is_incremental(label)
 
 
 def name_in(title: str) -> str:
@@ -146,30 +196,3 @@ def name_in(title: str) -> str:
 def declared_segment(title: str) -> str | None:
     match = re.fullmatch(r"(?i)(?:segment|class)\s*:\s*(.+)", title)
     return match[1] if match else None
-
-
-@lru_cache(maxsize=4096)
-def age_number(label: str) -> int | None:
-    """The number in 12, "12 months", "Dev 1" or R's X12, or the year of a year-end."""
-    if re.fullmatch(r"(?i)\d(\.\d+)?e\+?0?[0-3]", label):
-        label = f"{float(label):g}"
-    try:
-        return parse_year(label)
-    except BadLabel:
-        pattern = r"(?:x|m|d|dev(?:elopment)?|lag|age|months?|years?|dy)? ?(\d{1,4})(?: 0+)? ?(?:m|mos?|mths?|months?)?"
-        match = None if re.search(r"-\s*\d|[.,]\d*[1-9]", label) else re.fullmatch(pattern, words(label))
-        return int(match[1]) if match else None
-
-
-def age_scale(numbers: Collection[int], heading: str) -> tuple[int, int] | None:
-    """The step and first value of ages in months or years. None for year-ends, which count from the accident year."""
-    if min(numbers) >= 1900:
-        return None
-    if min(numbers) > 0 and max(numbers) <= LARGEST_AGE_MONTHS and not any(number % 12 for number in numbers):
-        return 12, 12
-    in_months = re.search(r"\b(months?|mos?|mths?|quarters?)\b", _spaced(heading))
-    steps_by_one = len(numbers) == 1 or min(numbers) + 1 in numbers
-    if min(numbers) <= 1 and steps_by_one and 12 * max(numbers) < LARGEST_AGE_MONTHS and not in_months:
-        return 1, min(numbers)
-    shown = ", ".join(map(str, sorted(numbers)[:4]))
-    raise BadLabel(f"the ages {shown} are not year-ends; give months 12, 24, ..., years 1, 2, ..., or calendar years")

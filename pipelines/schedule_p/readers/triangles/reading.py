@@ -3,6 +3,9 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from schedule_p.settings.columns import folded
+from schedule_p.settings.review_columns import BALANCES
+
 
 @dataclass(frozen=True)
 class Hints:
@@ -12,6 +15,9 @@ class Hints:
     incremental: bool = False
     sheets: Sequence[str] = ()
     columns: Mapping[str, str] = field(default_factory=dict)
+
+    def meaning_of(self, label: str) -> str | None:
+        return self.columns.get(folded(label)) if self.columns else None
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,17 @@ class Taken:
     years: tuple[int, int]
     age_months: tuple[int, int] | None
 
+    @property
+    def meaning(self) -> str:
+        ages = f", ages {self.age_months[0]} to {self.age_months[1]} months" if self.age_months else ""
+        form = "incremental " if self.incremental else "" if self.measure in BALANCES else "cumulative "
+        names = self.segments if len(self.segments) < 4 else [f"{len(self.segments)} segments"]
+        whose = f" of {', '.join(names)}" if names else ""
+        return f"{form}{self.measure.replace('_', ' ')}{whose}, years {self.years[0]} to {self.years[1]}{ages}"
+
+    def __str__(self) -> str:
+        return f"{place_of(self.sheet, self.cells, self.heading)} as {self.meaning}"
+
 
 @dataclass(frozen=True)
 class PassedOver:
@@ -37,8 +54,19 @@ class PassedOver:
     heading: str
     reason: str
 
+    def __str__(self) -> str:
+        return f"{place_of(self.sheet, self.cells, self.heading)}: {self.reason}"
+
 
 @dataclass(frozen=True)
 class Reading:
     taken: list[Taken] = field(default_factory=list)
     passed_over: list[PassedOver] = field(default_factory=list)
+
+
+def address_of(sheet: str | None, cells: str) -> str:
+    return "!".join(filter(None, [sheet, cells]))
+
+
+def place_of(sheet: str | None, cells: str, heading: str) -> str:
+    return f"{heading!r} ({address_of(sheet, cells)})" if heading else address_of(sheet, cells)

@@ -1,82 +1,156 @@
-"""Turn the triangles of a file into cumulative paid and reported losses, all valued at one year-end."""
+"""Value every segment of a file at one date, and leave out those that cannot be."""
 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from schedule_p.errors import InputError, Problem
-from schedule_p.methods.link_ratios import link_ratios
+from schedule_p.methods.link_ratios import divide
 from schedule_p.readers.files.grid import Log
-from schedule_p.readers.triangles.book import COMBINED, MEASURE_NAMES, Book, Segment, added_up, as_at, year_ends
-from schedule_p.readers.triangles.labels import includes_ibnr
+from schedule_p.readers.statements.labels import BadLabel, parse_line
+from schedule_p.readers.triangles import behaviour, labels
+from schedule_p.readers.triangles.book import COMBINED, MEASURE_NAMES, Segment, added_up
+from schedule_p.readers.triangles.cumulative import Cells, cumulative_cells, segment_from
+from schedule_p.readers.triangles.meanings import LOSSES, doubts_beside_paid, undecided
+from schedule_p.readers.triangles.segments import Gathered
 from schedule_p.settings.columns import folded
+from schedule_p.settings.review_columns import BALANCES, COUNTS, FORMS
 
 _TOTALS = ("total", "totals", "grand total", "all", "all lines", "all segments", "summary", "combined")
 
 
-def cumulative_losses(segment: Segment, cells: pl.DataFrame, log: Log) -> Segment:
-    """Reported losses, from whichever amounts the file gives. Increments are added up."""
-    given = dict(segment.triangles)
-    for measure in set(cells.filter("incremental")["measure"]) & given.keys():
-        given[measure] = np.cumsum(given[measure], axis=1)
-        log.note(None, f"{MEASURE_NAMES.get(measure, measure)} is incremental, and was added up by age")
-    case_reserves, bulk = given.pop("case_reserves", None), given.pop("bulk_ibnr", None)
-    if "reported" not in given:
-        if case_reserves is not None and "paid" in given:
-            given["reported"] = given["paid"] + case_reserves
-            log.note(None, "reported is taken as paid plus case reserves")
-        elif "incurred" in given and bulk is not None:
-            given["reported"] = given["incurred"] - bulk
-            log.note(None, "reported is taken as incurred less bulk and IBNR, as in Schedule P")
-        elif any(map(includes_ibnr, cells["label"].unique())):
-            log.note(None, "incurred includes IBNR, so it is shown as carried, and there are no reported losses")
-        elif "incurred" in given:
-            given["reported"] = given.pop("incurred")
-            log.note(None, "incurred is taken as paid plus case reserves, without IBNR, and shown as reported")
-    # With the same figures under both names, incurred says nothing of what is carried.
-    if given.keys() >= {"incurred", "reported"} and np.array_equal(
-        given["incurred"], given["reported"], equal_nan=True
-    ):
-        del given["incurred"]
-    if lone := sorted(
-        set(cells.filter(pl.col("measure") == "premium", pl.col("amount") != 0)["accident_year"])
-        - set(segment.years[segment.has_losses])
-    ):
+def valuation_of(segments: Sequence[Gathered], as_of: int | None, log: Log) -> int:
+    """Spreadsheets fill the future with zeros or dashes, so the last diagonal is the last with any other amount."""
+    entries = [entry for each in segments for measure in LOSSES for entry in each.entries.get(measure, {}).values()]
+    last = max((entry.end or 0 for entry in entries if entry.amount), default=0)
+    if not last:
+        raise InputError(Problem(log.file, "every loss in it is zero or blank"))
+    if any((entry.end or 0) > last for entry in entries):
+        log.note(None, "cells after the last diagonal are all zero, and were taken as blank")
+    if as_of is not None:
+        if 12 * (as_of + 1) > last:
+            raise InputError(Problem(log.file, f"--as-of {as_of} is after the file's last year-end, {last // 12 - 1}"))
+        return 12 * (as_of + 1)
+    entries = [entry for entry in entries if (entry.end or 0) <= last]
+    starts, ages = {entry.start for entry in entries}, [(entry.end or 0) - entry.start for entry in entries]
+    last_start = max(starts)
+    newest = {(entry.end or 0) - entry.start for entry in entries if entry.start == last_start}
+    if len(starts) > 1 and len(newest) > 1 and {min(ages), max(ages)} <= newest:
+        year = max(starts) // 12
+        log.note(None, f"every accident year runs to the last age, so the review is as at {year}; --as-of moves it")
+        return max((max(starts) + age for age in newest if max(starts) + age <= 12 * (year + 1)), default=last)
+    if last > 12 * (max(starts) // 12 + 1):
         log.note(
-            None, f"{_of(segment)}premium for {', '.join(map(str, lone))} has no losses beside it, and was not used"
+            None, f"the losses are valued in {(last - 1) // 12}, but the last accident year is {max(starts) // 12}"
         )
-    return replace(segment, triangles=given)
+    return last
 
 
-def valued_book(name: str, source: str, segments: Sequence[Segment], as_of: int | None, log: Log) -> Book:
-    last = _last_year_end(segments, log)
-    newest = max(int(each.years[-1]) for each in segments)
-    if as_of is not None and as_of > last:
-        raise InputError(Problem(log.file, f"--as-of {as_of} is after the file's last year-end, {last}"))
-    log.report([Problem(log.file, cause) for cause in _misplaced(segments, last)])
-    log.raise_problems()
-    square = all(len(each.years) > 1 and each.years[-1] + each.ages - 1 <= last for each in segments)
-    if as_of is None and square and last > newest:
-        as_of = newest
-        log.note(None, f"every accident year runs to the last age, so the review is as at {newest}; --as-of moves it")
-    year = last if as_of is None else as_of
-    valued = [found for each in segments if (found := as_at(each, year))]
-    if not valued:
-        raise InputError(Problem(log.file, f"has no paid or reported losses by the end of {year}"))
-    if year > newest:
-        log.note(None, f"the losses are valued at the end of {year}, but the last accident year is {newest}")
-    for each in valued:
-        log.report([Problem(log.file, _of(each) + cause) for cause in _faults(each, year)])
-    log.raise_problems()
+def valued_segments(every: Sequence[Gathered], valuation: int, log: Log) -> tuple[list[Segment], dict[str, str]]:
+    """The segments that can be reviewed, and the reason for each of the others. With none, that is the error."""
+    segments, refused = [], {}
+    for gathered in every:
+        cells = cumulative_cells(gathered, valuation, log)
+        if not cells.keys() & {"paid", "reported"}:
+            if not any(entry.amount for m in LOSSES for entry in gathered.entries.get(m, {}).values()):
+                log.note(None, f"{gathered.name!r} has no losses")
+            continue
+        problems = [*_of_behaviour(gathered), *doubts_beside_paid(list(gathered.sources.values()))]
+        segment = segment_from(gathered, _line(gathered.line, log), cells, log)
+        causes = [] if problems else list(_faults(gathered, segment, cells, valuation))[:2]
+        whose = f"in {gathered.name!r}, " if gathered.name else ""
+        if problems := problems + [Problem(log.file, cause) for cause in causes]:
+            refused[gathered.name] = [replace(problem, cause=whose + problem.cause) for problem in problems], problems
+        else:
+            _note_doubts(gathered, segment, log)
+            segments.append(segment)
+    if not segments:
+        nothing = Problem(log.file, f"has no paid or reported losses by the end of {valuation // 12 - 1}")
+        raise InputError([problem for named, _ in list(refused.values())[:3] for problem in named] or nothing)
+    return segments, {
+        name: problems[0].cause.replace(":\n  ", ": ").replace("\n  ", " or ")
+        for name, (_, problems) in refused.items()
+    }
 
-    parts, combined = _parts_and_whole(valued, log)
-    return Book(name, source, year, parts, combined, [note[0].upper() + note[1:] + "." for note in log.notes])
+
+def _of_behaviour(gathered: Gathered) -> Iterator[Problem]:
+    for measure, guess in gathered.sources.items():
+        if measure in (*BALANCES, *COUNTS) or guess.incremental or guess.form_is_said:
+            continue
+        if behaviour.falls_with_age(gathered.entries[measure].values()):
+            meanings = [*(f"{form} {measure}" for form in FORMS), *["case_reserves"] * (measure != "paid")]
+            doubt = f"{measure} mostly falls with age in {guess.place}, and cumulative losses rarely do"
+            among = gathered.sources.values()
+            yield from undecided(guess, doubt, [guess.setting(m, among) for m in meanings], "--incremental").problems
+            return
 
 
-def _parts_and_whole(segments: list[Segment], log: Log) -> tuple[list[Segment], Segment | None]:
+def _faults(gathered: Gathered, segment: Segment, cells: dict[str, Cells], valuation: int) -> Iterator[str]:
+    """What would put a loss at the wrong age or leave it out: a short row, a lost row, or a slipped one."""
+    when = (
+        f"the end of {valuation // 12 - 1}" if valuation % 12 == 0 else f"month {valuation % 12} of {valuation // 12}"
+    )
+    if (last := max(end for own in cells.values() for _, end in own)) < valuation:
+        yield f"there is nothing after {(last - 1) // 12}, but the valuation is at {when}; check the segment's spelling, or bring it up to date"
+        return
+    starts = segment.known.argmax(axis=1)[segment.known.any(axis=1)]
+    if len(starts) > 2 and (np.diff(starts) > 0).all():
+        yield "each accident year starts a column later; if the columns are year-ends, head them so"
+        return
+    oldest = max(end - start for own in cells.values() for start, end in own)
+    for measure, name in MEASURE_NAMES.items():
+        if not (own := cells.get(measure)):
+            continue
+        first = min(start for start, _ in own)
+        due = {year: min(valuation - 12 * year, oldest) for year in segment.years[segment.has_losses].tolist()}
+        blank = [
+            (year, age) for year, age in due.items() if 12 * year >= first and (12 * year, 12 * year + age) not in own
+        ]
+        if blank:
+            if measure == "reported" and measure not in gathered.sources and "case_reserves" in gathered.sources:
+                name = "the triangle of case reserves"
+            places = ", ".join(f"{year} at {age} months" for year, age in blank[:3])
+            more = f" and {len(blank) - 3} more" if len(blank) > 3 else ""
+            yield (
+                f"the latest losses are at {when}, but {name} is blank for {places}{more}; write 0 for nothing, "
+                "and check that no row has slipped or been cut short"
+            )
+    both = np.isfinite(segment.latest("paid") + segment.latest("reported"))
+    paid_share = divide(segment.latest("paid")[both].sum(), segment.latest("reported")[both].sum())
+    if paid_share > 100 or (0 < paid_share < 0.01 and both.sum() > 2):
+        yield "paid and reported losses are over a hundred times apart; put them in one unit, or ignore one of them under [review.columns]"
+
+
+def _note_doubts(gathered: Gathered, segment: Segment, log: Log) -> None:
+    """What can be read, but may not be what was meant."""
+    sources = gathered.sources
+    bases = {labels.reinsurance_basis(guess.label): guess.label for guess in sources.values()}
+    if "gross" in bases and "net" in bases:
+        log.note(None, f"{bases['gross']!r} and {bases['net']!r} are used together; put them on one basis")
+    if "alae" in sources and "paid" in sources and labels.includes_expense(label := sources["paid"].label):
+        log.note(None, f"{label!r} seems to include ALAE, so unpaid loss and ALAE together count it twice")
+    earned = {start // 12 for (start, _), entry in gathered.entries.get("premium", {}).items() if entry.amount}
+    if lone := sorted(earned - set(segment.years[segment.has_losses].tolist())):
+        whose = f"in {segment.name!r}, " if segment.name else ""
+        log.note(None, f"{whose}premium for {', '.join(map(str, lone))} has no losses beside it, and was not used")
+    first = min(start for measure in LOSSES for start, _ in gathered.entries.get(measure, ()))
+    if first % 12:
+        log.note(
+            None, f"the origin periods start in month {first % 12 + 1} of {first // 12}, so that year is not whole"
+        )
+
+
+def _line(label: str, log: Log) -> str | None:
+    try:
+        return parse_line(label) if label else None
+    except BadLabel:
+        log.note(None, f"{label!r} does not name one Schedule P line, so it only names a segment")
+        return None
+
+
+def parts_and_whole(segments: list[Segment], log: Log) -> tuple[list[Segment], Segment | None]:
     """A segment that is the total of the others, by its name or by its amounts, must not be added to them."""
     if len(segments) == 1:
         return segments, None
@@ -98,55 +172,6 @@ def _parts_and_whole(segments: list[Segment], log: Log) -> tuple[list[Segment], 
     return parts, whole
 
 
-def _misplaced(segments: Sequence[Segment], last: int) -> Iterator[str]:
-    """Shapes that no triangle has: a stray cell under a misspelt name, or calendar years headed as ages."""
-    for each in segments:
-        starts, ends = each.known.argmax(axis=1)[each.has_losses], year_ends(each)[each.known].max()
-        if ends < last:
-            yield (
-                f"segment {each.name!r} has nothing after {ends}, and others run to {last}; check its spelling, or "
-                "bring it up to date"
-            )
-        if len(starts) > 2 and (np.diff(starts) > 0).all():
-            yield f"{_of(each)}each accident year starts a column later; if the columns are year-ends, head them so"
-
-
-def _last_year_end(segments: Sequence[Segment], log: Log) -> int:
-    """Spreadsheets fill the future with zeros or dashes, so the last diagonal is the last with any other amount."""
-    cells = [(year_ends(each), triangle) for each in segments for triangle in each.triangles.values()]
-    last = max(int(years[np.abs(triangle) > 0].max(initial=0)) for years, triangle in cells)
-    if not last:
-        raise InputError(Problem(log.file, "every loss in it is zero or blank"))
-    if any((triangle[years > last] == 0).any() for years, triangle in cells):
-        log.note(None, f"cells after the end of {last} are all zero, and were taken as blank")
-    return last
-
-
-def _faults(segment: Segment, year: int) -> list[str]:
-    """What would put a loss at the wrong age or leave it out: a short row, a lost row, or increments."""
-    faults = []
-    due = np.minimum(year - segment.years, segment.ages - 1).clip(0)
-    for measure, name in MEASURE_NAMES.items():
-        if measure not in segment.triangles:
-            continue
-        triangle = segment.triangles[measure]
-        begun = np.logical_or.accumulate(np.isfinite(triangle).any(axis=1))
-        blank = np.isnan(triangle[np.arange(len(due)), due]) & begun & segment.has_losses
-        if blank.any():
-            places = [
-                f"{ay} at {12 * (age + 1)} months" for ay, age in zip(segment.years[blank], due[blank], strict=True)
-            ]
-            more = f" and {len(places) - 3} more" if len(places) > 3 else ""
-            faults.append(
-                f"the latest losses are at the end of {year}, but {name} is blank for {', '.join(places[:3])}{more}; "
-                "write 0 for nothing, and check that no row has slipped or been cut short"
-            )
-        ratios = link_ratios(triangle)[:, 1:]
-        if (ratios < 0.9).sum() > max(np.isfinite(ratios).sum() / 2, 2):
-            faults.append(f"{name} mostly falls with age; if it is incremental, put that word in its heading")
-    return faults
-
-
 def _is_half(segment: Segment, whole: Segment | None) -> bool:
     """So the segment equals the sum of the others, but for rounding."""
     if whole is None or (len(segment.years), segment.ages) != (len(whole.years), whole.ages):
@@ -155,7 +180,3 @@ def _is_half(segment: Segment, whole: Segment | None) -> bool:
         np.nansum(abs(2 * segment.triangles[measure] - total)) < 1e-3 * np.nansum(abs(total))
         for measure, total in whole.triangles.items()
     )
-
-
-def _of(segment: Segment) -> str:
-    return f"in {segment.name!r}, " if segment.name else ""

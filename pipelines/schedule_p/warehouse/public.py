@@ -1,4 +1,4 @@
-"""The tables of the public data, built in a temporary folder as they are asked for."""
+"""The public data's tables, built as they are asked for, outside any run."""
 
 import tempfile
 from collections.abc import Iterator
@@ -16,9 +16,13 @@ from schedule_p.tables.catalog import catalog
 
 
 @contextmanager
-def public_tables() -> Iterator[TablesOnDemand]:
-    with tempfile.TemporaryDirectory() as folder:
-        settings, cache = Settings(), Cache(Path(folder, "cache"), Path(folder, "scratch"))
+def public_tables(settings: Settings | None = None, folder: Path | None = None) -> Iterator[TablesOnDemand]:
+    """What is built is kept in `folder`, if one is given."""
+    settings = settings or Settings()
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=folder) as scratch:
+        cache = Cache((folder or Path(scratch)) / "cache", Path(scratch, Path(scratch).name))
         filed = filed_tables(parse_files([public_source()], settings, cache))
         with closing(Workspace(cache, settings.resources)) as workspace:
             yield TablesOnDemand(catalog(), filed, settings, workspace)
