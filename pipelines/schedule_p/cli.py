@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 import schedule_p
-from schedule_p.commands import review
+from schedule_p.commands import capital, review
 from schedule_p.commands.arguments import add_config, add_output, user_path
 from schedule_p.errors import RunError, as_run_error
 from schedule_p.terminal import progress
@@ -43,7 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="schedule-p",
-        description="Industry triangles, benchmark tails and RBC premium risk factors from Schedule P filings.",
+        description="Industry triangles, tails, RBC underwriting risk and reserve reviews from Schedule P filings.",
         epilog="Exit status: 0 done, 2 bad input or settings, 1 anything else.",
     )
     parser.add_argument("--version", action="version", version=f"schedule-p {schedule_p.__version__}")
@@ -85,4 +85,5 @@ def _parser() -> argparse.ArgumentParser:
     add_output(diff)
 
     review.add_arguments(command("review", "review your own triangles against the benchmarks"))
+    capital.add_arguments(command("capital", "work out a company's RBC charges for reserve and premium risk"))
     return parser

@@ -14,11 +14,11 @@ from schedule_p.tables.catalog import catalog
     ("sheet", "words"),
     [
         ("Factors", "2025 factors were model-transcribed"),
-        ("Factors", "interval is too narrow when years move in cycles"),
+        ("Underwriting risk", "The study leaves out adjusting and other expense"),
         ("Tails", "F2 paid: the paid tail is below the oldest year's ratio of reported to paid. It would not pay out"),
-        ("Limits", "it understates the uncertainty"),
+        ("Limits", "is widened for the correlation between years"),
         ("Limits", "Development past 120 months is not observed"),
-        ("Limits", "has a mean log error of 0.084, and the best method 0.046"),
+        ("Limits", "has a mean log error of 0.037, and the best method 0.036"),
         ("Factors", "That is our inference"),
         ("Limits", "That is our inference"),
         ("Limits", "It holds survivors only"),
@@ -34,7 +34,7 @@ def test_opening_gives_the_limits_of_the_public_data(public_warehouse, page_of, 
 
 def test_public_data_is_credited_only_where_used(public_warehouse, awkward_warehouse, page_of, book_of):
     credit = "compiled by Glenn Meyers and Peng Shi"
-    assert credit in page_of(public_warehouse).sections["4"]
+    assert credit in page_of(public_warehouse).sections["5"]
     assert credit in book_of(public_warehouse).text("Credit")
     assert "CAS Loss Reserve Database" not in page_of(awkward_warehouse).html
     assert "our inference" not in page_of(awkward_warehouse).html
@@ -64,7 +64,7 @@ def test_every_check_has_words_for_the_reader():
 
 def test_all_19_lines_have_a_section(all_lines_warehouse, page_of):
     page = page_of(all_lines_warehouse)
-    assert list(page.sections) == ["1", *LOBS, "All", "2", "3", "4"]
+    assert list(page.sections) == ["1", *LOBS, "All", "2", "3", "4", "5"]
     assert "ends before 60 months" in page.exhibit("Benchmark from each age", "J").text
 
 

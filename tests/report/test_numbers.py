@@ -53,6 +53,21 @@ BY_LINE = {
         f"""select lob, points_removed as "Points removed", points as "Remaining: Points",
             premium as "Remaining: Premium, $000" from filter_waterfall where {BASELINE}""",
     ),
+    "Reserve risk: factor by reserve year": (
+        "Reserve risk by reserve year",
+        f"""select lob, reserve_year::varchar as "Reserve year", rrf as "Factor", mean_runoff_ratio as "Mean runoff ratio"
+            from rrf_by_reserve_year where {BASELINE}""",
+    ),
+    "Reserve risk: factor by size": (
+        "Reserve risk by size",
+        f"""select lob, reserve_to as "Reserve up to, $000", rrf as "In the band: Factor",
+            rrf_from_here_up as "From here up: Factor" from rrf_by_size where {BASELINE}""",
+    ),
+    "Indicated redundancy": (
+        "Indicated redundancy",
+        """select line, indicated_redundancy as "Redundancy: Indicated", later_redundancy as "Redundancy: As it turned out"
+            from reserve_indications""",
+    ),
     "Factor by accident year": (
         "By accident year",
         f"""select lob, accident_year, {FACTOR}, difference as "Against all years", mean_loss_ratio as "Mean loss ratio"
@@ -149,6 +164,20 @@ OVERALL = {
             naic_2025_prf as "Published factors: NAIC 2025"
         from premium_risk_factors inner join (select lob, columns('^(report_6|naic).*prf') from published_factors)
         using (lob) where {BASELINE}""",
+    ),
+    "Underwriting risk": (
+        "Underwriting risk",
+        """select lob as "Line", max(factor) filter (risk = 'reserve') as "Reserve risk: Factor",
+            max(charge) filter (risk = 'premium') as "Premium risk: Charge",
+            max(naic_charge) filter (risk = 'reserve') as "Reserve risk: NAIC charge" from factor_charges group by lob""",
+    ),
+    "Impact on reserve risk charges": (
+        "Impact, reserve risk",
+        """select study_charge as "Charge, $000: Study", change as "Change" from charge_impact where risk = 'reserve'""",
+    ),
+    "Diversification": (
+        "Diversification",
+        'select credit as "In the data: Credit", formula_credit as "In the formula" from diversification',
     ),
     "Benchmark tails": (
         "Tails",

@@ -47,6 +47,9 @@ def test_changing_a_selected_factor_moves_the_answer_as_the_setting_does(review,
         assert cell.font.color.rgb == "FF0000FF"
         cell.value = 1.3
         live = {key for key in formulas_of(before) if key[0] in ("Unpaid losses", "Ultimates by method")}
+        # What rests on the tails is a stored figure.
+        from_tails = find_cell(workbook["Unpaid losses"], "Total", "From tails")
+        live.remove(("Unpaid losses", from_tails.coordinate))
         expected.append({key: value for key, value in values_of(after).items() if key in live})
         assert any(value != approx(values_of(before)[key]) for key, value in list(expected[-1].items())[-3:])
     for values, wanted in zip(recalculated(workbooks, tmp_path), expected, strict=True):

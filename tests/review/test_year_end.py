@@ -43,8 +43,8 @@ def test_any_selection_or_a_setting_keeps_the_mean_of_four(review, public_wareho
     assert (both["method"], both["link_ratios"]["paid"][0]) == ("recommended", 2.5)
 
 
-def test_the_total_range_is_narrower_than_the_sum_of_its_lines(review, public_warehouse):
-    found = review("--company", 1767, "--as-of", 1997, *JSON, warehouse=public_warehouse).json
+def test_the_total_range_lies_between_independence_and_lockstep(review, public_warehouse):
+    found = review(DATA / "review" / "gl-long.csv", "--line", "H1", *JSON, warehouse=public_warehouse).json
     widths = [
         each["unpaid_percentiles"]["95"] - each["unpaid_percentiles"]["5"]
         for each in (found["total"], *found["segments"])

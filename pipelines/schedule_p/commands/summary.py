@@ -10,79 +10,91 @@ from schedule_p.engine.quoting import read_parquet
 from schedule_p.lines import LINE_NAMES
 from schedule_p.settings.public import RELABELLED
 from schedule_p.terminal import printable, text_table
+from schedule_p.warehouse.coverage import Coverage, read_coverage
 from schedule_p.warehouse.folder import DATABASE, PARQUET, REPORT, WORKBOOK, OutputFolder
 from schedule_p.warehouse.history import Record, read_record
 
-_WIDTH = 110
+_WIDTH = 120
 _BASES = {"loss_lae": "loss and all adjustment expense", "loss_dcc": "loss and defense expense"}
 _PUBLIC_LIMITS = (
-    "Public-data factors mostly sit below Report 6's: the data has survivors only, and no adjusting-and-other expense."
+    "Public-data factors mostly sit below the published ones: the data has survivors only, no adjusting-and-other "
+    "expense, and no development past 120 months."
 )
-_LIMITS = (
-    "The interval takes accident years as independent, so it is too narrow under an underwriting cycle.",
-    "The NAIC 2025 factors are model-transcribed from its newsletter.",
+_TRANSCRIBED = "The NAIC's factors are model-transcribed from its newsletter."
+_INDEPENDENT = "The interval takes years as independent, so it is too narrow under an underwriting cycle."
+_TABLES = (
+    "benchmark_tails",
+    "companies",
+    "data_findings",
+    "premium_risk_factors",
+    "published_factors",
+    "reserve_risk_factors",
+    "statement_amounts",
+    "studies",
+    "naic_factors",
+    "charge_impact",
 )
+_FACTORS = """
+select study, lob, name, premium, reserve, report_6_prf, naic_2025_prf, reserve_factor
+from (select study, lob, (prf, prf_low, prf_high, few_points, expense_load > 0) as premium from premium_risk_factors)
+full join (select study, lob, (rrf, rrf_low, rrf_high, few_points, false) as reserve from reserve_risk_factors)
+    using (study, lob)
+inner join published_factors using (lob)
+left join (from naic_factors where year = 2025) using (lob)
+order by lob"""
 
 
 def summary(output: OutputFolder) -> str:
     """Read from the Parquet files, which no client can lock."""
     record = read_record(output.manifest)
     with duckdb.connect() as db:
-        for table in ("premium_risk_factors", "published_factors", "studies", "benchmark_tails", "data_findings"):
+        for table in _TABLES:
             db.execute(f"create view {table} as from {read_parquet([output.root / PARQUET / f'{table}.parquet'])}")
-        sections = [*_factors(db, record), _tails(db, record), _findings(db), _files(output, record)]
-    return "\n\n".join(sections)
+        coverage = read_coverage(db)
+        notice = textwrap.fill(printable(coverage.notice), _WIDTH, break_on_hyphens=False)
+        sections = [notice, *_factors(db, record, coverage), _tails(db, record), _findings(db), _files(output, record)]
+    return "\n\n".join(filter(None, sections))
 
 
-def _factors(db: duckdb.DuckDBPyConnection, record: Record) -> Iterator[str]:
+def _factors(db: duckdb.DuckDBPyConnection, record: Record, coverage: Coverage) -> Iterator[str]:
     studies = db.execute("select study, percentile, as_of_year, loss_basis from studies").fetchall()
-    results = db.execute("""
-        select study, lob, name, points, prf, few_points, prf_low, prf_high, expense_load,
-            report_6_prf, naic_2010_prf, naic_2025_prf
-        from premium_risk_factors join published_factors using (lob) order by lob""").fetchall()
-    level = record.settings["interval"]["level"]
+    results, interval = db.execute(_FACTORS).fetchall(), record.settings["interval"]
+    span = f"{100 * interval['level']:g}%\ninterval"
+    headers = ["lob", "", "premium\nfactor", span, "Report\n6", "NAIC\n2025", "reserve\nfactor", span, "NAIC\n2025"]
+
+    def cells(factor: tuple[Any, ...] | None) -> list[str]:
+        value, low, high, few, loaded = factor or (None,) * 5
+        return ["*" * bool(few) + "+" * bool(loaded) + _ratio(value), _span(low, high)]
+
     for study, percentile, as_of_year, basis in studies:
-        rows = [row[1:] for row in results if row[0] == study]
-        title = f"Premium risk factors, study {printable(study)}"
+        title = f"Premium and reserve risk factors, study {printable(study)}"
+        rows = [
+            [lob, name, *cells(premium), _ratio(report_6), _ratio(naic_premium), *cells(reserve), _ratio(naic_reserve)]
+            for own, lob, name, premium, reserve, report_6, naic_premium, naic_reserve in results
+            if own == study
+        ]
         if not rows:
             yield f"{title}: none, because no statement up to {as_of_year} has Part 1 premium for a line."
             continue
-        cells = [
-            [
-                lob,
-                name,
-                f"{points:,}",
-                _ratio(prf),
-                "*" * few + "+" * (load > 0),
-                _span(low, high),
-                *map(_ratio, others),
-            ]
-            for lob, name, points, prf, few, low, high, load, *others in rows
+        lines = [
+            f"{title}: percentile {100 * percentile:g}, statements to {as_of_year}",
+            text_table(headers, rows, "llrrrrrrr"),
+            f"Premium risk is of {_BASES[basis]}.",
+            *["* Too few points to rely on."] * any("*" in row[2] + row[6] for row in rows),
+            *["+ Includes your load for adjusting-and-other expense."] * any("+" in row[2] for row in rows),
         ]
-        headers = [
-            "lob",
-            "",
-            "points",
-            "factor",
-            "",
-            f"{100 * level:g}% interval",
-            "Report 6",
-            "NAIC 2010",
-            "NAIC 2025",
-        ]
-        yield "\n".join(
-            [
-                f"{title}: percentile {100 * percentile:g} of {_BASES[basis]}, statements to {as_of_year}",
-                text_table(headers, cells, "llrrlrrrr"),
-                *(["* Too few points to rely on."] if any(row[4] for row in rows) else []),
-                *(["+ Includes your load for adjusting-and-other expense."] if any(row[7] for row in rows) else []),
-            ]
-        )
+        totals = "select risk, change from charge_impact where study = ? and breakdown = 'total' and change is not null"
+        if coverage.is_industry() and (changes := db.execute(totals + " order by risk", [study]).fetchall()):
+            moves = " and ".join(f"{risk} risk by {change:+.0%}" for risk, change in changes)
+            lines.append(f"In place of the NAIC's, they would move companies' {moves}.")
+        yield "\n".join(lines)
     if results:
-        public = [_PUBLIC_LIMITS] if any(source["layout"] == "cas" for source in record.sources) else []
-        if db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall():
-            public += textwrap.wrap(RELABELLED, _WIDTH)
-        yield "\n".join([*public, *_LIMITS])
+        limits = [_PUBLIC_LIMITS] * any(source["layout"] == "cas" for source in record.sources)
+        limits += [RELABELLED] * bool(
+            db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall()
+        )
+        limits += [_INDEPENDENT] * (interval["method"] != "cycle") + [_TRANSCRIBED]
+        yield "\n".join(textwrap.fill(limit, _WIDTH, break_on_hyphens=False) for limit in limits)
 
 
 def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
@@ -152,4 +164,4 @@ def _ratio(value: Any) -> str:
 
 
 def _span(low: Any, high: Any) -> str:
-    return "" if low is None or high is None else f"{low:.3f}-{high:.3f}"
+    return "" if low is None or high is None else f"{low:.3f}{'-' if low >= 0 else ' to '}{high:.3f}"

@@ -7,17 +7,19 @@ from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Document, Exhibit, KeyFigure, Section
 from schedule_p.report import basis, findings, headlines, wording
 from schedule_p.report.calibration import calibration_exhibits
+from schedule_p.report.capital import capital_exhibits
 from schedule_p.report.development import development_exhibits
 from schedule_p.report.limits import limits
 from schedule_p.report.published import Published
+from schedule_p.report.reserve_estimates import indications, reserve_backtest
 from schedule_p.report.reserves import reserve_exhibits
 from schedule_p.report.sensitivity import sensitivity_exhibits
 from schedule_p.report.tail_exhibits import ALL_LINES, tail_backtest, tail_exhibits
 
 _BY_LINE, _OVERALL = "By line", "Overall"
 _INTRO = (
-    "Premium risk factors for risk-based capital (RBC), calibrated as in Report 6 of the Casualty Actuarial Society's "
-    "(CAS) RBC working party, and industry tail factors. Read them with the limits that follow."
+    "Premium and reserve risk factors for risk-based capital (RBC), with the filters of Report 6 of the Casualty "
+    "Actuarial Society's (CAS) RBC working party, and industry tail factors. Read them with the limits that follow."
 )
 
 
@@ -31,12 +33,17 @@ def document_of(database: Path) -> Document:
 def _document(database: Path, version: tuple[int, ...]) -> Document:
     data = Published(database)
     run = data.row("runs")
-    opening = [headlines.factors(data), headlines.tails(data)]
+    opening = [
+        headlines.both_risks(data),
+        headlines.factors(data),
+        headlines.reserve_factors(data),
+        headlines.tails(data),
+    ]
     sections = [
         Section(
             "Summary",
             [*opening, limits(data), findings.findings_by_check(data), findings.findings_listed(data)],
-            intro=_INTRO,
+            intro=wording.sentences(data.coverage.notice, _INTRO),
         ),
         *(_lob_section(data, lob) for lob in data.lobs),
         *(
@@ -44,17 +51,18 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
             for line in data.lines_of(None)
         ),
         Section(
-            "Sensitivity and tail back-test",
-            [*sensitivity_exhibits(data), tail_backtest(data, ALL_LINES)],
+            "Sensitivity and back-tests",
+            [*sensitivity_exhibits(data), tail_backtest(data, ALL_LINES), reserve_backtest(data)],
             part=_OVERALL,
         ),
+        Section("Companies' charges", capital_exhibits(data), part=_OVERALL),
         Section("Studies and pools", [basis.studies_compared(data), *basis.pools(data)], part=_OVERALL),
         Section(
             "Settings and sources", [*basis.settings(data), basis.sources(data), basis.credit(data)], part=_OVERALL
         ),
     ]
     return Document(
-        "Schedule P premium risk and tail benchmarks",
+        "Schedule P underwriting risk and tail benchmarks",
         sections,
         facts=_facts(data),
         footer=f"Run {run['run_id']} of schedule-p {run['version']}, {run['finished_at']:%Y-%m-%d %H:%M} UTC. Amounts "
@@ -84,7 +92,12 @@ def _facts(data: Published) -> list[tuple[str, str]]:
 
 
 def _line_exhibits(data: Published, line: str) -> list[Exhibit]:
-    return [*development_exhibits(data, line), *tail_exhibits(data, line), *reserve_exhibits(data, line)]
+    return [
+        *development_exhibits(data, line),
+        *tail_exhibits(data, line),
+        *reserve_exhibits(data, line),
+        indications(data, line),
+    ]
 
 
 def _lob_section(data: Published, lob: str) -> Section:
@@ -124,6 +137,10 @@ def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
                 f"Over a mean loss ratio of {show(factor['break_even_loss_ratio'])}",
             ),
         ]
+    if (reserve := data.reserve_factor(lob)).get("points"):
+        interval = f"{headlines.interval_name(data)} {show(reserve['rrf_low'])} to {show(reserve['rrf_high'])}"
+        detail = "No interval" if reserve["rrf_low"] is None else interval
+        figures.append(KeyFigure("Reserve risk factor", show(reserve["rrf"]), detail))
     for line in data.lines_of(lob):
         for measure in headlines.MEASURES:
             if (tail := data.row("benchmark_tails", line=line, measure=measure)).get("tail") is not None:

@@ -1,4 +1,4 @@
-"""The two exhibits that open the report: each line's factor, and its benchmark tails."""
+"""The exhibits that open the report: each line's two risk factors, and its benchmark tails."""
 
 from typing import Any
 
@@ -49,8 +49,7 @@ def factors(data: Published) -> Exhibit:
         ],
         rows,
         note=f"The factor is the {wording.percentile(data.baseline['percentile'])} of company loss ratios by accident "
-        "year, after the filters. The risk charge is the factor less the mean loss ratio before the size filter. The "
-        "interval is too narrow when years move in cycles. "
+        "year, after the filters. The risk charge is the factor less the mean loss ratio before the size filter. "
         + (
             "Loss ratios here lack the adjusting and other expense that the published factors include"
             + (", except for the load shown." if load_column(rows) else ".")
@@ -76,6 +75,70 @@ def factors(data: Published) -> Exhibit:
             wide=True,
         ),
         sheet="Factors",
+    )
+
+
+def both_risks(data: Published) -> Exhibit:
+    rows, year = [], data.row("factor_charges").get("naic_year", "")
+    for lob in data.lobs:
+        row: dict[str, Any] = dict(data.lob_heading(lob))
+        for risk, factor in {"premium": data.factor(lob), "reserve": data.reserve_factor(lob)}.items():
+            charges = data.row("factor_charges", risk=risk, lob=lob)
+            row |= {risk: factor.get("prf"), f"{risk}_few": factor.get("few_points")}
+            row |= {f"{risk}_{key}": charges.get(key) for key in ("naic_factor", "charge", "naic_charge")}
+        rows.append(row)
+    columns = list(LINE)
+    for risk in ("premium", "reserve"):
+        group, few = f"{risk.title()} risk", wording.FEW_POINTS._replace(key=f"{risk}_few")
+        columns += [
+            Column(risk, "Factor", Format.FACTOR, group=group, strong=True, marks=(few,)),
+            Column(f"{risk}_naic_factor", f"NAIC {year}".strip(), Format.FACTOR, group=group),
+            Column(f"{risk}_charge", "Charge", Format.PERCENT, group=group, strong=True),
+            Column(f"{risk}_naic_charge", "NAIC charge", Format.PERCENT, group=group),
+        ]
+    expenses = wording.percent(data.settings["capital"]["expense_ratio"])
+    return Exhibit(
+        "Underwriting risk",
+        wording.of_baseline("factor_charges", "premium_risk_factors", "reserve_risk_factors"),
+        columns,
+        rows,
+        note=f"A charge is the factor on a dollar of premium or reserves after investment income, with expenses of "
+        f"{expenses} for premium. The formula takes one below zero as zero. The NAIC's figures come from other years and "
+        "companies, and are model-transcribed.",
+        remark=wording.sentences(*sorted({row["warning"] for row in data.rows("factor_charges")} - {None})),
+        missing="No statement gives the amounts for a data point.",
+    )
+
+
+def reserve_factors(data: Published) -> Exhibit:
+    rows = [
+        {**factor, **data.lob_heading(lob), "naic": data.row("naic_factors", lob=lob).get("reserve_factor")}
+        for lob in data.lobs
+        if (factor := data.reserve_factor(lob))
+    ]
+    ends, naic = {"rrf_low": "Low", "rrf_high": "High"}, f"NAIC {data.row('naic_factors')['year']}"
+    series = [
+        Series("This study", "prf", "dots", hollow="few_points"),
+        Series(interval_name(data), "rrf_low", "range", high="rrf_high"),
+        Series(naic, "naic", "dots", "black"),
+    ]
+    return Exhibit(
+        "Reserve risk factors",
+        f"{wording.of_baseline('reserve_risk_factors')}, naic_factors",
+        [
+            *LINE,
+            FACTOR,
+            *(Column(key, heading, Format.FACTOR, group=interval_name(data)) for key, heading in ends.items()),
+            POINTS,
+            Column("naic", naic, Format.FACTOR),
+        ],
+        rows,
+        note=f"The factor is the {wording.percentile(data.baseline['percentile'])} of how companies' year-end reserves "
+        "later developed, as a share of those reserves, in net loss and DCC.",
+        remark=wording.sentences(*_by_reason([(row["lob"], row["reason"]) for row in rows])),
+        missing="This needs Parts 2 and 3 of the statements.",
+        chart=Chart("title", series, horizontal=True, wide=True),
+        sheet="Reserve factors",
     )
 
 
@@ -106,7 +169,7 @@ def tails(data: Published) -> Exhibit:
         columns,
         rows,
         note=f"Development from the last age to ultimate, as of {data.as_of_year}: the median of what development, "
-        "case reserves and booked reserves indicate. Low and high show how far the methods disagree, and are not a "
+        "case reserves, booked reserves and any Prior rows indicate. Low and high show how far the methods disagree, and are not a "
         f"confidence interval. {wording.NOT_OBSERVED}",
         remark=wording.sentences(*_by_reason(reasons)),
         missing="There are no triangles: tails need Parts 2 to 4 of the statements.",

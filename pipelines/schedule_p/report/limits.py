@@ -90,12 +90,23 @@ def _factors(data: Published) -> Iterator[Limit]:
             "Points left out by the user.",
             f"The study has {wording.counted(len(exclusions), 'exclusion')}, listed with the settings.",
         )
+    allowance = (
+        "and is widened for the correlation between years. A few decades say little of a long cycle, so it can still be "
+        "too narrow"
+        if data.settings["interval"]["method"] == "cycle"
+        else "as if the years were independent. When years move in cycles, it understates the uncertainty"
+    )
     yield (
         "Intervals.",
-        f"The {interval_name(data)} comes from resampling companies and accident years as if the years were "
-        "independent. When years move in cycles, as underwriting results do, it understates the uncertainty, so read "
-        "it as the least that a factor has. It allows nothing for the choice of filters or for faults in the data.",
+        f"The {interval_name(data)} comes from resampling companies and years, {allowance}. It allows nothing for the "
+        "choice of filters or for faults in the data.",
     )
+    if data.has_cas_data:
+        yield (
+            "Reserve risk.",
+            "The CAS database has no Prior row, so its runoff covers ten accident years, each to 120 months. In products "
+            "liability most of the reserve is older than that.",
+        )
     yield (
         "Loss ratios.",
         "They are the companies' own estimates at each point's maturity, and are capped at "
@@ -108,7 +119,7 @@ def _tails(data: Published) -> Iterator[Limit]:
         yield (
             "Tails.",
             "Development past 120 months is not observed, so every tail is an extrapolation or rests on carried "
-            "reserves. Those are one accident year's reserves, so a benchmark can move from one statement to the next.",
+            "reserves. A benchmark pools every accident year that has reached the last age.",
         )
     if rule := data.row("tail_backtest_summary", line=ALL_LINES, method="consensus"):
         year, show = rule["valuation_year"], Format.FACTOR.show

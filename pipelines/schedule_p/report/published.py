@@ -10,6 +10,7 @@ from schedule_p.engine.quoting import literal
 from schedule_p.layout.model import Row
 from schedule_p.settings.public import RELABELLED
 from schedule_p.warehouse.connection import open_read_only
+from schedule_p.warehouse.coverage import read_coverage
 
 FINDINGS_LISTED = 100
 
@@ -29,11 +30,32 @@ _OF_BASELINE = {
     "prf_within": "2, 3",
     "years_to_maturity": "lob",
 }
+_BASELINE = "where study = 'baseline'"
 _LATEST = "as_of_year = (select max(as_of_year) from industry_triangles)"
 _SHOWN = f"{_LATEST} and measure in ('paid', 'reported')"
 _QUERIES = {
     **{table: f"from {table} where study = 'baseline' order by {order}" for table, order in _OF_BASELINE.items()},
     "premium_risk_factors": "from premium_risk_factors order by study <> 'baseline', study, lob",
+    # Under the names of their premium twins, so that one exhibit serves both risks.
+    "reserve_risk_factors": f"select *, rrf as prf from reserve_risk_factors {_BASELINE}",
+    "reserve_filter_waterfall": f"select *, reserve as premium from reserve_filter_waterfall {_BASELINE} order by step",
+    "rrf_by_reserve_year": f"""select *, reserve_year as accident_year, rrf as prf, mean_runoff_ratio as mean_loss_ratio
+        from rrf_by_reserve_year {_BASELINE} order by reserve_year""",
+    "rrf_by_size": f"""select *, reserve_to as premium_to, rrf as prf, rrf_from_here_up as prf_from_here_up,
+        mean_runoff_ratio as mean_loss_ratio from rrf_by_size {_BASELINE} order by band""",
+    "rrf_by_maturity": f"select *, rrf as prf from rrf_by_maturity {_BASELINE} order by maturity",
+    "rrf_current_method": "select *, rrf as prf from rrf_current_method order by statement_year",
+    "rrf_backtest": f"select *, reserve_year as accident_year, rrf as prf from rrf_backtest {_BASELINE} order by reserve_year",
+    "rrf_backtest_summary": f"""select *, first_reserve_year as first_accident_year, last_reserve_year as last_accident_year
+        from rrf_backtest_summary {_BASELINE} order by method""",
+    "factor_charges": f"from factor_charges {_BASELINE}",
+    "naic_factors": "from naic_factors order by year",
+    "investment_adjustments": """from investment_adjustments
+        qualify as_of_year = max(as_of_year) over (partition by lob) order by lob, pattern""",
+    "charge_impact": f"from charge_impact {_BASELINE} order by risk, breakdown desc, band",
+    "diversification": f"select *, all_lines_factor as prf from diversification {_BASELINE} order by risk, lines_written",
+    "reserve_indications": "from reserve_indications order by line, statement_year",
+    "reserve_backtest_summary": "from reserve_backtest_summary where line = 'ALL' order by valuation_year, miss",
     "prf_current_method": "from prf_current_method order by statement_year",
     "prf_current_method_swing": "from prf_current_method_swing",
     "published_factors": "from published_factors order by lob",
@@ -84,6 +106,7 @@ class Published:
         with open_read_only(database) as db:
             # The tables read are small, and a second thread costs more than it saves.
             db.execute("set threads = 1")
+            self.coverage = read_coverage(db)
             for name, query in _QUERIES.items():
                 columns = [column[0] for column in db.execute(query).description]
                 self._rows[name] = rows = [dict(zip(columns, row, strict=True)) for row in db.fetchall()]
@@ -105,6 +128,9 @@ class Published:
 
     def factor(self, lob: str) -> Row:
         return self.row("premium_risk_factors", study="baseline", lob=lob)
+
+    def reserve_factor(self, lob: str) -> Row:
+        return self.row("reserve_risk_factors", lob=lob)
 
     def lob_heading(self, lob: str) -> dict[str, str]:
         return _heading(lob, self.row("published_factors", lob=lob)["name"])

@@ -140,9 +140,9 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         sorted(methods.values(), key=lambda row: (row[f"score {max(cases)}"], row["name"])),
         note="Each method sees a company's triangle to 60 months and predicts its paid development to 120. The score "
         "is the mean absolute log error, capped at 1, with 1 for no answer: lower is better. Bias is the median log "
-        "error. Methods that run to ultimate, such as Bondy, are scored as they are, which counts against them in "
-        "long-tailed lines. Recommended is the rule for one company, which scales the other companies' pattern by its "
-        "own experience. Median of indications is the rule behind the industry's benchmark tails."
+        "error. Methods that run to ultimate, such as Bondy, are cut off at 120 months by their pattern. "
+        "Recommended is the rule for one company, which weighs its own tail against the other companies', scaled to "
+        "it. Median of indications is the rule behind the industry's benchmark tails."
         + " The recommended rule was chosen on the CAS database at 1997, so that score flatters it."
         * (data.has_cas_data and 1997 in years),
         remark=f"Company triangles scored: {wording.listed(f'{n:,} at {year}' for year, n in cases.items())}."

@@ -25,6 +25,22 @@ class Coverage:
     insurers: int
     insurers_by_line: dict[str, int]
 
+    @property
+    def notice(self) -> str:
+        """What to say first of a warehouse that is no industry."""
+        if self.is_industry() or not self.companies:
+            return ""
+        code = next(iter(self.companies))
+        whose = (
+            f"one company, {self.companies[code] or code}"
+            if len(self.companies) == 1
+            else f"under {FEWEST_INSURERS} insurers"
+        )
+        return (
+            f"These results rest on {whose}, so they are not the industry's. For a company's reserves against the "
+            f"public data, use schedule-p review --company {code}; for its RBC charges, schedule-p capital --company {code}."
+        )
+
     def is_industry(self, line: str | None = None) -> bool:
         """For the warehouse as a whole, or for one Schedule P line. A line that has no Part 1 goes by the whole."""
         return self.insurers_by_line.get(line or "", self.insurers) >= FEWEST_INSURERS

@@ -178,6 +178,24 @@ def _tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
         found = [other for other in guesses if other is not guess and other.measure in measures]
         return [other for other in found if other.figures.sheet == guess.figures.sheet] or found
 
+    def paid_beside(guess: Guess) -> Guess | None:
+        sound = [o for o in beside(guess, "paid") if o.incremental or not behaviour.falls_with_age(o.figures.entries)]
+        return min(sound, key=lambda other: abs(other.figures.header_row - guess.figures.header_row), default=None)
+
+    def meets_paid(guess: Guess) -> bool:
+        return (paid := paid_beside(guess)) is not None and 0.8 < _mature_ratio(guess, paid) < 2
+
+    # Of two that are both called reported, the one that paid losses catch up with is money.
+    for guess in [
+        guess for guess in guesses if guess.measure == "reported" and may_count(guess) and not meets_paid(guess)
+    ]:
+        rivals = [
+            o
+            for o in beside(guess, "reported")
+            if o.figures.sheet == guess.figures.sheet and not labels.name_in(o.label)
+        ]
+        if not labels.name_in(guess.label) and any(map(meets_paid, rivals)):
+            guess.measure = "reported_count"
     for guess in guesses:
         if guess.measure not in ("paid", "reported", "case_reserves") or not may_count(guess):
             continue
@@ -189,9 +207,7 @@ def _tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
         elif surer and (says_claims or surer[0].figures.header_row == guess.figures.header_row):
             guess.measure = kind
         elif guess.measure == "reported":
-            paid = min(
-                beside(guess, "paid"), key=lambda o: abs(o.figures.header_row - guess.figures.header_row), default=None
-            )
+            paid = paid_beside(guess)
             is_money = _reported_is_money(
                 guess, paid, beside(guess, "incurred"), beside(guess, *COUNTS), beside(guess, "premium")
             )
@@ -204,6 +220,12 @@ def _tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
                 guess.measure = kind
 
 
+def _mature_ratio(guess: Guess, base: Guess) -> float:
+    """In the oldest cells, or 0 if the two share none."""
+    ratios = behaviour.ratios_between(guess.amounts, base.amounts)
+    return median(ratios[: max(len(ratios) // 4, 1)] or [0.0])
+
+
 def _reported_is_money(
     guess: Guess, paid: Guess | None, incurred: list[Guess], counts: list[Guess], premium: list[Guess]
 ) -> bool | None:
@@ -214,9 +236,7 @@ def _reported_is_money(
     if incurred and any(not labels.says_counts(other.label) for other in counts):
         return False
     base = paid or next(iter(incurred), None)
-    ratios = behaviour.ratios_between(guess.amounts, base.amounts) if base else []
-    if base and ratios:
-        mature = median(ratios[: max(len(ratios) // 4, 1)])
+    if base and (mature := _mature_ratio(guess, base)):
         if mature < (0.8 if paid else 0.5) and not behaviour.falls_with_age(guess.figures.entries):
             # Counts settle sooner than payments do. Far below paid, nothing else is plausible.
             return False if says_claims or incurred or counts or mature < 0.25 else True

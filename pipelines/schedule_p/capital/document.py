@@ -1,0 +1,195 @@
+"""A company's charges as one document. In the workbook, every step is a formula over the inputs."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import schedule_p
+from schedule_p.capital.charges import RISKS, Charges
+from schedule_p.layout.formats import Format
+from schedule_p.layout.formulas import Formula, Ref, WholeColumn
+from schedule_p.layout.model import Cell, Chart, Column, Document, Exhibit, KeyFigure, Notes, Row, Section, Series
+
+TITLES = {"reserve": "Reserve risk (R4)", "premium": "Premium risk (R5)"}
+SCOPE = (
+    "This is underwriting risk only, and not total RBC: it leaves out asset, credit and catastrophe risk, the "
+    "reinsurance part of R4, and the covariance adjustment."
+)
+_STAND_INS = {
+    "Part 2 less Part 3 for reserves": "Part 2 less Part 3 stands in for Part 1's unpaid, so adjusting expense is left out.",
+    "Part 2 for loss ratios": "Part 2 stands in for Part 1's incurred in the company's loss ratio.",
+    "earned premium for written": "The latest year's earned premium stands in for net written premium.",
+    "the expense ratio of the settings": "An expense ratio of {expense_ratio:.1%} stands in for the company's own.",
+    "no growth": "No growth charge is made, because gross written premium is not given.",
+    "no discount": "No discount is given for loss-sensitive business where its share is not given.",
+}
+_GROWTH = {"reserve": 0.45, "premium": 0.225}
+_SUMMARY = "summary"
+
+
+def title_of(charges: Charges) -> str:
+    name = (
+        f"{charges.company_name} ({charges.company_code})"
+        if charges.company_name
+        else f"Company {charges.company_code}"
+    )
+    return f"Underwriting risk: {name}"
+
+
+def factors_of(charges: Charges) -> str:
+    settings = charges.settings
+    if settings.factor_source == "naic":
+        return f"the NAIC's {settings.factors} factors"
+    source = f"study {settings.factors}" if settings.factor_source == "study" else settings.factors
+    return f"the factors of {source}, with the NAIC's {settings.base_year} figures for the rest"
+
+
+def notes_of(charges: Charges) -> Iterator[tuple[str, str]]:
+    yield "Scope", SCOPE
+    for stand_in in filter(None, charges.stand_ins):
+        yield "Stand-in", _STAND_INS[stand_in].format(expense_ratio=charges.settings.expense_ratio)
+    for risk in RISKS:
+        for line in (line for line in charges.lines[risk] if line["reason"]):
+            yield f"{line['lob']}, {risk} risk", f"The company's own average is not used: {line['reason']}."
+    yield from (("Warning", warning) for warning in charges.warnings)
+    yield (
+        "Factors",
+        "The NAIC's figures are model-transcribed. Check them against its instructions before relying on them.",
+    )
+
+
+def line_columns(risk: str) -> list[Column]:
+    def given(key: str, heading: str, format: Format = Format.FACTOR, group: str = "") -> Column:
+        return Column(key, heading, format, group=group, is_input=True)
+
+    def worked(key: str, heading: str, text: str, format: Format = Format.FACTOR, group: str = "") -> Column:
+        return Column(key, heading, format, group=group, formula=Formula(text), strong=key == "charge")
+
+    average = "Average development" if risk == "reserve" else "Average loss ratio"
+    rate = (
+        "(1+{company_factor})*{investment_adjustment}"
+        if risk == "reserve"
+        else "{company_factor}*{investment_adjustment}+{expense_ratio}"
+    )
+    return [
+        Column("lob", "Line"),
+        given("industry_average", "Industry", group=average),
+        given("company_average", "Company", group=average),
+        worked(
+            "relativity",
+            "Ratio",
+            "IF(ISNUMBER({company_average}),{company_average}/{industry_average},1)",
+            group=average,
+        ),
+        given("industry_factor", "Industry", group="Factor"),
+        worked("company_factor", "Company", "{industry_factor}*(1+{relativity})/2", group="Factor"),
+        given("investment_adjustment", "Investment adjustment"),
+        *[given("expense_ratio", "Expense ratio")] * (risk == "premium"),
+        worked("charge_rate", "Rate", f"MAX({rate}-1,0)"),
+        given("volume", "Reserves" if risk == "reserve" else "Premium", Format.AMOUNT),
+        worked("base_charge", "Base charge", "{charge_rate}*{volume}", Format.AMOUNT),
+        given("direct_loss_sensitive", "Direct", Format.PERCENT, "Loss-sensitive"),
+        given("assumed_loss_sensitive", "Assumed", Format.PERCENT, "Loss-sensitive"),
+        worked(
+            "loss_sensitive_discount",
+            "Discount",
+            "{base_charge}*(0.3*{direct_loss_sensitive}+0.15*{assumed_loss_sensitive})",
+            Format.AMOUNT,
+            "Loss-sensitive",
+        ),
+        worked("charge", "Charge", "{base_charge}-{loss_sensitive_discount}", Format.AMOUNT),
+    ]
+
+
+def steps_of(charges: Charges) -> list[Row]:
+    """From the sum of the lines to the charge with growth, with a cell for each risk."""
+
+    def cells(risk: str) -> dict[str, Cell]:
+        total, credit = charges.totals[risk], charges.settings.max_diversification_credit
+        has_lines, volumes = bool(charges.lines[risk]), WholeColumn("volume", risk)
+
+        def step(name: str) -> Ref:
+            return Ref(risk, name)
+
+        def of_lines(text: str, **terms: Any) -> Formula | None:
+            return Formula(text, **terms) if has_lines else None
+
+        concentration = Formula(
+            "1-{credit}*(1-{share})", credit=step("Most credit for spread"), share=step("Largest line's share")
+        )
+        growth = Formula(
+            "{part}*MAX({rate}-0.1,0)*{volume}",
+            part=_GROWTH[risk],
+            rate=step("Mean growth rate"),
+            volume=step("Volume"),
+        )
+        return {
+            "Volume": Cell(total["volume"], formula=of_lines("SUM({volumes})", volumes=volumes)),
+            "Sum of the lines": Cell(
+                total["sum_of_lines"], formula=of_lines("SUM({all})", all=WholeColumn("charge", risk))
+            ),
+            "Largest line's share": Cell(
+                total["largest_share"],
+                Format.PERCENT,
+                formula=of_lines("MAX({volumes})/SUM({volumes})", volumes=volumes),
+            ),
+            "Most credit for spread": Cell(credit, Format.PERCENT, is_input=True),
+            "Concentration factor": Cell(total["concentration_factor"], Format.FACTOR, formula=concentration),
+            "Charge": Cell(
+                total["charge"], formula=Formula("{a}*{b}", a=step("Sum of the lines"), b=step("Concentration factor"))
+            ),
+            "Mean growth rate": Cell(total["growth_rate"], Format.PERCENT, is_input=True),
+            "Growth charge": Cell(total["growth_charge"], formula=growth),
+            "Charge with growth": Cell(
+                total["charge"] + total["growth_charge"],
+                formula=Formula("{a}+{b}", a=step("Charge"), b=step("Growth charge")),
+            ),
+        }
+
+    by_risk = {risk: cells(risk) for risk in RISKS}
+    return [{"step": name} | {risk: by_risk[risk][name] for risk in RISKS} for name in by_risk["reserve"]]
+
+
+def capital_document(charges: Charges) -> Document:
+    source = f"Schedule P of {charges.statement_year}, and {factors_of(charges)}"
+    steps = [Column("step", "Step"), *(Column(risk, TITLES[risk], Format.AMOUNT) for risk in RISKS)]
+    blocks: list[Exhibit | Notes] = [
+        Exhibit("Charges", source, steps, steps_of(charges), note=SCOPE, name=_SUMMARY),
+        Notes("Notes", [(f"{lead}:", text) for lead, text in list(notes_of(charges))[1:]], sheet="Notes"),
+        *(_lines(charges, risk, source) for risk in RISKS),
+    ]
+    figures = [
+        KeyFigure(
+            TITLES[risk], Format.AMOUNT.show(charges.totals[risk]["charge"]), "after concentration, before growth"
+        )
+        for risk in RISKS
+    ]
+    return Document(
+        title_of(charges),
+        [Section("Reserve and premium risk", blocks, intro=SCOPE, figures=figures)],
+        facts=[("Statement", str(charges.statement_year)), ("Under", factors_of(charges)), ("Amounts", "$000")],
+        footer=f"Made by schedule-p {schedule_p.__version__}.",
+    )
+
+
+def _lines(charges: Charges, risk: str, source: str) -> Exhibit:
+    blank = ("company_average", "direct_loss_sensitive", "assumed_loss_sensitive")
+    rows = [
+        line | {key: Cell(None, is_input=True) for key in blank if line[key] is None} for line in charges.lines[risk]
+    ]
+    summed = ("volume", "base_charge", "loss_sensitive_discount", "charge")
+    total = {
+        key: Cell(sum(row[key] for row in rows), formula=Formula("SUM({all})", all=WholeColumn(key))) for key in summed
+    }
+    return Exhibit(
+        TITLES[risk],
+        source,
+        line_columns(risk),
+        rows,
+        note="The company's factor is halfway between the industry's and that scaled by the company's own average.",
+        missing="The company has no volume under this risk.",
+        footer=[{"lob": "Total", **total}] if rows else (),
+        chart=Chart("lob", [Series("Charge", "charge", "bars")], Format.AMOUNT, horizontal=True, wide=True)
+        if len(rows) > 1
+        else None,
+        name=risk,
+    )

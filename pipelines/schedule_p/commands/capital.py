@@ -1,0 +1,39 @@
+"""`schedule-p capital`. The parser loads this module for every command, so the rest is imported in `main`."""
+
+import argparse
+import json
+
+from schedule_p.commands.arguments import add_config, add_format, add_output
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--company", required=True, metavar="CODE", help="a company in the warehouse, by code or name")
+    parser.add_argument("--as-of", type=int, metavar="YEAR", help="the statement to use (default: the latest)")
+    parser.add_argument("--factors", help="a year of the NAIC's factors, a study's name or a CSV file (default: 2025)")
+    parser.add_argument("--inputs", metavar="FILE", help="written premium, expenses, growth and loss-sensitive shares")
+    parser.add_argument("--expense-ratio", type=float, metavar="RATIO", help="if the inputs give none (default: 0.30)")
+    add_format(parser)
+    add_output(parser, "the warehouse; the page and the workbook are written to DIR/capital")
+    add_config(parser)
+
+
+def main(args: argparse.Namespace) -> int:
+    from schedule_p.capital.charges import charges_of, with_flags
+    from schedule_p.capital.document import capital_document
+    from schedule_p.capital.summary import charges_json, summary
+    from schedule_p.layout.saving import file_name, save_document
+    from schedule_p.settings.file import load_settings
+    from schedule_p.terminal import printable
+    from schedule_p.warehouse.connection import open_published
+    from schedule_p.warehouse.folder import OutputFolder
+
+    settings = with_flags(load_settings(args.config), args.factors, args.inputs, args.expense_ratio)
+    with open_published(OutputFolder(args.output)) as db:
+        charges = charges_of(db, args.company, args.as_of, settings)
+    name = file_name(f"company-{charges.company_code}-{charges.statement_year}", "capital")
+    page, workbook = save_document(capital_document(charges), args.output / "capital", name, settings.capital.files())
+    if args.format == "json":
+        print(json.dumps(charges_json(charges) | {"page": str(page), "workbook": str(workbook)}, indent=2))
+    else:
+        print(printable(f"{summary(charges)}\n\nReport:   {page}\nWorkbook: {workbook}"))
+    return 0

@@ -1,0 +1,1 @@
+"""Grids to a user's own inputs to the RBC formula."""

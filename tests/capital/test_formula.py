@@ -1,0 +1,158 @@
+"""The RBC formula against the textbook's tables, through the SQL that a run uses."""
+
+import duckdb
+import numpy as np
+import polars as pl
+import pytest
+from paper_figures import Example
+from part_1_rows import Row, write_part_1
+from pytest import approx
+from warehouses import tables_of
+
+from schedule_p.capital.charges import work_out
+from schedule_p.settings import Settings
+
+GIVEN = ["charge_inputs", "capital_factors", "studies"]
+
+
+def charged(risk, given, growth_rate=None):
+    """The lines' rows, and the total's."""
+    db, count = duckdb.connect(), len(given["lob"])
+    inputs = pl.DataFrame(
+        {
+            "company_code": "1",
+            "statement_year": 2018,
+            "risk": risk,
+            "lob": given["lob"],
+            "factor_source": "naic",
+            "factors": "2018",
+        }
+        | {name: pl.Series(given.get(name, [None] * count), dtype=pl.Float64, strict=False) for name in NUMBERS}
+    ).with_columns(expense_ratio=given.get("expense_ratio", 0.0), growth_rate=pl.lit(growth_rate, pl.Float64))
+    db.register("given", inputs.to_arrow())
+    factors = "factor_source, factors, industry_average, industry_factor, investment_adjustment"
+    db.execute(f"create table charge_inputs as select * exclude ({factors}) from given")
+    db.execute(f"create table capital_factors as select risk, lob, {factors} from given")
+    db.execute("create table studies as select 'baseline' as study")
+    work_out(db, ["risk_charges"], Settings(), GIVEN)
+    return pl.DataFrame(db.sql("from line_charges order by lob").to_arrow_table()), db.sql(
+        "from risk_charges"
+    ).to_arrow_table().to_pylist()[0]
+
+
+NUMBERS = "industry_average industry_factor investment_adjustment company_average volume direct_loss_sensitive assumed_loss_sensitive".split()
+
+
+@pytest.mark.parametrize(
+    "table", ["r4-table-88", "r4-table-89", "r4-table-90", "r5-table-91", "r5-table-92", "r5-table-93"]
+)
+def test_the_textbooks_tables(table):
+    example, risk = Example(f"rbc-{table}"), "reserve" if table.startswith("r4") else "premium"
+    given = example.inputs
+    if "charge_rate" in given:
+        # These tables start from the rate, which is the factor when nothing is discounted.
+        rates = np.array(given["charge_rate"])
+        rates[2] = given["base_charge_C"] / given["volume"][2]
+        given |= {"industry_factor": (rates + (risk == "premium")).tolist(), "investment_adjustment": [1] * len(rates)}
+    lines, total = charged(risk, given, np.mean(given["growth_rates"]) if "growth_rates" in given else None)
+    found = {
+        **lines.to_dict(as_series=False),
+        **{key: total[key] for key in ("sum_of_lines", "concentration_factor", "growth_charge")},
+    }
+    found |= {
+        "share": lines["volume"] / total["volume"],
+        "net_charge": total["charge"],
+        "net_charge_dollars": 1000 * total["charge"],
+    }
+    found["total"] = total["charge"] + total["growth_charge"] + given.get("half_reinsurance_charge", 0)
+    example.check(**{key: found[key] for key in example.expected})
+
+
+def test_growth(tmp_path):
+    example = Example("rbc-growth-invented")
+    given, cases = example.inputs, example.inputs["gross_written_oldest_first"]
+    (tmp_path / "part-1.csv").write_text(
+        "company_code,statement_year,line,part,accident_year,3,24,28\n"
+        + "".join(f"{code},2018,B,1,2018,1000,{given['reserves']},900\n" for code in range(1, 7))
+    )
+    header = "company_code,lob,net_written_premium,gross_written_premium,gross_written_premium_1,gross_written_premium_2,gross_written_premium_3"
+    rows = [
+        ",".join(map(str, [code, "B", given["net_written"], *[*case[::-1], "", "", ""][:4]]))
+        for code, case in enumerate(cases, 1)
+    ]
+    (tmp_path / "inputs.csv").write_text("\n".join([header, *rows, ""]))
+    tables = tables_of(tmp_path, [tmp_path / "part-1.csv"], f"[capital]\ncompany_inputs = '{tmp_path / 'inputs.csv'}'")
+    reserve, premium = np.array(
+        tables.rows("select reserve_growth_charge, premium_growth_charge from company_charges")
+    ).T
+    factors = np.ravel(
+        tables.rows("select growth_factor from risk_charges where risk = 'reserve' and factor_source = 'naic'")
+    )
+    example.check(
+        growth_factor_recomputed=factors, reserve_charge_recomputed=reserve, premium_charge_recomputed=premium
+    )
+
+
+def test_the_cap_on_change_and_the_floor(public_tables):
+    example = Example("rbc-factor-cap")
+    given, found = example.inputs, []
+    for cap in [*given["caps"], None]:
+        db = duckdb.connect()
+        db.execute(f"""
+            create table studies as select 'baseline' as study, 2007 as as_of_year;
+            create table company_statements as select false as from_cas_database;
+            create table premium_risk_factors as select 'baseline' as study, 'B' as lob, null::double as prf, 0 as points,
+                'loss_lae' as loss_basis, 0 as expense_load;
+            create table reserve_risk_factors as select 'baseline' as study, 'B' as lob, {given["indicated"]} as rrf, 1 as points;
+            create table base_factors as select 'reserve' as risk, 'B' as lob, {given["old_factor"]} as industry_factor,
+                {given["old_adjustment"]} as investment_adjustment, '' as adjustment_source;
+            create table investment_adjustments as select 2005 as as_of_year, 'B' as lob, 0.05::double as interest_rate,
+                'tax_style' as pattern, 1 as premium_adjustment, {given["adjustment"]} as reserve_adjustment""")
+        settings = Settings.model_validate(
+            {"capital": {"adjustments": "tax_style", "max_change": cap, "charge_floor": given["floor"]}}
+        )
+        work_out(db, ["factor_charges"], settings, ["base_factors", "investment_adjustments"])
+        found += db.sql("from factor_charges").to_arrow_table().to_pylist()
+    example.check(
+        indicated_charge=found[0]["charge"],
+        old_charge=found[0]["naic_charge"],
+        change=found[0]["change"],
+        capped_factor=[each["limited_factor"] for each in found[:2]],
+    )
+    assert found[-1]["limited_charge"] == given["floor"]
+
+
+@pytest.mark.parametrize(
+    ("changed", "mean"),
+    [
+        ({}, 0.6),
+        ({2003: (9000, 1000)}, (9 * 0.6 + 3) / 10),
+        ({2003: (100, 100), 2004: (100, 100)}, 0.6),
+        ({2003: (100, 100), 2004: (100, 100), 2005: (100, 100)}, None),
+        ({2003: (0, 1000)}, None),
+    ],
+)
+def test_the_companys_own_loss_ratio(changed, mean, tmp_path):
+    rows = [Row(1, year, *changed.get(year, (600, 1000))) for year in range(2001, 2011)]
+    tables = tables_of(tmp_path, [write_part_1(tmp_path / "part-1.csv", rows)])
+    assert tables.value("select own_loss_ratio from company_experience") == approx(mean)
+
+
+def test_investment_adjustments_on_the_public_data(public_tables):
+    found = public_tables.rows(
+        """select premium_adjustment, reserve_adjustment from investment_adjustments
+        where as_of_year = 2005 and interest_rate = 0.05 and pattern = 'tax_style' and lob in ('B', 'C', 'D', 'H') order by lob"""
+    )
+    assert np.ravel(found) == approx([0.923, 0.925, 0.890, 0.915, 0.847, 0.847, 0.833, 0.879], abs=5e-4)
+    totals = public_tables.rows("select sum(paid_share) from payment_patterns group by as_of_year, lob, pattern")
+    assert np.ravel(totals) == approx(1)
+
+
+def test_each_breakdown_of_the_impact_adds_up_to_the_companies_charges(public_tables):
+    naic = public_tables.rows(
+        "select sum(premium_charge), sum(reserve_charge) from company_charges where statement_year = 2007"
+    )[0]
+    by_breakdown = public_tables.rows(
+        "select sum(naic_charge) filter (risk = 'premium'), sum(naic_charge) filter (risk = 'reserve') from charge_impact group by breakdown"
+    )
+    assert by_breakdown == [approx(naic)] * 4
