@@ -32,7 +32,7 @@ def chosen_executor(context: dg.InitExecutorContext) -> dg.Executor:
     [(name, config)] = context.executor_config.items()
     chosen = dg.in_process_executor if name == "in_process" else dg.multiprocess_executor
     create = chosen.executor_creation_fn
-    assert create is not None
+    assert create is not None and isinstance(config, dict)
     return create(dg.InitExecutorContext(context.job, chosen, config, context.instance))
 
 
@@ -42,7 +42,7 @@ class _Progress(logging.Handler):
             progress(vars(record)["dagster_meta"]["orig_message"])
 
 
-@dg.logger(description="Only what the assets log, without Dagster's own events. The command line uses this.")
+@dg.logger(None, description="Only what the assets log, without Dagster's own events. The command line uses this.")
 def terminal(context: dg.InitLoggerContext) -> logging.Logger:
     logger = logging.Logger("schedule-p", logging.INFO)
     logger.addHandler(_Progress())

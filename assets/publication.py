@@ -27,7 +27,10 @@ def _step(
         else:
             context.log.info(doing)
             work(draft)
-        metadata = {"run_id": run_id, "folder": dg.MetadataValue.path(run.output.root.resolve())}
+        metadata: dict[str, dg.MetadataValue] = {
+            "run_id": dg.MetadataValue.int(run_id),
+            "folder": dg.MetadataValue.path(run.output.root.resolve()),
+        }
         return dg.MaterializeResult(data_version=dg.DataVersion(draft.version), metadata=metadata)
 
 

@@ -20,13 +20,15 @@ SECONDS_BETWEEN_RETRIES = 15.0
 class Warehouse(dg.ConfigurableResource):
     """The filings, the settings and the warehouse that a run works on."""
 
-    inputs: list[str] | None = Field(None, description="Files or folders of filings. Default: SCHEDULE_P_INPUT.")
-    public: bool | None = Field(None, description="Use the public CAS database. Default: SCHEDULE_P_PUBLIC.")
-    output: str | None = Field(None, description="The warehouse folder. Default: SCHEDULE_P_OUTPUT.")
-    config: str | None = Field(None, description="The settings file. Default: SCHEDULE_P_CONFIG.")
-    rebuild: bool = Field(False, description="Read and build everything again, even if nothing has changed.")
+    inputs: list[str] | None = Field(
+        default=None, description="Files or folders of filings. Default: SCHEDULE_P_INPUT."
+    )
+    public: bool | None = Field(default=None, description="Use the public CAS database. Default: SCHEDULE_P_PUBLIC.")
+    output: str | None = Field(default=None, description="The warehouse folder. Default: SCHEDULE_P_OUTPUT.")
+    config: str | None = Field(default=None, description="The settings file. Default: SCHEDULE_P_CONFIG.")
+    rebuild: bool = Field(default=False, description="Read and build everything again, even if nothing has changed.")
     studies: dict[str, Any] = Field(
-        {}, description="Laid over the settings file's studies for this run, as in baseline: {percentile: 0.9}."
+        default={}, description="Laid over the settings file's studies for this run, as in baseline: {percentile: 0.9}."
     )
 
     _held: ExitStack = PrivateAttr(default_factory=ExitStack)

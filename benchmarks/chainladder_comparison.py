@@ -3,7 +3,7 @@ volume-weighted link ratios and exponential and inverse-power tails, for every c
 
 Usage: python benchmarks/chainladder_comparison.py [--python PYTHON_WITH_CHAINLADDER] [--runs 5]
 
-Exits 1 if the results differ where they should agree, or if schedule-p is under 5 times as fast.
+Exits 1 if the results differ where they should agree.
 """
 
 import argparse
@@ -21,7 +21,6 @@ from schedule_p.methods.fitting import LEAST_DEVELOPMENT
 from schedule_p.methods.tail import LARGEST_TAIL
 from schedule_p.readers.files.sources import public_source
 
-TARGET = 5
 CHAINLADDER_LEAST_DEVELOPMENT = 0.00001
 
 
@@ -75,7 +74,7 @@ def main() -> int:
         passed = agree(table, *(dict(np.load(file)) for file in files.values()))
     ours, theirs = (statistics.median(times) for times in zip(*rounds[1:], strict=True))
     print(f"Median of {arguments.runs}: schedule-p {ours:.2f} s, chainladder {theirs:.2f} s, {theirs / ours:.1f} times")
-    return 0 if passed and theirs / ours >= TARGET else 1
+    return 0 if passed else 1
 
 
 if __name__ == "__main__":

@@ -40,7 +40,15 @@ def charged(risk, given, growth_rate=None):
     ).to_arrow_table().to_pylist()[0]
 
 
-NUMBERS = "industry_average industry_factor investment_adjustment company_average volume direct_loss_sensitive assumed_loss_sensitive".split()
+NUMBERS = [
+    "industry_average",
+    "industry_factor",
+    "investment_adjustment",
+    "company_average",
+    "volume",
+    "direct_loss_sensitive",
+    "assumed_loss_sensitive",
+]
 
 
 @pytest.mark.parametrize(
@@ -75,7 +83,9 @@ def test_growth(tmp_path):
         "company_code,statement_year,line,part,accident_year,3,24,28\n"
         + "".join(f"{code},2018,B,1,2018,1000,{given['reserves']},900\n" for code in range(1, 7))
     )
-    header = "company_code,lob,net_written_premium,gross_written_premium,gross_written_premium_1,gross_written_premium_2,gross_written_premium_3"
+    header = "company_code,lob,net_written_premium" + "".join(
+        f",gross_written_premium{n}" for n in ("", "_1", "_2", "_3")
+    )
     rows = [
         ",".join(map(str, [code, "B", given["net_written"], *[*case[::-1], "", "", ""][:4]]))
         for code, case in enumerate(cases, 1)
@@ -101,9 +111,10 @@ def test_the_cap_on_change_and_the_floor(public_tables):
         db.execute(f"""
             create table studies as select 'baseline' as study, 2007 as as_of_year;
             create table company_statements as select false as from_cas_database;
-            create table premium_risk_factors as select 'baseline' as study, 'B' as lob, null::double as prf, 0 as points,
-                'loss_lae' as loss_basis, 0 as expense_load;
-            create table reserve_risk_factors as select 'baseline' as study, 'B' as lob, {given["indicated"]} as rrf, 1 as points;
+            create table premium_risk_factors as select 'baseline' as study, 'B' as lob, null::double as prf,
+                0 as points, 'loss_lae' as loss_basis, 0 as expense_load;
+            create table reserve_risk_factors as select 'baseline' as study, 'B' as lob, {given["indicated"]} as rrf,
+                1 as points;
             create table base_factors as select 'reserve' as risk, 'B' as lob, {given["old_factor"]} as industry_factor,
                 {given["old_adjustment"]} as investment_adjustment, '' as adjustment_source;
             create table investment_adjustments as select 2005 as as_of_year, 'B' as lob, 0.05::double as interest_rate,
@@ -141,7 +152,8 @@ def test_the_companys_own_loss_ratio(changed, mean, tmp_path):
 def test_investment_adjustments_on_the_public_data(public_tables):
     found = public_tables.rows(
         """select premium_adjustment, reserve_adjustment from investment_adjustments
-        where as_of_year = 2005 and interest_rate = 0.05 and pattern = 'tax_style' and lob in ('B', 'C', 'D', 'H') order by lob"""
+        where as_of_year = 2005 and interest_rate = 0.05 and pattern = 'tax_style'
+            and lob in ('B', 'C', 'D', 'H') order by lob"""
     )
     assert np.ravel(found) == approx([0.923, 0.925, 0.890, 0.915, 0.847, 0.847, 0.833, 0.879], abs=5e-4)
     totals = public_tables.rows("select sum(paid_share) from payment_patterns group by as_of_year, lob, pattern")
@@ -153,6 +165,7 @@ def test_each_breakdown_of_the_impact_adds_up_to_the_companies_charges(public_ta
         "select sum(premium_charge), sum(reserve_charge) from company_charges where statement_year = 2007"
     )[0]
     by_breakdown = public_tables.rows(
-        "select sum(naic_charge) filter (risk = 'premium'), sum(naic_charge) filter (risk = 'reserve') from charge_impact group by breakdown"
+        "select sum(naic_charge) filter (risk = 'premium'), sum(naic_charge) filter (risk = 'reserve') from "
+        "charge_impact group by breakdown"
     )
     assert by_breakdown == [approx(naic)] * 4

@@ -55,8 +55,8 @@ BY_LINE = {
     ),
     "Reserve risk: factor by reserve year": (
         "Reserve risk by reserve year",
-        f"""select lob, reserve_year::varchar as "Reserve year", rrf as "Factor", mean_runoff_ratio as "Mean runoff ratio"
-            from rrf_by_reserve_year where {BASELINE}""",
+        f"""select lob, reserve_year::varchar as "Reserve year", rrf as "Factor",
+            mean_runoff_ratio as "Mean runoff ratio" from rrf_by_reserve_year where {BASELINE}""",
     ),
     "Reserve risk: factor by size": (
         "Reserve risk by size",
@@ -65,8 +65,8 @@ BY_LINE = {
     ),
     "Indicated redundancy": (
         "Indicated redundancy",
-        """select line, indicated_redundancy as "Redundancy: Indicated", later_redundancy as "Redundancy: As it turned out"
-            from reserve_indications""",
+        """select line, indicated_redundancy as "Redundancy: Indicated",
+            later_redundancy as "Redundancy: As it turned out" from reserve_indications""",
     ),
     "Factor by accident year": (
         "By accident year",
@@ -169,11 +169,13 @@ OVERALL = {
         "Underwriting risk",
         """select lob as "Line", max(factor) filter (risk = 'reserve') as "Reserve risk: Factor",
             max(charge) filter (risk = 'premium') as "Premium risk: Charge",
-            max(naic_charge) filter (risk = 'reserve') as "Reserve risk: NAIC charge" from factor_charges group by lob""",
+            max(naic_charge) filter (risk = 'reserve') as "Reserve risk: NAIC charge"
+        from factor_charges group by lob""",
     ),
     "Impact on reserve risk charges": (
         "Impact, reserve risk",
-        """select study_charge as "Charge, $000: Study", change as "Change" from charge_impact where risk = 'reserve'""",
+        """select study_charge as "Charge, $000: Study", change as "Change"
+        from charge_impact where risk = 'reserve'""",
     ),
     "Diversification": (
         "Diversification",

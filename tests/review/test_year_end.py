@@ -21,7 +21,8 @@ def test_the_review_gives_the_published_estimate(code, line, year, review, publi
     ]
     [published] = query(
         public_warehouse,
-        "select unpaid, unpaid_low, unpaid_high from reserve_estimates where (company_code, line, statement_year) = (?, ?, ?)",
+        "select unpaid, unpaid_low, unpaid_high from reserve_estimates where (company_code, line, "
+        "statement_year) = (?, ?, ?)",
         [code, line, year],
     )
     percentiles = segment["unpaid_percentiles"]
@@ -60,7 +61,10 @@ def test_the_figures_quoted_without_a_warehouse_are_the_back_tests(public_wareho
     )
     measured = dict(query(public_warehouse, covers))
     assert {method: measured[method] for method in MEASURED_COVER} == approx(MEASURED_COVER, abs=0.005)
-    fits = "select avg(correlation) from reserve_range_fits where data_set = 'paid_reported_premium' and as_of_year in (1997, 2007)"
+    fits = (
+        "select avg(correlation) from reserve_range_fits where data_set = 'paid_reported_premium' and as_of_year in "
+        "(1997, 2007)"
+    )
     assert query(public_warehouse, fits) == [approx((MEASURED_CORRELATION,), abs=0.005)]
 
 
@@ -125,7 +129,10 @@ def test_balester_and_kirschner(review, long_file, tmp_path):
         "years": years,
     }
     (tmp_path / "2011.json").write_text(json.dumps({"segments": [earlier]}))
-    settings = "[review]\nexpected_loss_ratio = 1\nreported.tail = 1.005\nreported.factors = [13, 1.4, 1.07, 1.07, 1.03, 1.02, 1.015, 1.007]\n"
+    settings = (
+        "[review]\nexpected_loss_ratio = 1\nreported.tail = 1.005\nreported.factors = [13, 1.4, 1.07, 1.07, 1.03, "
+        "1.02, 1.015, 1.007]\n"
+    )
     settings += "".join(
         f"years.{y}.ultimate = {u}\n" for y, u in enumerate([621, 1425, 1250, 1168, 1788, 1038, 1450, 1900], 2004)
     )

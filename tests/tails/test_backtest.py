@@ -6,7 +6,7 @@ import pytest
 import tail_rule
 
 from schedule_p import tails
-from schedule_p.methods.recommended import RULE
+from schedule_p.methods.recommended import WEIGHING
 from schedule_p.tables.catalog import catalog
 
 PREDICTIONS = (
@@ -51,40 +51,34 @@ def test_the_summary_scores_no_answer_as_one(public_tables):
     assert score == pytest.approx(statistics.mean(scores))
 
 
-def test_the_rule_is_the_best_candidate_on_1997(public_tables):
-    scores, _ = tail_rule.candidate_scores(public_tables.connect(*catalog()["tail_backtest"].reads))
-    assert tail_rule.CANDIDATES[scores.mean(axis=1).argmin()] == RULE
-    published = (
-        "select score from tail_backtest_summary where (method, valuation_year, line) = ('benchmark', 1997, 'ALL')"
+def test_the_rule_in_use_is_the_one_that_is_scored(public_tables):
+    scores = tail_rule.candidate_scores(public_tables.connect(*catalog()["tail_backtest"].reads))
+    published = dict(
+        public_tables.rows(
+            "select method, score from tail_backtest_summary where (valuation_year, line) = (1997, 'ALL')"
+        )
     )
-    assert public_tables.value(published) == pytest.approx(scores.mean(axis=1).min())
+    assert published["benchmark"] == pytest.approx(scores[tail_rule.CANDIDATES.index(WEIGHING)])
+    assert published["benchmark"] < published["consensus"] < published["bondy"]
 
 
 @pytest.mark.parametrize("year", [1997, 2007])
-def test_the_benchmark_worked_out_cell_by_cell(public_tables, company_squares, year):
+def test_the_others_pattern_and_the_outcome_cell_by_cell(public_tables, company_squares, year):
     keys, squares = company_squares
     last = year - 1988
     known = np.add(*np.indices((20, 10))) <= last
-    paid, reported, incurred = (np.where(known, square, np.nan) for square in vars(squares).values())
+    paid = np.where(known, squares.paid, np.nan)
 
-    def level(top, bottom, companies, ages, latest_years):
-        cells = [(slice(last - age - latest_years + 1 if latest_years else 0, last - age + 1), age) for age in ages]
-        return sum(np.nansum(top[companies][:, *at]) for at in cells) / sum(
-            np.nansum(bottom[companies][:, *at]) for at in cells
-        )
+    def level(top, bottom, companies, age):
+        return np.nansum(top[companies, : last - age + 1, age]) / np.nansum(bottom[companies, : last - age + 1, age])
 
     before = np.roll(paid, 1, axis=-1)
-    signs = [(paid - before, before), (reported - paid, paid), (incurred - paid, paid)]
     query = """select company_code, line, predicted, actual from tail_backtest
-        where method = 'benchmark' and valuation_year = ?"""
+        where method = 'benchmark_direct' and valuation_year = ?"""
     for company, line, predicted, actual in public_tables.rows(query, [year])[::9]:
         own = [keys.index((company, line))]
         others = [index for index, key in enumerate(keys) if key[1] == line and key[0] != company]
-        pattern = math.prod(level(paid, before, others, [age], None) for age in range(5, 10))
-        relativity = statistics.median(
-            level(*sign, own, [3, 4], 2) / level(*sign, others, [3, 4], None) for sign in signs
-        )
-        assert predicted == pytest.approx(1 + (pattern - 1) * relativity)
+        assert predicted == pytest.approx(math.prod(level(paid, before, others, age) for age in range(5, 10)))
         latest = squares.paid[own[0], last - 4 : last + 1]
         assert actual == pytest.approx(latest[:, 9].sum() / latest[:, 4].sum())
 
@@ -158,8 +152,23 @@ def test_the_benchmark_by_hand():
     own = tails.Triangles([[100, 130]], [[140, 182]], [[125, 162.5]])
     result = tails.benchmark(own, industry, 1.3)
     relativities = {"development_relativity": 3, "case_reserve_relativity": 2, "total_reserve_relativity": 0.5}
-    assert result.parameters == pytest.approx({"relativity": 2, **relativities})
-    assert (result.tail, result.status) == (pytest.approx(1.6), "ok")
-    assert tails.benchmark(own, industry, 1.3, measure="reported").tail == pytest.approx(1.6 * 130 / 182)
-    without_bulk = tails.benchmark(tails.Triangles(own.paid, own.reported), industry, 1.3)
-    assert (without_bulk.tail, without_bulk.status) == (pytest.approx(1.6), "flagged")
+    assert {name: result.parameters[name] for name in relativities} == pytest.approx(relativities)
+    # Two ages say nothing of a tail, so the industry's has all the weight.
+    assert (result.tail, result.status) == (pytest.approx(1 + 0.3 * 2), "ok")
+    assert tails.benchmark(tails.Triangles(own.paid, own.reported), industry, 1.3).tail == pytest.approx(1 + 0.3 * 2.5)
+    # The industry's reported tail is 1.3 / 1.2, and reported losses develop three times as much here.
+    assert tails.benchmark(own, industry, 1.3, measure="reported").tail == pytest.approx(1 + 3 * (1.3 / 1.2 - 1))
+
+
+def test_a_company_like_the_industry_with_steady_ratios_gets_half_the_weight():
+    rows = [[100, 150, 180, 195, 200][: 5 - year] for year in range(5)]
+    result = tails.benchmark(tails.Triangles(rows), tails.Triangles(rows), 1.2)
+    assert result.parameters["industry_weight"] == pytest.approx(0.5)
+    assert result.tail == pytest.approx(math.sqrt(1.2 * result.parameters["own_tail"]))
+
+
+def test_a_paid_tail_pays_most_of_the_case_reserves():
+    paid = [[100, 150, 180, 195, 196][: 5 - year] for year in range(5)]
+    reported = [[300] * len(row) for row in paid]
+    result = tails.benchmark(tails.Triangles(paid, reported), tails.Triangles(paid, paid), 1.01)
+    assert (result.tail, result.status) == (pytest.approx(1 + 0.75 * 104 / 196), "flagged")

@@ -1,7 +1,7 @@
 import doctest
 from pathlib import Path
 
-from schedule_p import tails
+from schedule_p import reserves, tails
 
 PAGE = Path(__file__).parents[2] / "docs" / "python.md"
 
@@ -13,4 +13,6 @@ def test_the_examples_run():
 
 def test_every_public_name_is_on_the_page():
     text = PAGE.read_text("utf-8")
-    assert [name for name in tails.__all__ if f"`{name}" not in text and f"tails.{name}" not in text] == []
+    assert [
+        name for name in (*tails.__all__, *reserves.__all__) if f"`{name}" not in text and f"s.{name}" not in text
+    ] == []

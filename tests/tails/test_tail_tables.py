@@ -9,7 +9,7 @@ from warehouses import tables_of
 
 from schedule_p import tails
 from schedule_p.errors import InputError
-from schedule_p.methods.consensus import consensus
+from schedule_p.methods.consensus import consensus, median_of_methods
 from schedule_p.tables.catalog import catalog, published_tables
 
 PAPER = Example("tail-comparison")
@@ -91,13 +91,44 @@ def test_a_combined_statement_is_left_out(tables_from):
     assert tables.rows("select * from tail_factors") == alone.rows("select * from tail_factors")
 
 
-def test_consensus_gives_each_kind_of_evidence_one_voice():
+def test_the_median_of_methods_gives_each_kind_of_evidence_one_voice():
     methods = {"bondy": 1.01, "weibull": 1.02, "exponential": 1.03, "hoerl": 1.04, "inverse_power": 1.9}
     methods |= {"equalizing": 1.06, "sherman_boor": 1.10, "industry_booked": 1.2, "ncci": np.nan}
-    result = consensus({name: np.array(tail) for name, tail in methods.items()})
+    result = median_of_methods({name: np.array(tail) for name, tail in methods.items()})
     assert result.tail == pytest.approx(1.08)
     expected = {"development": 1.03, "case_reserve": 1.08, "booked": 1.2, "low": 1.02, "high": 1.2}
     assert result.parameters == pytest.approx(expected)
+
+
+def test_the_industry_rule_pools_every_year_at_the_last_age():
+    """Nothing moves in the last years, so only the reserves point to a tail."""
+    paid = np.array([[50, 100, 100, 100, 100.0], [150, 300, 300, 300, 300]])
+    triangles = {
+        "paid": paid,
+        "reported": paid[:, -1:] + [[30] * 5, [10] * 5],
+        "incurred": paid[:, -1:] + [[50] * 5, [30] * 5],
+    }
+    ratios = tails.average_link_ratios(paid)
+    result = consensus(triangles, ratios)
+    assert result.parameters == pytest.approx(
+        {"development": 1, "case_reserve": 1.1, "booked": 1.2, "prior_rows": None}
+    )
+    assert (result.tail, consensus(triangles, ratios, prior_payments=0.16).tail) == pytest.approx((1.1, 1.13))
+
+
+def test_the_patterns_multiply_to_the_benchmarks_which_are_steady(public_tables):
+    products = public_tables.rows(
+        """select product(link_ratio) / any_value(tail) from tail_patterns
+        join (select as_of_year, line, measure, tail from benchmark_tails where age_months = 120)
+            using (as_of_year, line, measure)
+        group by as_of_year, line, measure"""
+    )
+    assert np.ravel(products) == pytest.approx(np.ones(2 * (20 * 6 + 8)))
+    move = public_tables.value(
+        """select avg(abs(move)) from (select ln(tail / lag(tail) over (partition by line order by as_of_year)) as move
+        from benchmark_tails where age_months = 120 and measure = 'paid' and as_of_year <= 2007)"""
+    )
+    assert move < 0.007
 
 
 def test_the_benchmark_chains_the_link_ratios_to_one_ultimate(tables_from):
@@ -162,11 +193,13 @@ def test_the_public_benchmarks(public_tables):
     assert len(rows) == 2 * (20 * 6 * 10 + sum(range(5, 10)) + 8 * 10)
     assert all(0 < row["tail_low"] <= row["tail"] <= row["tail_high"] for row in rows)
     gaps = public_tables.rows(
-        """select max(amount * tail) / min(amount * tail) from benchmark_tails
-        join industry_triangles using (as_of_year, line, measure, age_months)
-        where age_months = 120 and accident_year = as_of_year - 9 group by as_of_year, line"""
+        """select max(ultimate) / min(ultimate) from (
+            select as_of_year, line, sum(amount * tail) as ultimate from benchmark_tails
+            join industry_triangles using (as_of_year, line, measure, age_months)
+            where age_months = 120 group by as_of_year, line, measure
+        ) group by as_of_year, line"""
     )
-    assert np.ravel(gaps) == pytest.approx(np.ones(120))
+    assert np.ravel(gaps) == pytest.approx(np.ones(128))
 
 
 @pytest.mark.parametrize("table", TABLES, ids=lambda table: table.name)

@@ -15,7 +15,9 @@ SCOPE = (
     "reinsurance part of R4, and the covariance adjustment."
 )
 _STAND_INS = {
-    "Part 2 less Part 3 for reserves": "Part 2 less Part 3 stands in for Part 1's unpaid, so adjusting expense is left out.",
+    "Part 2 less Part 3 for reserves": (
+        "Part 2 less Part 3 stands in for Part 1's unpaid, so adjusting expense is left out."
+    ),
     "Part 2 for loss ratios": "Part 2 stands in for Part 1's incurred in the company's loss ratio.",
     "earned premium for written": "The latest year's earned premium stands in for net written premium.",
     "the expense ratio of the settings": "An expense ratio of {expense_ratio:.1%} stands in for the company's own.",

@@ -10,6 +10,10 @@ from schedule_p.terminal import text_table
 
 _NOT_SHOWN = ("direct_loss_sensitive", "assumed_loss_sensitive", "relativity")
 _HEADINGS = {
+    "industry_average": "Industry\naverage",
+    "company_average": "Company\naverage",
+    "industry_factor": "Industry\nfactor",
+    "company_factor": "Company\nfactor",
     "investment_adjustment": "Invest.\nadjust.",
     "expense_ratio": "Expense\nratio",
     "base_charge": "Base\ncharge",
@@ -20,11 +24,7 @@ def summary(charges: Charges) -> str:
     paragraphs = [f"{title_of(charges)}, statement {charges.statement_year}, under {factors_of(charges)}, $000"]
     for risk in RISKS:
         columns = [column for column in line_columns(risk) if column.key not in _NOT_SHOWN]
-        headings = [
-            _HEADINGS.get(column.key)
-            or f"{column.heading}\n{column.group.split()[0].lower() if column.group and column.format is Format.FACTOR else ''}"
-            for column in columns
-        ]
+        headings = [_HEADINGS.get(column.key, column.heading) for column in columns]
         rows = [[_shown(line[column.key], column.format) for column in columns] for line in charges.lines[risk]]
         paragraphs.append(f"{TITLES[risk]}\n{text_table(headings, rows, 'l' + 'r' * (len(columns) - 1))}")
     steps = [

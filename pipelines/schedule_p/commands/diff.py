@@ -118,7 +118,7 @@ def _files(before: Record, after: Record) -> Iterator[str]:
 
 
 def _settings(before: Record, after: Record) -> Iterator[str]:
-    for key, old, new in changed_settings(*map(_with_defaults, (before.settings, after.settings))):
+    for key, old, new in changed_settings(_with_defaults(before.settings), _with_defaults(after.settings)):
         if isinstance(old, dict) or isinstance(new, dict):
             yield f"{key}: {'added' if old is None else 'removed'}"
         else:

@@ -71,7 +71,7 @@ class _ChainLadder:
         self.ratios = np.where(ratios > 0, ratios, 1.0)
         self.ahead = age[:-1] >= self.latest_age[..., None]
         self.stands_in = (~(ratios > 0)[..., None, :] & self.ahead & (self.latest != 0)[..., None]).any(axis=(-2, -1))
-        self.is_empty = ~(np.abs(cells) > 0).any(axis=(-2, -1))
+        self.is_empty = np.asarray(~(np.abs(cells) > 0).any(axis=(-2, -1)))
         # The share of the last age's amount that each age has reached.
         rest = np.cumprod(self.ratios[..., ::-1], axis=-1)[..., ::-1]
         self.reached = 1 / np.concatenate([rest, np.ones((*rest.shape[:-1], 1))], axis=-1)
@@ -81,7 +81,7 @@ class _ChainLadder:
     def result(
         self,
         errors: tuple[Floats, Floats],
-        *tests: tuple[NDArray[np.bool_], tuple[str, str]],
+        *tests: tuple[ArrayLike, tuple[str, str]],
         draws: Floats | None = None,
     ) -> Reserve:
         """The first test that holds gives the status."""
@@ -128,9 +128,10 @@ def mack(triangle: ArrayLike) -> Reserve:
 
 
 def odp_bootstrap(triangle: ArrayLike, *, draws: int = 1000, seed: int = 0) -> Reserve:
-    """England and Verrall's bootstrap of the same chain ladder, with gamma process error. `unpaid` is the chain ladder's.
+    """England and Verrall's bootstrap of the same chain ladder, with gamma process error.
 
-    Pearson residuals are scaled for the degrees of freedom, and those that are zero by construction are not drawn.
+    `unpaid` is the chain ladder's. Pearson residuals are scaled for the degrees of freedom, and those that are zero by
+    construction are not drawn.
     """
     if draws < 2:
         raise ValueError(f"draws must be at least 2, not {draws}")
@@ -150,7 +151,7 @@ def odp_bootstrap(triangle: ArrayLike, *, draws: int = 1000, seed: int = 0) -> R
 
     batch = ladder.is_empty.shape
     flat = [each.reshape(-1, *each.shape[len(batch) :]) for each in (seen, expected, pool, dispersion, ladder.ahead)]
-    random, cells = np.random.default_rng(seed), flat[0].any(axis=0)
+    random, cells = np.random.default_rng(seed), np.asarray(flat[0].any(axis=0))
     picks = random.random((draws, cells.sum()), dtype=np.float32)
     size = max(_CELLS_AT_ONCE // max(picks.size, 1), 1)
     totals, errors = np.empty((len(flat[0]), draws)), np.empty(flat[0].shape[:-1])

@@ -33,7 +33,8 @@ def _impact(data: Published, risk: str) -> Exhibit:
         ],
         rows,
         note="If the study's factors replaced the NAIC's, for the companies of the latest statement year. Charges are "
-        "after concentration and before growth, with earned premium and the settings' expense ratio where none is given.",
+        "after concentration and before growth, with earned premium and the settings' expense ratio where "
+        "none is given.",
         remark=wording.sentences(*{row["warning"] for row in rows}),
         missing="The study has no factor for this risk, or no company can be charged under the NAIC's.",
         sheet=f"Impact, {risk} risk",

@@ -103,7 +103,8 @@ def both_risks(data: Published) -> Exhibit:
         columns,
         rows,
         note=f"A charge is the factor on a dollar of premium or reserves after investment income, with expenses of "
-        f"{expenses} for premium. The formula takes one below zero as zero. The NAIC's figures come from other years and "
+        f"{expenses} for premium. The formula takes one below zero as zero. The NAIC's figures come from "
+        "other years and "
         "companies, and are model-transcribed.",
         remark=wording.sentences(*sorted({row["warning"] for row in data.rows("factor_charges")} - {None})),
         missing="No statement gives the amounts for a data point.",
@@ -169,7 +170,8 @@ def tails(data: Published) -> Exhibit:
         columns,
         rows,
         note=f"Development from the last age to ultimate, as of {data.as_of_year}: the median of what development, "
-        "case reserves, booked reserves and any Prior rows indicate. Low and high show how far the methods disagree, and are not a "
+        "case reserves, booked reserves and any Prior rows indicate. Low and high show how far the methods disagree, "
+        "and are not a "
         f"confidence interval. {wording.NOT_OBSERVED}",
         remark=wording.sentences(*_by_reason(reasons)),
         missing="There are no triangles: tails need Parts 2 to 4 of the statements.",

@@ -45,15 +45,19 @@ _QUERIES = {
         mean_runoff_ratio as mean_loss_ratio from rrf_by_size {_BASELINE} order by band""",
     "rrf_by_maturity": f"select *, rrf as prf from rrf_by_maturity {_BASELINE} order by maturity",
     "rrf_current_method": "select *, rrf as prf from rrf_current_method order by statement_year",
-    "rrf_backtest": f"select *, reserve_year as accident_year, rrf as prf from rrf_backtest {_BASELINE} order by reserve_year",
-    "rrf_backtest_summary": f"""select *, first_reserve_year as first_accident_year, last_reserve_year as last_accident_year
-        from rrf_backtest_summary {_BASELINE} order by method""",
+    "rrf_backtest": (
+        f"select *, reserve_year as accident_year, rrf as prf from rrf_backtest {_BASELINE} order by reserve_year"
+    ),
+    "rrf_backtest_summary": f"""select *, first_reserve_year as first_accident_year,
+        last_reserve_year as last_accident_year from rrf_backtest_summary {_BASELINE} order by method""",
     "factor_charges": f"from factor_charges {_BASELINE}",
     "naic_factors": "from naic_factors order by year",
     "investment_adjustments": """from investment_adjustments
         qualify as_of_year = max(as_of_year) over (partition by lob) order by lob, pattern""",
     "charge_impact": f"from charge_impact {_BASELINE} order by risk, breakdown desc, band",
-    "diversification": f"select *, all_lines_factor as prf from diversification {_BASELINE} order by risk, lines_written",
+    "diversification": (
+        f"select *, all_lines_factor as prf from diversification {_BASELINE} order by risk, lines_written"
+    ),
     "reserve_indications": "from reserve_indications order by line, statement_year",
     "reserve_backtest_summary": "from reserve_backtest_summary where line = 'ALL' order by valuation_year, miss",
     "prf_current_method": "from prf_current_method order by statement_year",

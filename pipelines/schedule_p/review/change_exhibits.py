@@ -48,7 +48,8 @@ def comparison_exhibits(comparison: Comparison, source: str) -> list[Exhibit]:
                 for m in measures
                 for key, name in _EMERGED.items()
             ],
-            "Losses that emerged. Direct applies the earlier pattern to the earlier losses, and indirect to the earlier reserve.",
+            "Losses that emerged. Direct applies the earlier pattern to the earlier losses, and indirect to the "
+            "earlier reserve.",
             [
                 Series(f"{drawn.title()}, actual", f"{drawn}_actual", "bars"),
                 Series("Expected, direct", f"{drawn}_direct", "bars", "grey"),
@@ -62,8 +63,10 @@ def comparison_exhibits(comparison: Comparison, source: str) -> list[Exhibit]:
                 Column("change", "Change", Format.AMOUNT, strong=True),
                 Column("ultimate", "Ultimate", Format.AMOUNT),
             ],
-            "Measured on the mean of paid and reported Bornhuetter-Ferguson, or of development without premium. Data is "
-            "new losses under the earlier assumptions. Judgment is the change in how far the selection stands from that mean.",
+            "Measured on the mean of paid and reported Bornhuetter-Ferguson, or of development without "
+            "premium. Data is "
+            "new losses under the earlier assumptions. Judgment is the change in how far the selection stands "
+            "from that mean.",
             [
                 Series("Data", "data", "bars"),
                 Series("Assumptions", "assumptions", "bars", "orange"),

@@ -49,7 +49,7 @@ def compare(review: SegmentReview, earlier: EarlierSegment, valuation: int, sinc
         methods.append([changes.base_method(at, losses * both) for at, losses in steps])
     if not methods:
         return None
-    known = np.isfinite(methods).all(axis=1, keepdims=True)
+    known = np.asarray(np.isfinite(methods).all(axis=1, keepdims=True))
     as_it_was, new_data, current = np.where(known, methods, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
     amounts["change"] = review.loss.selected - ultimate
     amounts |= changes.sources_of_change(as_it_was, new_data, current, amounts["change"])._asdict()

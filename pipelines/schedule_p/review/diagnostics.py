@@ -67,7 +67,10 @@ def shifts_in(segment: Segment) -> Iterator[str]:
     shift = {name: _shift(segment, ratios[name], least) for name, least in _LEAST_SHIFT.items()}
     if closing := shift["closure_rate"]:
         pace, effect = ("faster", "overstate") if closing > 0 else ("more slowly", "understate")
-        yield f"Claims are closing {pace}: closure rates are {_apart(closing)} earlier years'. Paid development may {effect}."
+        yield (
+            f"Claims are closing {pace}: closure rates are {_apart(closing)} earlier years'. Paid development "
+            f"may {effect}."
+        )
     if adequacy := shift["case_adequacy"]:
         change, effect = ("stronger", "overstate") if adequacy > 0 else ("weaker", "understate")
         yield (
@@ -76,9 +79,13 @@ def shifts_in(segment: Segment) -> Iterator[str]:
         )
     if (paying := shift["paid_to_reported"]) and not closing and not adequacy:
         causes = (
-            "payments are faster, and paid development overstates, or case reserves are weaker, and reported understates"
+            "payments are faster, and paid development overstates, or case reserves are weaker, and "
+            "reported understates"
             if paying > 0
-            else "payments are slower, and paid development understates, or case reserves are stronger, and reported overstates"
+            else (
+                "payments are slower, and paid development understates, or case reserves are stronger, and "
+                "reported overstates"
+            )
         )
         yield f"Paid is a share of reported that is {_apart(paying)} earlier years'. Either {causes}."
 

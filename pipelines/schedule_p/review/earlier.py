@@ -51,7 +51,7 @@ class EarlierSegment(_Part):
 
     def amounts(self, name: str, years: list[int]) -> Floats:
         by_year = {year.accident_year: getattr(year, name) for year in self.years}
-        return as_floats([by_year.get(year) for year in years])
+        return as_floats([by_year.get(year, np.nan) for year in years])
 
 
 class Valuation(_Part):

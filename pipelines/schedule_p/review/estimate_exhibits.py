@@ -193,7 +193,10 @@ def assumptions(review: SegmentReview, live: EstimateFormulas, source: str) -> E
         columns.append(Column("alae_expected", "Expected ALAE to loss", Format.PERCENT))
         columns += [replace(column, format=Format.PERCENT, group="ALAE weight") for column in _ALAE]
     ratio = "with the years near it heavier" if review.is_recommended else "over all years"
-    remark = "The selected ultimate is the median of the methods. The weights show which are in the middle, and do not recalculate."
+    remark = (
+        "The selected ultimate is the median of the methods. The weights show which are in the middle, and do not "
+        "recalculate."
+    )
     return Exhibit(
         "Assumptions",
         source,

@@ -42,7 +42,7 @@ def stochastic_methods(review: SegmentReview) -> dict[tuple[str, str], Reserve]:
     """By method and measure."""
     triangles = {m: review.segment.triangles[m] for m in MEASURES if m in review.patterns and review.segment.ages > 1}
     methods = {"mack": mack, "odp_bootstrap": odp_bootstrap}
-    return {(name, m): method(cells) for m, cells in triangles.items() for name, method in methods.items()}  # type: ignore[operator]
+    return {(name, m): method(cells) for m, cells in triangles.items() for name, method in methods.items()}
 
 
 def outcomes_of(review: SegmentReview, standard: dict[tuple[str, str], Reserve]) -> Outcomes | None:
@@ -117,7 +117,8 @@ def added_outcomes(parts: Sequence[Outcomes | None]) -> Outcomes | None:
     years = sorted({year for part in given for year in part.by_year})
     by_year = {year: joined([part.by_year[year] for part in given if year in part.by_year]) for year in years}
     basis = (
-        f"The segments' ranges are joined with a correlation of {correlation:.2f}, as measured between the lines of one "
+        f"The segments' ranges are joined with a correlation of {correlation:.2f}, as measured between the "
+        "lines of one "
         "company. Segments of one line may move together more than that."
     )
     return Outcomes(joined([part.total for part in given]), by_year, basis, correlation)

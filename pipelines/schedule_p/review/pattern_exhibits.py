@@ -140,7 +140,8 @@ def _averages(live: PatternFormulas, name: str, source: str) -> Exhibit:
             Column("difference", "Less selected", Format.AMOUNT),
         ],
         rows,
-        note="Total ultimate by development, with each average in place of the selected link ratios, and the same tail.",
+        note="Total ultimate by development, with each average in place of the selected link ratios, and "
+        "the same tail.",
         footer=[{"average": SELECTED, "ultimate": selected}],
         chart=Chart("average", [Series("Less selected", "difference", "bars")], Format.AMOUNT, horizontal=True),
         sheet=f"{name} against averages",

@@ -63,7 +63,7 @@ class PatternFormulas:
 
     def average(self, name: str, period: int) -> Formula:
         cells = recorded(self.review.segment, self.measure)[:, period : period + 2]
-        used = np.isfinite(cells).all(axis=1)
+        used = np.isfinite(cells.sum(axis=1))
         kind, _, window = name.rpartition("_") if name[-1].isdigit() else (name, "", "")
         if window:
             used = latest_years(used[:, None], int(window))[:, 0]
@@ -121,7 +121,8 @@ class PatternFormulas:
                 )
             return Formula("{cell}", cell=cell) if share == 1 else Formula("{cell}*{share}", cell=cell, share=share)
 
-        before, after, part = (each.item() for each in curve.neighbours(months))
+        found = curve.neighbours(months)
+        before, after, part = int(found[0]), int(found[1]), float(found[2])
         if part == 1:
             return factor(after)
         start: Term = Formula("1-1/{factor}", factor=factor(before)) if before >= 0 else 1.0

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator, Mapping, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -86,14 +87,14 @@ def _segment(part: Part) -> Iterator[str]:
         if (pattern := review.patterns.get(measure)) and pattern.is_known:
             name = name[0].upper() + name[1:]
             for kind, ratios in {
-                "selected": [*pattern.factors, pattern.tail.factor],
+                "selected": np.append(pattern.factors, pattern.tail.factor),
                 "industry": pattern.industry,
             }.items():
                 shown = [*ratios[:-1][:_MOST_RATIOS], ratios[-1]]
                 if np.isfinite(shown).any():
                     rows.append([f"{name}, {kind}", *("" if np.isnan(ratio) else f"{ratio:.3f}" for ratio in shown)])
             bases.append(f"{name}: {factor_basis(pattern) or 'no link ratios'}. Tail: {tail_name(pattern.tail.basis)}.")
-    periods = [f"{start}-{end}" for start, end in zip(ages[:_MOST_RATIOS], ages[1:], strict=False)]
+    periods = [f"{start}-{end}" for start, end in pairwise(ages[: _MOST_RATIOS + 1])]
     if rows:
         yield text_table(["Link ratios", *periods, f"{ages[-1]}-"], rows, "l" + "r" * (len(periods) + 1))
         yield _lines(bases)

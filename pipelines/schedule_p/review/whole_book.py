@@ -124,7 +124,7 @@ def review_book(
         back = int(valuations[valuations < book.valuation].max(initial=0))
         try:
             then = as_at(segment, back)
-            before = then and EarlierSegment.model_validate(selections_of(reviewed(then, back)))
+            before = EarlierSegment.model_validate(selections_of(reviewed(then, back))) if then else None
         except UnusableSelection:
             return None
         return compare(review, before, back, f"the same selections at {book.date_of(back)}") if before else None

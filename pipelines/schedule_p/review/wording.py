@@ -71,7 +71,10 @@ def ranges_of(part: Part) -> Iterator[str]:
     if (amount := total[name]) is None:
         return
     low, high = (amount + change for change in part.tested())
-    text = f"{'Unpaid' if name == 'unpaid' else 'IBNR'} is {amount:z,.0f}. Other reasonable assumptions give {low:z,.0f} to {high:z,.0f}"
+    text = (
+        f"{'Unpaid' if name == 'unpaid' else 'IBNR'} is {amount:z,.0f}. Other reasonable assumptions give "
+        f"{low:z,.0f} to {high:z,.0f}"
+    )
     if not outcomes or outcomes.at(95) - outcomes.at(5) < 1e-6 * abs(amount):
         yield text + "."
         return

@@ -20,7 +20,8 @@ select
     if(suspect.line is null, amounts.premium, null) as premium,
     -- In an order that mixes large companies with small, so that the first so many are a sample.
     dense_rank() over (order by md5(company_code), line) - 1 as book
-from (from triangle_rows anti join combined_statements using (company_code, statement_year) where statement_year = {year:d})
+from (from triangle_rows where statement_year = {year:d})
+anti join combined_statements using (company_code, statement_year)
 left join (from statement_amounts where statement_year = {year:d}) as amounts using (company_code, line, accident_year)
 left join (select distinct line, accident_year from suspect_years where as_of_year = {year:d}) as suspect
     using (line, accident_year)

@@ -38,7 +38,8 @@ class Coverage:
         )
         return (
             f"These results rest on {whose}, so they are not the industry's. For a company's reserves against the "
-            f"public data, use schedule-p review --company {code}; for its RBC charges, schedule-p capital --company {code}."
+            f"public data, use schedule-p review --company {code}; for its RBC charges, schedule-p capital "
+            f"--company {code}."
         )
 
     def is_industry(self, line: str | None = None) -> bool:

@@ -79,7 +79,8 @@ def _grids(listed: Grid, percent_styles: set[str]) -> Iterator[Grid]:
     found = listed.cells.with_columns(text.str.strip_chars(BLANKS)).filter(text != "")
     if not found.height:
         return
-    check_size(*found.select(pl.max("row", "column")).row(0), listed)
+    rows, columns = found.select(pl.max("row", "column")).row(0)
+    check_size(rows, columns, listed)
     is_number = (kind == "Number") & text.cast(pl.Float64, strict=False).is_not_null()
     shown = (
         pl.when(is_number & pl.col("style").is_in(percent_styles))

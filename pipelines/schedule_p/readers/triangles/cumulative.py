@@ -46,11 +46,11 @@ def cumulative_cells(gathered: Gathered, last: int, log: Log) -> dict[str, Cells
 
 
 def _added_up_by_age(cells: Cells, last: int) -> Cells:
-    ends, oldest = sorted({last, *(end for _, end in cells)}), max(end - start for start, end in cells)
+    ends, oldest = sorted({last, *(end for _, end in cells)}), max(end - start + start % 12 for start, end in cells)
     totals = {}
     for start in {start for start, _ in cells}:
         total = 0.0
-        for end in (end for end in ends if 0 < end - start <= oldest):
+        for end in (end for end in ends if start < end <= start - start % 12 + oldest):
             totals[start, end] = total = total + cells.get((start, end), 0.0)
     return totals
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from schedule_p.errors import Problem
 from schedule_p.readers.files.grid import column_letters
-from schedule_p.readers.triangles.blocks import Cell
 from schedule_p.readers.triangles.reading import PassedOver, address_of, place_of
+from schedule_p.readers.triangles.sheet import Cell
 
 
 class Entry(NamedTuple):

@@ -11,13 +11,16 @@ from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.grid import Grid, Log
 from schedule_p.readers.files.grids import whole
 from schedule_p.readers.triangles import labels
-from schedule_p.readers.triangles.amounts import ALTERNATIVES, Table, numbers_of, refuse_claim_listing
-from schedule_p.readers.triangles.blocks import Cell, Line, find_blocks, is_figure, lines_of
+from schedule_p.readers.triangles.amounts import figures_of
+from schedule_p.readers.triangles.blocks import find_blocks
 from schedule_p.readers.triangles.book import Book
 from schedule_p.readers.triangles.figures import Calendar, Figures, range_of
-from schedule_p.readers.triangles.meanings import LOSSES, UNNAMED, Guess, meanings_of
+from schedule_p.readers.triangles.guesses import LOSSES, UNNAMED, Guess
+from schedule_p.readers.triangles.meanings import meanings_of
 from schedule_p.readers.triangles.reading import Hints, PassedOver, Reading, Taken
 from schedule_p.readers.triangles.segments import gather
+from schedule_p.readers.triangles.sheet import Cell, Line, is_figure, lines_of
+from schedule_p.readers.triangles.table import ALTERNATIVES, Table, numbers_of, refuse_claim_listing
 from schedule_p.readers.triangles.valuation import parts_and_whole, valuation_of, valued_segments
 from schedule_p.settings.columns import folded
 
@@ -43,7 +46,7 @@ class _Contents:
         tables = [Table(block, grid, numbers, self.hints) for block in find_blocks(lines, self.hints)]
         if not tables and labels.measure_of(grid.sheet or "") and any(map(is_figure, numbers)):
             raise InputError(grid.problem(f"{_NO_TABLE}; or leave the sheet out with --sheet"))
-        figures = [each for table in tables for each in table.figures()]
+        figures = [each for table in tables for each in figures_of(table)]
         self.figures += sorted(figures, key=lambda each: min(cell.row for cell in each.cells))
         used = {cell for each in figures for cell in each.cells}
         for table in tables:

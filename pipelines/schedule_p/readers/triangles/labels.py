@@ -10,7 +10,8 @@ _ORIGINS = "acc(ident)?|loss|origin|occurrence|report|policy|pol|underwriting|uw
 _KEYS = {
     "accident_year": f"({_ORIGINS})(years?|yrs?|periods?|quarter|qtr|halfyear|month|date)(start(ing)?|end(ing|ed)?)?"
     "|ay|py|uy|uwy|aq|origin|year|yr|years|periodstart|yearof(account|origin|loss|occurrence)|yoa|cohort",
-    "age": "(dev(elopment)?|eval(uation)?)?(age|lag|maturity|months?|period|quarters?)(in)?(months?|mos?|years?|quarters?)?"
+    "age": "(dev(elopment)?|eval(uation)?)?(age|lag|maturity|months?|period|quarters?)(in)?(months?|mos?|"
+    "years?|quarters?)?"
     "(ofdevelopment)?|dev(elopment)?|delay|dy",
     "year_end": "(dev(elopment)?|eval(uation)?|val(uation)?|cal(endar)?|asof|payment|transaction)"
     "(year|yr|date|halfyear|quarter|qtr|period|month)|valuation|evaluation|asof|asat|yearend|cy|cal(endar)?",

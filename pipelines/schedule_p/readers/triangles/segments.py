@@ -8,7 +8,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.grid import Log, column_letters
 from schedule_p.readers.triangles import behaviour, labels
 from schedule_p.readers.triangles.figures import Entry
-from schedule_p.readers.triangles.meanings import LOSSES, Guess, undecided
+from schedule_p.readers.triangles.guesses import LOSSES, Guess, undecided
 from schedule_p.settings.columns import IGNORE, folded
 from schedule_p.settings.review_columns import COUNTS
 

@@ -13,7 +13,8 @@ from schedule_p.readers.statements.labels import BadLabel, parse_line
 from schedule_p.readers.triangles import behaviour, labels
 from schedule_p.readers.triangles.book import COMBINED, MEASURE_NAMES, Segment, added_up
 from schedule_p.readers.triangles.cumulative import Cells, cumulative_cells, segment_from
-from schedule_p.readers.triangles.meanings import LOSSES, doubts_beside_paid, undecided
+from schedule_p.readers.triangles.guesses import LOSSES, undecided
+from schedule_p.readers.triangles.meanings import doubts_beside_paid
 from schedule_p.readers.triangles.segments import Gathered
 from schedule_p.settings.columns import folded
 from schedule_p.settings.review_columns import BALANCES, COUNTS, FORMS
@@ -93,7 +94,10 @@ def _faults(gathered: Gathered, segment: Segment, cells: dict[str, Cells], valua
         f"the end of {valuation // 12 - 1}" if valuation % 12 == 0 else f"month {valuation % 12} of {valuation // 12}"
     )
     if (last := max(end for own in cells.values() for _, end in own)) < valuation:
-        yield f"there is nothing after {(last - 1) // 12}, but the valuation is at {when}; check the segment's spelling, or bring it up to date"
+        yield (
+            f"there is nothing after {(last - 1) // 12}, but the valuation is at {when}; check the segment's "
+            "spelling, or bring it up to date"
+        )
         return
     starts = segment.known.argmax(axis=1)[segment.known.any(axis=1)]
     if len(starts) > 2 and (np.diff(starts) > 0).all():
@@ -120,7 +124,10 @@ def _faults(gathered: Gathered, segment: Segment, cells: dict[str, Cells], valua
     both = np.isfinite(segment.latest("paid") + segment.latest("reported"))
     paid_share = divide(segment.latest("paid")[both].sum(), segment.latest("reported")[both].sum())
     if paid_share > 100 or (0 < paid_share < 0.01 and both.sum() > 2):
-        yield "paid and reported losses are over a hundred times apart; put them in one unit, or ignore one of them under [review.columns]"
+        yield (
+            "paid and reported losses are over a hundred times apart; put them in one unit, or ignore one of them "
+            "under [review.columns]"
+        )
 
 
 def _note_doubts(gathered: Gathered, segment: Segment, log: Log) -> None:

@@ -1,0 +1,89 @@
+"""Some people mean money by "Reported claims", and others a count. The numbers tell which."""
+
+from statistics import median
+
+from schedule_p.readers.triangles import behaviour, labels
+from schedule_p.readers.triangles.guesses import Guess, undecided
+from schedule_p.readers.triangles.reading import Hints
+from schedule_p.settings.review_columns import COUNTS
+
+
+def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
+    def may_count(guess: Guess) -> bool:
+        is_plain = not guess.is_said and not guess.of_premium and not labels.says_money(guess.label)
+        return is_plain and bool(labels.count_of(guess.label)) and behaviour.is_whole(guess.figures)
+
+    def beside(guess: Guess, *measures: str) -> list[Guess]:
+        """On its own sheet if it has such neighbours there, and otherwise anywhere."""
+        found = [other for other in guesses if other is not guess and other.measure in measures]
+        return [other for other in found if other.figures.sheet == guess.figures.sheet] or found
+
+    def paid_beside(guess: Guess) -> Guess | None:
+        sound = [o for o in beside(guess, "paid") if o.incremental or not behaviour.falls_with_age(o.figures.entries)]
+        return min(sound, key=lambda other: abs(other.figures.header_row - guess.figures.header_row), default=None)
+
+    def meets_paid(guess: Guess) -> bool:
+        return (paid := paid_beside(guess)) is not None and 0.8 < _mature_ratio(guess, paid) < 2
+
+    # Of two that are both called reported, the one that paid losses catch up with is money.
+    for guess in [
+        guess for guess in guesses if guess.measure == "reported" and may_count(guess) and not meets_paid(guess)
+    ]:
+        rivals = [
+            o
+            for o in beside(guess, "reported")
+            if o.figures.sheet == guess.figures.sheet and not labels.name_in(o.label)
+        ]
+        if not labels.name_in(guess.label) and any(map(meets_paid, rivals)):
+            guess.measure = "reported_count"
+    for guess in guesses:
+        if guess.measure not in ("paid", "reported", "case_reserves") or not may_count(guess):
+            continue
+        kind, says_claims = labels.count_of(guess.label), labels.says_claims(guess.label)
+        alike = beside(guess, guess.measure)
+        surer = [o for o in alike if labels.says_money(o.label) or says_claims > labels.says_claims(o.label)]
+        if said := next((o for o in alike if o.is_said and o.figures.header_row == guess.figures.header_row), None):
+            guess.drop(f"{said.place} is used")
+        elif surer and (says_claims or surer[0].figures.header_row == guess.figures.header_row):
+            guess.measure = kind
+        elif guess.measure == "reported":
+            paid = paid_beside(guess)
+            is_money = _reported_is_money(
+                guess, paid, beside(guess, "incurred"), beside(guess, *COUNTS), beside(guess, "premium")
+            )
+            if is_money is None and hints.measure != "reported":
+                rivals = [g for g in guesses if g.measure == "reported" and may_count(g)]
+                doubt = f"{' and '.join(g.place for g in rivals)} could be money or claim counts"
+                lines = [g.setting(meaning, guesses) for g in rivals for meaning in ("reported", "reported_count")]
+                raise undecided(guess, doubt, lines, "--measure reported" if len(rivals) == 1 else "")
+            if is_money is False:
+                guess.measure = kind
+
+
+def _mature_ratio(guess: Guess, base: Guess) -> float:
+    """In the oldest cells, or 0 if the two share none."""
+    ratios = behaviour.ratios_between(guess.amounts, base.amounts)
+    return median(ratios[: max(len(ratios) // 4, 1)] or [0.0])
+
+
+def _reported_is_money(
+    guess: Guess, paid: Guess | None, incurred: list[Guess], counts: list[Guess], premium: list[Guess]
+) -> bool | None:
+    """None where both readings fit."""
+    says_claims = labels.says_claims(guess.label)
+    if any(other.measure == "reported_count" for other in counts):
+        return True
+    if incurred and any(not labels.says_counts(other.label) for other in counts):
+        return False
+    base = paid or next(iter(incurred), None)
+    if base and (mature := _mature_ratio(guess, base)):
+        if mature < (0.8 if paid else 0.5) and not behaviour.falls_with_age(guess.figures.entries):
+            # Counts settle sooner than payments do. Far below paid, nothing else is plausible.
+            return not (says_claims or incurred or counts or mature < 0.25)
+        if not says_claims or labels.says_claims(base.label):
+            return True
+        return False if mature > 5 or incurred else None
+    if not says_claims:
+        return True
+    earned = behaviour.typical(premium[0].figures) if premium else 0
+    return True if earned and 0.1 < behaviour.typical(guess.figures) / earned < 3 else None

@@ -1,0 +1,123 @@
+"""Tell the header of a table from any other line, and find its column of origins."""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles.periods import Date, age_of, is_dated, origin_number
+from schedule_p.readers.triangles.reading import Hints
+from schedule_p.readers.triangles.sheet import Block, Line, is_figure, is_prior
+
+
+def key_of(header: str | None, hints: Hints) -> str | None:
+    """Which of the keys a column is, by the user's word or else by its own."""
+    said = hints.meaning_of(header or "")
+    if said is None:
+        return labels.key_of(header) if header and not is_figure(header) else None
+    return "age" if said.startswith("age_") else "year_end" if said == "valuation_date" else said
+
+
+def headed_at(lines: list[Line], index: int, hints: Hints) -> Iterator[Block]:
+    """If this line is a header, a block for each table that it heads."""
+    line, below = lines[index], lines[index + 1 : index + 4]
+    is_data = all(is_figure(cell.text) or is_dated(cell.text) for cell in line.cells.values())
+    if is_data and not ages_from(line, min(line.cells)):
+        return
+    header = _with_upper_rows(lines, index)
+    named = [column for column, cell in header.cells.items() if key_of(cell.text, hints) == "accident_year"]
+    holds_data = any(
+        age_of(cell.text) is not None or labels.measure_of(cell.text) or key_of(cell.text, hints) == "amount"
+        for cell in line.cells.values()
+    )
+    origins = [
+        column
+        for column in _own_tables(header, named)
+        if len(header.cells) > 1 and not _ages_below(header, below, column)
+        if _starts_origins(below, column) or origin_number(below[0].text(column)) is not None
+        or (holds_data and column in line.cells and is_figure(below[0].text(column)))
+    ]  # fmt: skip
+    # The corner of a triangle is often blank, or holds its title. Premium may stand between it and the ages.
+    for first in (column for column in line.cells if ages_from(line, column) and not ages_from(line, column - 1)):
+        corners = [
+            column
+            for column in range(max(first - 3, 0), first)
+            if age_of(line.text(column) or "") is None and _starts_origins(below, column)
+            if not is_prior(line.text(column))
+            if all(between in header.cells for between in range(column + 1, first))
+            if not (isinstance(age_of(line.cells[first].text), Date) and _ages_below(header, below, column))
+        ]
+        if corners and not any(first - 4 <= origin < first for origin in origins):
+            origins.append(corners[0])
+    for origin in sorted(origins):
+        numbered = not any(is_dated(each.text(origin)) for each in below)
+        yield Block(header, origin, numbered, ())
+
+
+def _own_tables(header: Line, named: list[int]) -> list[int]:
+    """Of two neighbours such as Year and Accident year, only the more exact is the table's origin."""
+    origins: list[int] = []
+    for column in named:
+        text = header.cells[column].text
+        apart = origins and (column - 1 not in header.cells or age_of(header.cells[column - 1].text) is not None)
+        if not origins or apart or text == header.cells[origins[-1]].text:
+            origins.append(column)
+        elif re.fullmatch(r"(?i)y(ea)?rs?", header.cells[origins[-1]].text) or (
+            labels.origin_kind(text) == "accident" and labels.origin_kind(header.cells[origins[-1]].text) != "accident"
+            and not re.fullmatch(r"(?i)y(ea)?rs?", text)
+        ):  # fmt: skip
+            origins[-1] = column
+    return origins
+
+
+def _with_upper_rows(lines: list[Line], index: int) -> Line:
+    """A header, with the words that stand directly over its own, as Accident over Year."""
+    header = lines[index]
+    for upper in reversed(lines[max(index - 2, 0) : index]):
+        words = {at: cell for at, cell in upper.cells.items() if not is_figure(cell.text) and not is_dated(cell.text)}
+        is_part = len(words) > 1 or any(
+            labels.key_of(f"{cell.text} {header.text(at) or ''}") == "accident_year" for at, cell in words.items()
+        )
+        if len(words) < len(upper.cells) or not is_part or upper.number < header.number - 2 or is_title(upper, header):
+            break
+        cells = dict(header.cells)
+        for column, cell in words.items():
+            own = header.cells.get(column)
+            if own is None:
+                cells[column] = cell._replace(row=header.number)
+            elif age_of(own.text) is None:
+                joined = f"{cell.text} {own.text}"
+                keeps_own = labels.key_of(own.text) not in (None, "amount") and not labels.key_of(joined)
+                cells[column] = own if keeps_own else own._replace(text=joined)
+        header = header._replace(cells=dict(sorted(cells.items())))
+    return header
+
+
+def is_title(upper: Line, header: Line) -> bool:
+    """It starts over the origins by naming losses, so it is no part of the columns' headings."""
+    first = min(upper.cells)
+    return first <= min(header.cells) and labels.measure_of(upper.cells[first].text) is not None
+
+
+def ages_from(line: Line, column: int) -> bool:
+    """Whether this cell and the next two are ages, or dates, at even steps."""
+    ages = [age_of(line.text(at) or "") for at in range(column, column + 3)]
+    ages = ages[:2] if ages[2] is None else ages
+    if all(isinstance(age, Date) for age in ages):
+        steps = {later.month - earlier.month for earlier, later in pairwise(ages)}  # type: ignore[union-attr]
+        return len(steps) == 1 and steps <= {1, 3, 6, 12}
+    numbers = [age for age in ages if isinstance(age, int)]
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    return len(numbers) == len(ages) and len(steps) == 1 and steps <= {1, 3, 6, 12} and numbers[0] % min(*steps, 3) == 0
+
+
+def _starts_origins(below: Sequence[Line], column: int) -> bool:
+    texts = [line.text(column) for line in below[is_prior(below[0].text(column)) :]]
+    return bool(texts) and (is_dated(texts[0]) or [origin_number(text) for text in texts] in ([0, 1, 2], [1, 2, 3]))
+
+
+def _ages_below(header: Line, below: Sequence[Line], column: int) -> bool:
+    """Years across the top, over anything but years, are origins."""
+    return isinstance(age_of(header.text(column + 1) or ""), Date) and not any(
+        is_dated(line.text(column)) for line in below
+    )

@@ -1,0 +1,101 @@
+"""The reserve back-test, and the recommended estimate behind it."""
+
+import csv
+
+import numpy as np
+import pytest
+from pytest import approx
+from warehouses import DATA, tables_of
+
+from schedule_p.methods import credibility, ranges, reserves
+
+
+def cas_file(path, later=0):
+    """Forty companies' squares for 1988 to 1997. `later` moves every amount after 1997."""
+    random = np.random.default_rng(1)
+    with path.open("w", newline="") as file:
+        writer = csv.writer(file)
+        columns = (
+            "GRCODE GRNAME AccidentYear DevelopmentYear DevelopmentLag IncurLoss CumPaidLoss BulkLoss EarnedPremDIR "
+            "EarnedPremCeded EarnedPremNet Single LOB"
+        )
+        writer.writerow(columns.split())
+        for company, year in np.ndindex(40, 10):
+            paid = (random.gamma(8, 100, 10) * 0.6 ** np.arange(10)).cumsum().round()
+            case, bulk = (random.gamma(4, 150, (2, 10)) * 0.6 ** np.arange(10)).round()
+            for age in range(10):
+                more = later * (year + age > 9) * (company + age)
+                amounts = paid[age] + case[age] + bulk[age] + 3 * more, paid[age] + more, bulk[age] + more
+                writer.writerow(
+                    [company + 1, "A", 1988 + year, 1988 + year + age, age + 1, *amounts, 3000, 0, 3000, 1, "ppauto"]
+                )
+    return path
+
+
+def test_changing_every_amount_after_the_valuation_changes_no_prediction(tmp_path):
+    plain, altered = (
+        tables_of(tmp_path / str(later), [cas_file(tmp_path / f"{later}.csv", later)]) for later in (0, 7)
+    )
+    predictions = "select company_code, method, predicted, percentiles from reserve_backtest order by all"
+    assert plain.rows(predictions) == altered.rows(predictions)
+    assert plain.value("select count(percentiles) from reserve_backtest where method = 'recommended'") == 40
+    actuals = "select distinct company_code, actual from reserve_backtest"
+    assert not set(plain.rows(actuals)) & set(altered.rows(actuals))
+
+
+@pytest.mark.parametrize(("year", "cases"), [(1997, 290), (2007, 296)])
+def test_the_summary_scores_the_rows(year, cases, public_tables):
+    where = f"where valuation_year = {year} and method = 'recommended'"
+    rows = public_tables.rows(f"select predicted, actual, paid, percentiles from reserve_backtest {where} and is_case")
+    predicted, actual, paid, percentiles = map(np.array, zip(*rows, strict=True))
+
+    def log_unpaid(total):
+        return np.log(np.maximum(total - paid, 0.01 * paid))
+
+    errors, shares = log_unpaid(actual) - log_unpaid(percentiles.T), np.arange(1, 100)[:, None] / 100
+    miss, crps = (
+        np.abs(log_unpaid(predicted) - log_unpaid(actual)).mean(),
+        2 * np.maximum(shares * errors, (shares - 1) * errors).mean(),
+    )
+    cover = ((errors[4] >= 0) & (errors[94] <= 0)).mean()
+    summary = public_tables.rows(
+        f"select cases, answered, miss, crps, cover from reserve_backtest_summary {where} and line = 'ALL'"
+    )
+    assert summary == [approx((cases, cases, miss, crps, cover))]
+    assert 0.86 <= cover <= 0.94
+
+
+def test_it_is_ahead_of_the_published_record_on_kuos_list(public_tables):
+    with (DATA / "kuo-2019.csv").open() as file:
+        listed = {(row["company"], row["line"]) for row in csv.DictReader(file)}
+    rows = public_tables.rows(
+        "select company_code, line, abs(predicted / actual - 1) from reserve_backtest where (valuation_year, method) "
+        "= (1997, 'recommended')"
+    )
+    for line, record in {"C": 0.043, "H1": 0.109, "B": 0.025, "D": 0.046}.items():
+        errors = [error for code, own, error in rows if own == line and (code, line) in listed]
+        assert len(errors) == 50
+        assert np.mean(errors) < record
+
+
+def test_the_weight_on_a_books_own_ratio():
+    blend = credibility.blend(np.array([[100, 140.0], [100, 160], [100, np.nan]]), np.array([1.25]), np.array([1.25]))
+    # Two ratios 0.1 from their mean scatter by 2 per unit, which is 8 per unit of the industry's development.
+    own, expected = (0.8 * 140 + 160) / 180, 180 * 0.25
+    weight = expected / (expected + 3 * 8)
+    assert (blend.own[0], blend.own_weight[0]) == approx((own, weight))
+    assert blend.link_ratios[0] == approx(weight * own + (1 - weight) * 1.25)
+
+
+def test_the_estimate_is_the_median_and_an_empty_measure_has_no_say():
+    def at(losses, factor):
+        return reserves.Position(np.array(losses, dtype=float), np.full(2, factor))
+
+    positions = {"paid": at([100, 100], 2), "reported": at([200, 0], 1.2), "incurred": at([300, 300], 1.1)}
+    assert credibility.recommend(positions, np.full(2, np.nan)).ultimate == approx([(240 + 300) / 2, 300])
+
+
+def test_a_percentile_is_where_its_amount_falls():
+    amounts = ranges.unpaid_percentiles(100.0, 500.0, 0.3, [0.05, 0.5, 0.95])
+    assert amounts == approx(100 * np.exp(0.3 * np.array([-2.131847, 0, 2.131847])))
+    assert ranges.share_below(amounts, np.array(100.0), np.array(500.0), np.array(0.3)) == approx([0.05, 0.5, 0.95])
