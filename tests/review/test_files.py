@@ -114,6 +114,12 @@ SAME = {
     ),
     "a heading in two rows": stacked(header="Accident,Months of development\nyear,12,24,36,48"),
     "no second header": f"Paid\n{table(PAID)}\n{table(REPORTED, 'Reported')}\n{table(PREMIUM, 'Year,Premium')}",
+    "#N/A for the future": stacked(cells=lambda year, row: row + ["#N/A"] * (4 - len(row))),
+    "measures in the headers": table(
+        PAID,
+        "AY,Premium," + ",".join(f"{name}_{age}" for name in ("Paid", "Reported") for age in (12, 24, 36, 48)),
+        lambda year, row: [*PREMIUM[year], *row, *[""] * (4 - len(row)), *REPORTED[year]],
+    ),
     "counts beside": stacked() + "\nReported claims\n" + table(PAID),
 }
 
@@ -235,6 +241,17 @@ def test_a_sheet_of_counts_is_not_losses(read_workbook):
     book = read_workbook({"Paid": table(PAID), "Claim counts": "Reported\n" + table(REPORTED)})
     assert book.segments[0].triangles.keys() == {"paid"}
     assert book.segments[0].counts.keys() == {"reported"}
+
+
+def test_loss_ratios_beside_premium_become_amounts(read):
+    text = "Treaty year,Earned premium,Reported loss ratios,,Ultimate loss ratio\n,,12,24,\n"
+    [segment] = read(text + "2023,2000,40%,60%,70%\n2024,3000,50%,,75%\n").segments
+    assert segment.latest("reported").tolist() == [1200, 1500]
+
+
+def test_years_later_as_in_an_annual_report(read):
+    [segment] = read("Paid\nAccident year,2023,2024\nAt end of accident year,10,12\nOne year later,15\n").segments
+    assert segment.latest("paid").tolist() == [15, 12]
 
 
 def test_figures_outside_any_table_are_listed(read):

@@ -39,17 +39,17 @@ def figures_of(table: Table) -> Iterator[Figures]:
         if not before and corner and not key_of(corner, table.hints):
             titles.insert(0, corner)
         # Over the ages themselves, in a heading of two rows.
-        over = block.titles(range(run[0], stop))
+        over = block.titles(range(run[0], run[-1] + 1))
         if over and len(block.above[0].cells) > 1 and not is_title(block.above[0], block.header):
             titles = [over[0], *(title for title in titles if over[0] not in title)]
         found = [
-            _Found(line, line.cells[column], block.header.cells[column])
+            _Found(line, line.cells[column], _age_cell(block.header.cells[column]))
             for line in table.lines
             for column in run
             if column in line.cells
         ]
         units = " ".join([*(table.headers[column] for column in run), *_age_titles([corner, *titles[:1]])])
-        for figures in _by_measure(table, "", titles, found, units):
+        for figures in _by_measure(table, labels.beside_age(table.headers[run[0]])[0], titles, found, units):
             figures.problems += table.unread_ages(run)
             yield figures
     for column, header in table.headers.items():
@@ -67,6 +67,10 @@ def figures_of(table: Table) -> Iterator[Figures]:
             titles = block.titles(block.columns)
             yield from _by_measure(table, header, titles, found, units, by_row=split)
     yield from _premium_rows(table)
+
+
+def _age_cell(header: Cell) -> Cell:
+    return header._replace(text=labels.beside_age(header.text)[1])
 
 
 def _by_measure(

@@ -135,6 +135,12 @@ def loss_ratio_of(label: str) -> str | None:
     return measure if found and (measure := measure_of(rest)) in ("paid", "reported", "incurred") else None
 
 
+def beside_age(header: str) -> tuple[str, str]:
+    """The measure and the age in "Paid_12". Any other header is all age, if it is one."""
+    match = re.fullmatch(r"(\D+?)[ _.@]*(\d{1,3})", header)
+    return (match[1], match[2]) if match and measure_of(match[1]) else ("", header)
+
+
 def origin_kind(header: str) -> str:
     kinds = {
         "policy": "policy|pol|py",

@@ -12,6 +12,7 @@ from schedule_p.readers.statements.labels import BadLabel, parse_year, words
 
 LARGEST_AGE_MONTHS = 960
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_NUMBERS = ("one", "two", "three", "four", "five", "six", "seven", "eight", "nine", "ten")
 _NAME = rf"(?P<name>{'|'.join(_MONTHS)})[a-z]*\.?"
 _YEAR, _ANY_YEAR = r"(?P<year>(?:19|20|21)\d\d)", r"(?P<year>(?:19|20|21)?\d\d)"
 _DATES = [
@@ -131,8 +132,12 @@ def age_of(label: str) -> int | Date | None:
         label = f"{float(label):g}"
     if date := date_of(label):
         return date
+    if re.fullmatch(r"(at )?(the )?end of (the )?(\w+ )?year", words(label)):
+        return 0
+    if (later := re.fullmatch(r"(\w+) years? later", words(label))) and later[1] in _NUMBERS:
+        return _NUMBERS.index(later[1]) + 1
     before = r"x|m|d|q|qtr|dev(?:elopment)?(?: (?:year|yr|period))?|lag|age|months?|years?|yr|dy"
-    after = r"m|mos?|mths?|months?|y|yrs?|years?|(?:one|two|three)? ?years? later"
+    after = r"m|mos?|mths?|months?|y|yrs?|years?|years? later"
     pattern = rf"(?:{before})? ?(\d{{1,3}})(?: 0+)? ?(?:{after})?"
     match = None if re.search(r"-\s*\d|[.,]\d*[1-9]|[%$(]", label) else re.fullmatch(pattern, words(label))
     return int(match[1]) if match else None

@@ -40,7 +40,8 @@ def numbers_of(grid: Grid) -> dict[str, Number]:
     """Every distinct text on the sheet, read once."""
     texts = pl.concat([grid.cells[column].rename("text") for column in grid.columns]).drop_nulls().unique()
     read = read_spellings(texts, grid.decimal_mark).select("text", "number", "has_percent", "cause")
-    return {text: Number(*rest) for text, *rest in read.iter_rows()}
+    # Spreadsheets use NA() to keep the future off their charts.
+    return {text: Number(*rest) for text, *rest in read.iter_rows()} | {"#N/A": Number(None, False, None)}
 
 
 class Table:
@@ -52,7 +53,7 @@ class Table:
         self.lines = [line for line in block.body if block.is_origin(line)]
         self.keys = {column: key_of(header, hints) for column, header in self.headers.items()}
         self.age_column = next(iter(self.keyed("age") + self.keyed("year_end") + self.keyed("accident_year")), None)
-        ages = {column: periods.age_of(header) for column, header in self.headers.items()}
+        ages = {column: periods.age_of(labels.beside_age(header)[1]) for column, header in self.headers.items()}
         self.runs = _runs({column: age for column, age in ages.items() if age is not None})
         if self.runs and self.age_column not in self.keyed("age") + self.keyed("year_end"):
             self.age_column = None
@@ -100,7 +101,7 @@ class Table:
 
     def refuse_other_files(self) -> None:
         compact = {words(header).replace(" ", ""): column for column, header in self.headers.items()}
-        if "grcode" in compact and len(self.texts(compact["grcode"])) > 1 and "developmentlag" in compact:
+        if "grcode" in compact and len(self.texts(compact["grcode"])) > 1:
             cause = (
                 "is a file of the CAS Loss Reserve Database, with many companies; load it with "
                 "schedule-p run --input FILE, and then use schedule-p review --company CODE"
