@@ -65,7 +65,7 @@ def test_the_comparison_with_the_paper_is_current(public_warehouse):
         f"| {lob} | {points:,} | {theirs:,} | {prf:.3f} | {paper:.3f} | {percent:+.0f}% |"
         for lob, points, theirs, prf, paper, percent in query(public_warehouse, sql)
     ]
-    assert len(rows) == 6
+    assert len(rows) == 7
     assert "\n".join(rows) in text("report-6.md")
 
 
@@ -104,18 +104,39 @@ def test_links_lead_somewhere(page):
 def test_the_readmes_figures_are_current(public_warehouse):
     rows = query(
         public_warehouse,
-        """select name, prf, prf_low, prf_high, report_6_prf, tail
-        from premium_risk_factors join published_factors using (lob) join schedule_lines using (lob)
+        """select name, prf, report_6_prf, rrf, tail
+        from premium_risk_factors join reserve_risk_factors using (lob) join published_factors using (lob) join schedule_lines using (lob)
         join run_tails using (line) where measure = 'paid' order by lob""",
     )
-    table = "\n".join("| {} | {:.3f} | {:.3f}-{:.3f} | {:.3f} | {:.3f} |".format(*row) for row in rows)
-    assert len(rows) == 6
+    table = "\n".join("| {} | {:.3f} | {:.3f} | {:.3f} | {:.3f} |".format(*row) for row in rows)
+    assert len(rows) == 7
     assert table in (ROOT / "README.md").read_text(encoding="utf-8")
+
+
+def test_the_back_tests_figures_are_current(public_warehouse):
+    tails = (
+        "select method, list(score order by valuation_year) from tail_backtest_summary where line = 'ALL' group by all"
+    )
+    scores = dict(query(public_warehouse, tails))
+    shown = re.findall(
+        r"^\| `(\w+)`.* \| (0\.\d{4}) \| (0\.\d{4}) \|$", text("tails.md").replace("*", ""), re.MULTILINE
+    )
+    assert len(shown) > 5
+    assert shown == [(method, *(f"{score:.4f}" for score in scores[method])) for method, _, _ in shown]
+    rows = query(
+        public_warehouse,
+        """select printf('| %.3f / %.3f | %.0f%% / %.0f%% | %.3f / %.3f |', a.miss, b.miss, 100 * a.cover, 100 * b.cover,
+            a.crps, b.crps)
+        from reserve_backtest_summary a join reserve_backtest_summary b using (line, method)
+        where line = 'ALL' and a.valuation_year < b.valuation_year and a.cover is not null""",
+    )
+    assert len(rows) == 4
+    assert [row for (row,) in rows if row not in text("reserves.md").replace("*", "")] == []
 
 
 def test_the_review_reads_the_files_shown(tmp_path):
     books = []
-    for content in blocks(text("review.md"), "csv"):
+    for content in blocks(text("review-files.md"), "csv"):
         (tmp_path / "book.csv").write_text(content, encoding="utf-8")
         [segment] = read_book(tmp_path / "book.csv").segments
         books.append([segment.latest("paid").tolist(), segment.latest("reported").tolist(), segment.premium.tolist()])

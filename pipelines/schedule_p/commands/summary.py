@@ -34,14 +34,18 @@ _TABLES = (
     "naic_factors",
     "charge_impact",
 )
-_FACTORS = """
-select study, lob, name, premium, reserve, report_6_prf, naic_2025_prf, reserve_factor
-from (select study, lob, (prf, prf_low, prf_high, few_points, expense_load > 0) as premium from premium_risk_factors)
-full join (select study, lob, (rrf, rrf_low, rrf_high, few_points, false) as reserve from reserve_risk_factors)
-    using (study, lob)
-inner join published_factors using (lob)
-left join (from naic_factors where year = 2025) using (lob)
-order by lob"""
+_PREMIUM = """
+select lob, name, points, prf, few_points, expense_load > 0, prf_low, prf_high,
+    report_6_prf, naic_2010_prf, naic_2025_prf
+from premium_risk_factors join published_factors using (lob) where study = ? order by lob"""
+_RESERVE = """
+select lob, name, points, rrf, few_points, false, rrf_low, rrf_high, reserve_factor
+from reserve_risk_factors join published_factors using (lob) left join (from naic_factors where year = 2025) using (lob)
+where study = ? order by lob"""
+_IMPACT = (
+    "select risk, change from charge_impact where study = ? and breakdown = 'total' and change is not null "
+    "order by risk"
+)
 
 
 def summary(output: OutputFolder) -> str:
@@ -58,37 +62,32 @@ def summary(output: OutputFolder) -> str:
 
 def _factors(db: duckdb.DuckDBPyConnection, record: Record, coverage: Coverage) -> Iterator[str]:
     studies = db.execute("select study, percentile, as_of_year, loss_basis from studies").fetchall()
-    results, interval = db.execute(_FACTORS).fetchall(), record.settings["interval"]
-    span = f"{100 * interval['level']:g}%\ninterval"
-    headers = ["lob", "", "premium\nfactor", span, "Report\n6", "NAIC\n2025", "reserve\nfactor", span, "NAIC\n2025"]
+    interval, has_results = record.settings["interval"], False
+    headers = ["lob", "", "points", "factor", "", f"{100 * interval['level']:g}% interval"]
 
-    def cells(factor: tuple[Any, ...] | None) -> list[str]:
-        value, low, high, few, loaded = factor or (None,) * 5
-        return ["*" * bool(few) + "+" * bool(loaded) + _ratio(value), _span(low, high)]
+    def table(query: str, study: str, published: list[str]) -> list[str]:
+        rows = [
+            [lob, name, f"{points:,}", _ratio(factor), "*" * few + "+" * loaded, _span(low, high), *map(_ratio, others)]
+            for lob, name, points, factor, few, loaded, low, high, *others in db.execute(query, [study]).fetchall()
+        ]
+        marks = {"*": "Too few points to rely on.", "+": "Includes your load for adjusting-and-other expense."}
+        notes = [f"{mark} {meaning}" for mark, meaning in marks.items() if any(mark in row[4] for row in rows)]
+        return [text_table([*headers, *published], rows, "llrrlr" + "r" * len(published)), *notes] if rows else []
 
     for study, percentile, as_of_year, basis in studies:
-        title = f"Premium and reserve risk factors, study {printable(study)}"
-        rows = [
-            [lob, name, *cells(premium), _ratio(report_6), _ratio(naic_premium), *cells(reserve), _ratio(naic_reserve)]
-            for own, lob, name, premium, reserve, report_6, naic_premium, naic_reserve in results
-            if own == study
-        ]
-        if not rows:
-            yield f"{title}: none, because no statement up to {as_of_year} has Part 1 premium for a line."
-            continue
-        lines = [
-            f"{title}: percentile {100 * percentile:g}, statements to {as_of_year}",
-            text_table(headers, rows, "llrrrrrrr"),
-            f"Premium risk is of {_BASES[basis]}.",
-            *["* Too few points to rely on."] * any("*" in row[2] + row[6] for row in rows),
-            *["+ Includes your load for adjusting-and-other expense."] * any("+" in row[2] for row in rows),
-        ]
-        totals = "select risk, change from charge_impact where study = ? and breakdown = 'total' and change is not null"
-        if coverage.is_industry() and (changes := db.execute(totals + " order by risk", [study]).fetchall()):
+        title = f"risk factors, study {printable(study)}"
+        if premium := table(_PREMIUM, study, ["Report 6", "NAIC 2010", "NAIC 2025"]):
+            basis = f"percentile {100 * percentile:g} of {_BASES[basis]}, statements to {as_of_year}"
+            yield "\n".join([f"Premium {title}: {basis}", *premium])
+        else:
+            yield f"Premium {title}: none, because no statement up to {as_of_year} has Part 1 premium for a line."
+        if reserve := table(_RESERVE, study, ["NAIC 2025"]):
+            yield "\n".join([f"Reserve {title}: percentile {100 * percentile:g} of runoff over reserves", *reserve])
+        if coverage.is_industry() and (changes := db.execute(_IMPACT, [study]).fetchall()):
             moves = " and ".join(f"{risk} risk by {change:+.0%}" for risk, change in changes)
-            lines.append(f"In place of the NAIC's, they would move companies' {moves}.")
-        yield "\n".join(lines)
-    if results:
+            yield f"In place of the NAIC's, these factors would move companies' {moves}."
+        has_results |= bool(premium or reserve)
+    if has_results:
         limits = [_PUBLIC_LIMITS] * any(source["layout"] == "cas" for source in record.sources)
         limits += [RELABELLED] * bool(
             db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall()
