@@ -26,7 +26,7 @@ def build_table(table: Table, inputs: Mapping[str, Built], settings: Settings, w
         return {name: inputs[name].rows_for(years) for name in table.reads}
 
     def store_partition(years: Years) -> Built:
-        select = f"from (\n{table.sql}\n) where {in_years(years)}"
+        select = table.sql and f"from (\n{table.sql}\n) where {in_years(years)}"
         return _store(replace(table, sql=select), rows_for(years), settings, workspace)
 
     recipe = recipe_of(table, rows_for(None), settings)
@@ -43,7 +43,7 @@ def build_table(table: Table, inputs: Mapping[str, Built], settings: Settings, w
     if not table.published or built.file:
         return built
     # Its readers go on using the view or the partitions. Only publication needs it as one file.
-    whole = _store(replace(table, sql="from every_row"), {"every_row": built.rows}, settings, workspace)
+    whole = _store(replace(table, sql="from every_row", compute=None), {"every_row": built.rows}, settings, workspace)
     entries = built.cache_entries + whole.cache_entries
     return replace(whole, rows=built.rows, recipe=recipe, partitions=built.partitions, cache_entries=entries)
 

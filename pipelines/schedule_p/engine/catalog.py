@@ -31,8 +31,12 @@ def computed(
     reads: tuple[str, ...] = (),
     settings: tuple[str, ...] = (),
     published: bool = True,
+    by_statement_year: bool = False,
 ) -> Callable[[Compute], Compute]:
-    """Declare a function as a table. It sees only the tables that it `reads` and the sections of `settings`."""
+    """Declare a function as a table. It sees only the tables that it `reads` and the sections of `settings`.
+
+    With `by_statement_year` it is called, and cached, for each statement year of the inputs that are so divided.
+    """
 
     def register(function: Compute) -> Compute:
         _computed[f"{function.__module__}.{function.__name__}"] = Table(
@@ -42,6 +46,7 @@ def computed(
             grain,
             reads,
             published,
+            partitioned=by_statement_year,
             compute=function,
             settings=settings,
             defined_in=f"{function.__module__.replace('.', '/')}.py",

@@ -95,7 +95,8 @@ def weigh(
     if industry_count < count:
         raise ValueError(f"the industry triangles end at {12 * industry_count} months, before the company's own")
     theirs = {name: triangle[..., :count] for name, triangle in theirs.items()}
-    found = {name: _relativity(sign, _signs(theirs, measure)[name]) for name, sign in _signs(ours, measure).items()}
+    their_signs = _signs(theirs, measure)
+    found = {name: _relativity(sign, their_signs[name]) for name, sign in _signs(ours, measure).items()}
     relativity = median_of(np.stack(list(found.values()), axis=-1))
     unscaled = as_floats(industry_tail)
     if measure == "reported":
@@ -152,6 +153,7 @@ def _industry_weight(weighing: Weighing, relativity: Floats, triangle: Floats, r
 
 def _signs(triangles: dict[str, Floats], measure: str) -> dict[str, tuple[Floats, Floats]]:
     """Amounts that point to development to come, each with the losses that it is measured against."""
+    triangles = {name: cells[..., -_AGES - 1 :] for name, cells in triangles.items()}
     losses = triangles[measure]
     signs = {"development": (np.diff(losses), losses[..., :-1])}
     if measure == "paid":

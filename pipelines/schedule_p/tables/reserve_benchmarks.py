@@ -24,7 +24,7 @@ _FITS = pa.schema(
 )
 
 
-@computed(subject="reserves", grain=tuple(_PATTERNS.names[:4]), reads=READS)
+@computed(subject="reserves", grain=tuple(_PATTERNS.names[:4]), reads=READS, by_statement_year=True)
 def reserve_patterns(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The link ratios of a typical company, from one statement year. Large companies are scaled down, so these differ
     from the industry totals in `development_factors`. The recommended estimate weighs a book against them."""
@@ -39,7 +39,7 @@ def reserve_patterns(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
     return _table(rows, _PATTERNS)
 
 
-@computed(subject="reserves", grain=("as_of_year", "data_set"), reads=READS)
+@computed(subject="reserves", grain=("as_of_year", "data_set"), reads=READS, by_statement_year=True)
 def reserve_range_fits(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The coefficients of the range around the recommended estimate. They are fitted to its errors four years before
     the as-of year, on the payments since. A year with under 30 books to fit to has no row."""

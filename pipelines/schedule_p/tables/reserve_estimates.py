@@ -32,7 +32,10 @@ _BOOKS_AT_ONCE = 5000
 
 
 @computed(
-    subject="reserves", grain=_GRAIN, reads=(*READS, "benchmark_tails", "industry_triangles", "reserve_range_fits")
+    subject="reserves",
+    grain=_GRAIN,
+    reads=(*READS, "benchmark_tails", "industry_triangles", "reserve_range_fits"),
+    by_statement_year=True,
 )
 def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The recommended estimate of unpaid for the ten accident years of each statement, with its tail, its 90% range,

@@ -11,21 +11,9 @@ from schedule_p.methods.books import Books, RangeFit
 from schedule_p.methods.link_ratios import Floats, as_floats
 
 AGES = 10
-READS = ("combined_statements", "statement_amounts", "suspect_years", "triangle_rows")
+READS = ("statement_books",)
 # Statements that have an accident year of their own. The CAS database's later ones hold only old years in run-off.
-_YEARS = "select distinct statement_year from triangle_rows where accident_year = statement_year order by all"
-_ROWS = """
-select
-    company_code, line, accident_year, columns('^(paid|incurred|bulk_ibnr)_'), amounts.premium as filed_premium,
-    if(suspect.line is null, amounts.premium, null) as premium,
-    -- In an order that mixes large companies with small, so that the first so many are a sample.
-    dense_rank() over (order by md5(company_code), line) - 1 as book
-from (from triangle_rows where statement_year = {year:d})
-anti join combined_statements using (company_code, statement_year)
-left join (from statement_amounts where statement_year = {year:d}) as amounts using (company_code, line, accident_year)
-left join (select distinct line, accident_year from suspect_years where as_of_year = {year:d}) as suspect
-    using (line, accident_year)
-"""
+_YEARS = "select distinct statement_year from statement_books where accident_year = statement_year order by all"
 
 
 @dataclass(frozen=True)
@@ -46,7 +34,7 @@ def statement_years(db: duckdb.DuckDBPyConnection) -> list[int]:
 
 def books_of(db: duckdb.DuckDBPyConnection, year: int) -> StatementBooks | None:
     """One statement's ten accident years, and nothing from any other."""
-    rows = db.sql(_ROWS.format(year=year)).to_arrow_table().combine_chunks()
+    rows = db.sql(f"from statement_books where statement_year = {year:d}").to_arrow_table().combine_chunks()
     if not len(rows):
         return None
     book, age = rows["book"].to_numpy(), year - rows["accident_year"].to_numpy()
