@@ -2,7 +2,7 @@
 -- accident year, and for reserves, from the statement date. The rates are 1% to 8%, and `[capital] interest_rate`.
 -- grain: as_of_year, lob, interest_rate, pattern
 with rates as (
-    select percent / 100 as interest_rate from range(1, 9) as percents (percent)
+    select unnest(range(1, 9)) / 100 as interest_rate
     union
     select interest_rate from capital_settings
 ),

@@ -28,7 +28,7 @@ tax_style as (
         as_of_year,
         lob,
         'tax_style' as pattern,
-        payment_year,
+        years.payment_year,
         case
             when payment_year <= 10 then shares[payment_year]
             when payment_year <= 15 then least(shares[10] + (payment_year - 10) * repeated, 1)
@@ -92,7 +92,7 @@ benchmark as (
         as_of_year,
         lob,
         'benchmark' as pattern,
-        payment_year,
+        years.payment_year,
         sum(weight / coalesce(list_product(ratios[payment_year:]), 1) order by line)
         / sum(weight order by line) as cumulative_share
     from weighted_lines

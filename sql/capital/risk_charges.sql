@@ -31,5 +31,5 @@ select
         'the statement does not show ' || if(risk = 'reserve', 'reserves', 'premium') || ' for ' || without_volume
     ) as reason
 from sums
-cross join (select capital_settings.max_diversification_credit from capital_settings) as chosen
-order by factor_source, factors, company_code, risk
+cross join capital_settings
+order by sums.factor_source, sums.factors, company_code, risk

@@ -1,4 +1,4 @@
--- Each statement that was loaded, with what the companies file or the statement itself says of the company in that year.
+-- Each statement that was loaded, with what the companies file or the statement itself says of the company that year.
 -- grain: company_code, statement_year
 with statements as (
     select

@@ -39,7 +39,7 @@ select
     avg(abs(predicted / actual - 1) order by log_error) filter (where actual > 0) as mape,
     avg((gaps[5] >= 0 and gaps[95] <= 0)::integer) as cover,
     2 * avg(
-        list_avg(list_transform(gaps, lambda gap, number: gap * (number / 100 - (gap < 0)::integer))) order by log_error
+        list_avg([gaps[k] * (k / 100 - (gaps[k] < 0)::integer) for k in range(1, 100)]) order by log_error
     ) as crps,
     max(greatest(nth / with_a_range - place, place - (nth - 1) / with_a_range)) filter (where place > 0) as ks
 from ranked

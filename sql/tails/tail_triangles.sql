@@ -58,9 +58,9 @@ select
     reported_age_months,
     prior_development,
     (
-        select sum(payments) / sum(paid_at_120) from prior_payments
+        select sum(prior_payments.payments) / sum(prior_payments.paid_at_120) from prior_payments
         where prior_payments.line = oldest_years.line and prior_payments.statement_year <= oldest_years.as_of_year
-        having sum(paid_at_120) > 0
+        having sum(prior_payments.paid_at_120) > 0
     ) as prior_payments,
     -- A paid tail and a reported tail convert only where the two triangles end at the same age.
     case

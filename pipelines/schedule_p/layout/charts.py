@@ -108,8 +108,8 @@ def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, hor
 
 
 def _svg(title: str, chart: Chart, layers: list[Layer], x: Scale, y: Scale, width: int, height: int) -> Markup:
-    left = round(max(map(len, y.labels.values())) * _CHARACTER) + 14
-    inner = width - left - (round(len(x.labels[x.end]) * _CHARACTER / 2) + 4 if chart.horizontal else 8)
+    left = round(max(map(len, y.labels.values())) * _CHARACTER) + 19
+    inner = width - left - (round(len(x.labels[x.end]) * _CHARACTER / 2) + 7 if chart.horizontal else 8)
     size = f"0 0 {width} {height + (54 if chart.axis else 36)}"
     svg = ET.Element("svg", {"viewBox": size, "role": "img", "aria-label": f"Chart: {title}"})
     plot = ET.SubElement(svg, "g", transform=f"translate({left} 9)")

@@ -29,6 +29,7 @@ def write_page(document: Document, target: Path) -> None:
         numbered=_numbered,
         is_long=_is_long,
         is_narrow=_is_narrow,
+        density=_density,
         groups=_groups,
         cells=_cells,
         charts=charts,
@@ -50,6 +51,16 @@ def _is_long(exhibit: Exhibit) -> bool:
 def _is_narrow(columns: Sequence[Column]) -> bool:
     """A few columns of numbers are hard to read across the whole page."""
     return len(columns) < 8 and not any(column.format in (Format.PROSE, Format.CODE) for column in columns)
+
+
+def _density(exhibit: Exhibit) -> str:
+    """A table that would not fit the page in a wide font is set smaller. Its last row has the largest amounts."""
+    width = 0
+    for column in exhibit.columns:
+        cells = (column.cell(row) for row in (*exhibit.rows[:1], *exhibit.rows[-1:], *exhibit.footer))
+        texts = [*column.heading.split(), *(cell.format.show(cell.value) for cell in cells)]
+        width += 2 + (30 if column.format is Format.PROSE else max(map(len, texts), default=0))
+    return "densest" if width > 132 else "dense" if width > 116 else ""
 
 
 def _groups(columns: Sequence[Column]) -> list[tuple[str, int]]:

@@ -39,7 +39,7 @@ def outcomes_exhibit(results: Results, outcomes: Outcomes, source: str) -> Exhib
         note=f"What may in the end be paid. Percentiles do not add up across years. {FIXED}",
         remark=outcomes.basis,
         footer=[row(TOTAL, results.total["unpaid"], outcomes.total)],
-        chart=Chart("accident_year", series, Format.AMOUNT),
+        chart=Chart("accident_year", series, Format.AMOUNT, wide=True),
     )
 
 
