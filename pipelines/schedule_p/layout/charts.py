@@ -107,9 +107,14 @@ def _layers(series: Series, rows: Sequence[Row], at: list[float], step: int, hor
             yield Layer(f"dots {series.colour} hollow" if hollow else f"dots {series.colour}", dots, chosen)
 
 
+def _text_width(text: str) -> float:
+    """Roughly, in a wide font. Small letters and spaces are narrower than anything else."""
+    return _CHARACTER * sum(1 if each.islower() or each in " .,:" else 1.4 for each in text)
+
+
 def _svg(title: str, chart: Chart, layers: list[Layer], x: Scale, y: Scale, width: int, height: int) -> Markup:
-    left = round(max(map(len, y.labels.values())) * _CHARACTER) + 19
-    inner = width - left - (round(len(x.labels[x.end]) * _CHARACTER / 2) + 7 if chart.horizontal else 8)
+    left = round(max(map(_text_width, y.labels.values()))) + 16
+    inner = width - left - (round(_text_width(x.labels[x.end]) / 2) + 4 if chart.horizontal else 8)
     size = f"0 0 {width} {height + (54 if chart.axis else 36)}"
     svg = ET.Element("svg", {"viewBox": size, "role": "img", "aria-label": f"Chart: {title}"})
     plot = ET.SubElement(svg, "g", transform=f"translate({left} 9)")

@@ -147,10 +147,15 @@ def odp_bootstrap(triangle: ArrayLike, *, draws: int = 1000, seed: int = 0) -> R
     freedom = np.where(freedom > 0, freedom, np.nan)
     dispersion = np.nan_to_num(np.nansum(residuals**2, axis=(-2, -1)) / freedom)
     alone = (used.sum(axis=-1, keepdims=True) == 1) | (used.sum(axis=YEARS, keepdims=True) == 1)
-    pool = np.where(alone, np.nan, residuals * np.sqrt(count / freedom)[..., None, None])
+    # So scaled, those that are drawn have the dispersion as their mean square.
+    scale = np.sqrt((used & ~alone).sum(axis=(-2, -1)) / freedom)
+    pool = np.where(alone, np.nan, residuals * scale[..., None, None])
 
     batch = ladder.is_empty.shape
-    flat = [each.reshape(-1, *each.shape[len(batch) :]) for each in (seen, expected, pool, dispersion, ladder.ahead)]
+    flat = [
+        each.reshape(ladder.is_empty.size, *each.shape[len(batch) :])
+        for each in (seen, expected, pool, dispersion, ladder.ahead)
+    ]
     random, cells = np.random.default_rng(seed), np.asarray(flat[0].any(axis=0))
     picks = random.random((draws, cells.sum()), dtype=np.float32)
     size = max(_CELLS_AT_ONCE // max(picks.size, 1), 1)
