@@ -51,7 +51,7 @@ def chainladder(triangles: np.ndarray) -> list[np.ndarray]:
         try:
             developed = cl.Development(sigma_interpolation="mack").fit_transform(triangle)
             errors[0, index] = cl.MackChainladder().fit(developed).total_mack_std_err_.to_numpy().item()
-            drawn = cl.BootstrapODPSample(n_sims=DRAWS, hat_adj=False, random_state=0).fit_transform(triangle)
+            drawn = cl.BootstrapODPSample(n_sims=DRAWS, random_state=0).fit_transform(triangle)
             errors[1, index] = np.nansum(cl.Chainladder().fit(drawn).ibnr_.values, axis=(1, 2, 3)).std()
         except (ValueError, np.linalg.LinAlgError):
             continue
