@@ -121,6 +121,12 @@ SAME = {
         lambda year, row: [*PREMIUM[year], *row, *[""] * (4 - len(row)), *REPORTED[year]],
     ),
     "counts beside": stacked() + "\nReported claims\n" + table(PAID),
+    "counts under a number sign": stacked() + "\n# Reported\n" + table(PAID),
+    "comments above": "# Exported: 2025-01-15\n# Source: ledger\n" + long(),
+    "titles as comments": stacked("# Paid losses", "# Reported losses"),
+    "numbered exhibits": stacked("Exhibit #1: Paid", "Exhibit #2: Reported"),
+    "a policy number above": "Policy number: GL-204\n" + long(),
+    "a rule under the header": long().replace("\n", "\n---,---,-,-,-\n", 1),
 }
 
 
@@ -186,6 +192,7 @@ REFUSED = [
     (stacked(header="AY,first,24,36,48"), "row 2, column B: 'first' is not an age"),
     (stacked(header="AY,12,,36,48"), "row 2, column C: a blank is not an age"),
     (stacked(header="AY,12,24,36,48+ish"), r"column E: '48\+ish' is not an age"),
+    (stacked(header="AY,#DIV/0!,24,36,48"), "column B: '#DIV/0!' is not an age"),
     (stacked(header="AY,2021,2022,2023,now", cells=by_year_end), "column E: 'now' is not an age"),
     (stacked(cells=by_year_end), "each accident year starts a column later"),
     (stacked(cells=lambda _, row: np.diff(row, prepend=0)), "paid mostly falls with age"),

@@ -46,6 +46,11 @@ _MEASURES = {
 _WITH_IBNR = re.compile(r"\b(?<!not )(including|includes|incl?|with|gross of) (bulk|ibnr)\b")
 _WITHOUT_IBNR = re.compile(r"\b(not? including|no|net of|excluding|excl?|without) (bulk|ibnr)\b")
 _COUNTS = re.compile(r"\b(counts?|cnt|numbers?|num|no of|nb)\b")
+# A comment's mark, a spreadsheet's error, "Exhibit #3" and "Policy number" do not speak of counts.
+_NUMBERS_NOTHING = re.compile(
+    r"(?i)^#+(?!\s*(of|claims?|paid|reported|rptd|notified|closed|settled|open|pending|cwo?p)\b(?!.*loss)|\s*$)"
+    r"|(#|\bnumber\b)(?=:?\s*\d)|\b(policy|account|contract|treaty|exhibit|page|file|company) ?(#|number\b)(?! of)"
+)
 _INCREMENTAL = r"incr(ements?|emental)?|non ?cumulative"
 _UNNAMING = re.compile(
     rf"(?i)\(.*?\)|(?<![^\W_])({'|'.join([*_MEASURES.values(), _INCREMENTAL, *_LOSS, *_EXPENSE])}|cum(ulative)?|"
@@ -61,6 +66,7 @@ def key_of(header: str) -> str | None:
 
 def _words(label: str) -> str:
     """CumPaidLoss as three words."""
+    label = _NUMBERS_NOTHING.sub(" ", label)
     return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent ").replace("#", " number "))
 
 
