@@ -105,7 +105,8 @@ def test_the_readmes_figures_are_current(public_warehouse):
     rows = query(
         public_warehouse,
         """select name, prf, report_6_prf, rrf, tail
-        from premium_risk_factors join reserve_risk_factors using (lob) join published_factors using (lob) join schedule_lines using (lob)
+        from premium_risk_factors join reserve_risk_factors using (lob)
+        join published_factors using (lob) join schedule_lines using (lob)
         join run_tails using (line) where measure = 'paid' order by lob""",
     )
     table = "\n".join("| {} | {:.3f} | {:.3f} | {:.3f} | {:.3f} |".format(*row) for row in rows)
@@ -125,8 +126,8 @@ def test_the_back_tests_figures_are_current(public_warehouse):
     assert shown == [(method, *(f"{score:.4f}" for score in scores[method])) for method, _, _ in shown]
     rows = query(
         public_warehouse,
-        """select printf('| %.3f / %.3f | %.0f%% / %.0f%% | %.3f / %.3f |', a.miss, b.miss, 100 * a.cover, 100 * b.cover,
-            a.crps, b.crps)
+        """select printf('| %.3f / %.3f | %.0f%% / %.0f%% | %.3f / %.3f |', a.miss, b.miss,
+            100 * a.cover, 100 * b.cover, a.crps, b.crps)
         from reserve_backtest_summary a join reserve_backtest_summary b using (line, method)
         where line = 'ALL' and a.valuation_year < b.valuation_year and a.cover is not null""",
     )

@@ -76,6 +76,12 @@ def test_the_textbooks_tables(table):
     example.check(**{key: found[key] for key in example.expected})
 
 
+def test_assumed_loss_sensitive_business_gets_half_the_discount_of_direct():
+    given = {"lob": ["B", "C"], "industry_factor": [0.2] * 2, "investment_adjustment": [1] * 2, "volume": [1000] * 2}
+    lines, _ = charged("reserve", given | {"direct_loss_sensitive": [0.5, 0], "assumed_loss_sensitive": [0, 0.5]})
+    assert lines["charge"].to_list() == approx([170, 185])
+
+
 def test_growth(tmp_path):
     example = Example("rbc-growth-invented")
     given, cases = example.inputs, example.inputs["gross_written_oldest_first"]
@@ -147,6 +153,18 @@ def test_the_companys_own_loss_ratio(changed, mean, tmp_path):
     rows = [Row(1, year, *changed.get(year, (600, 1000))) for year in range(2001, 2011)]
     tables = tables_of(tmp_path, [write_part_1(tmp_path / "part-1.csv", rows)])
     assert tables.value("select own_loss_ratio from company_experience") == approx(mean)
+
+
+@pytest.mark.parametrize(("first", "current", "development"), [(100, 120, 1.2), (100, 500, 4), (-1, 120, None)])
+def test_the_companys_own_development(first, current, development, tmp_path):
+    rows = [
+        ["1", "2010", "B", "2", str(year), *[""] * (year - 2001), *map(str, [first, *[current] * (2010 - year)])]
+        for year in range(2001, 2011)
+    ]
+    header = ["company_code", "statement_year", "line", "part", "accident_year", *map(str, range(1, 11))]
+    (tmp_path / "part-2.csv").write_text("".join(",".join(row) + "\n" for row in [header, *rows]))
+    tables = tables_of(tmp_path, [tmp_path / "part-2.csv"])
+    assert tables.value("select own_development from company_experience") == approx(development)
 
 
 def test_investment_adjustments_on_the_public_data(public_tables):

@@ -13,7 +13,8 @@ HISTORY = ("runs", "run_sources", "run_factors", "run_tails")
 
 def test_format_1_opens_whole_upgrades_and_compares(tmp_path, monkeypatch, capsys, contents):
     with tarfile.open(DATA / "warehouse-format-1.tar.xz") as archive:
-        archive.extractall(tmp_path, filter="data")
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python has it from 3.11.4.
+        archive.extractall(tmp_path)
     monkeypatch.chdir(tmp_path)
     warehouse = Path("warehouse")
     columns, factors = query(warehouse, COLUMNS), query(warehouse, "select lob, points, prf from premium_risk_factors")

@@ -28,9 +28,11 @@ def test_mack():
 
 
 def test_the_bootstrap_is_near_the_analytic_error_and_seeded():
-    """England and Verrall give 2,945,661 for the over-dispersed Poisson model."""
+    """England and Verrall give these errors for the over-dispersed Poisson model."""
     found = reserves.odp_bootstrap(TAYLOR_ASHE, draws=10_000)
     assert (found.draws.mean(), found.standard_error) == approx((18_680_856, 2_945_661), rel=0.04)
+    by_year = [110_100, 216_043, 260_872, 303_550, 375_014, 495_378, 789_961, 1_046_514, 1_980_101]
+    assert found.standard_error_by_year[1:] == approx(by_year, rel=0.04)
     again, other = (reserves.odp_bootstrap(TAYLOR_ASHE, draws=10_000, seed=seed) for seed in (0, 1))
     assert again.standard_error == found.standard_error != other.standard_error
 

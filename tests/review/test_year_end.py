@@ -1,6 +1,7 @@
 """The recommended estimate, its ranges, and the comparison with an earlier review."""
 
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,7 +9,9 @@ from pytest import approx
 from warehouses import DATA, query
 
 from schedule_p.methods import accounting_date, changes, reserves
+from schedule_p.review import sensitivity
 from schedule_p.review.outcomes import MEASURED_CORRELATION, MEASURED_COVER
+from schedule_p.review.patterns import BLEND
 
 WIDE = DATA / "review" / "line-b-wide.csv"
 JSON = "--format", "json"
@@ -143,10 +146,15 @@ def test_balester_and_kirschner(review, long_file, tmp_path):
     assert [change[name] for name in ("change", "data", "assumptions", "judgment")] == approx(
         [-81, 272, -49, -304], abs=2
     )
+    # The indirect method emerges each year's earlier IBNR in step with the pattern.
+    reported = np.array([row[-2] for row in rows[:-1]])
+    ibnr = np.array([year["ultimate"] for year in years]) - reported
+    before, after = 1 / factors[7::-1], 1 / factors[8:0:-1]
+    assert change["reported_indirect"] == approx((ibnr * (after - before) / (1 - before)).sum())
     # Table 14. Its five-year weighted average keeps the selections from 84 months, and ours does not.
     assert done.sheet("Reported against averages")["Selected"]["Ultimate"] == approx(13_607, abs=2)
 
-    at = reserves.Position(np.array([row[-2] for row in rows[:-1]], dtype=float), factors[7::-1])
+    at = reserves.Position(reported.astype(float), factors[7::-1])
     ibnr = np.array([0, 50, 67, 86, 240, 443, 703, 1417])
     assert changes.expected_indirectly(at, factors[8:0:-1], at.losses + ibnr).sum() == approx(9190, abs=2)
 
@@ -187,6 +195,30 @@ def test_horowitz():
 def test_steady_triangles_give_the_same_unpaid_by_accounting_date(review):
     [segment] = review(DATA / "review" / "faults" / "control.csv", *JSON).json["segments"]
     assert segment["accounting_date_unpaid"]["accounting_date_reported"] == approx(segment["unpaid"], rel=1e-3)
+
+
+def test_each_accounting_date_method_takes_its_own_measures_tail(review):
+    def ultimates(paid, reported):
+        settings = f"[review]\npaid.tail = {paid}\nreported.tail = {reported}"
+        [segment] = review(DATA / "review" / "faults" / "control.csv", *JSON, settings=settings).json["segments"]
+        paid = sum(year["paid"] for year in segment["years"])
+        return np.array(
+            [paid + segment["accounting_date_unpaid"][f"accounting_date_{m}"] for m in ("paid", "reported")]
+        )
+
+    assert ultimates(1.1, 1.02) / ultimates(1, 1) == approx([1.1, 1.02])
+
+
+def test_another_average_moves_only_the_books_own_share_of_a_link_ratio():
+    """The book's 2 has a quarter of the weight in the first ratio. The second is the user's own selection."""
+    pattern = SimpleNamespace(
+        factors=np.array([1.7, 1.2]),
+        bases=[BLEND, "selected"],
+        blend=SimpleNamespace(own=np.array([2.0, 1.1]), own_weight=np.array([0.25, 0.25])),
+        averages={"volume": np.array([1.8, 1.1]), "volume_5": np.array([2, 1.2]), "volume_3": np.array([2.4, 1.3])},
+    )
+    assert sensitivity._link_ratios(pattern, np.fmin.reduce) == approx([1.65, 1.1])
+    assert sensitivity._link_ratios(pattern, np.fmax.reduce) == approx([1.8, 1.3])
 
 
 def steady(shares, last=1.0):
