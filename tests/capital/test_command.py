@@ -65,6 +65,13 @@ def test_the_users_inputs_and_factors(capital, tmp_path):
     rate = 1.1 * (1 + line["company_average"] / 0.807) / 2 * 0.937 + 0.25 - 1
     assert line["charge"] == approx(1_000_000 * rate * (1 - 0.03))
     assert "expense ratio of" not in " ".join(found["notes"])
+    assert "stands in for net written premium in C, D, H." in " ".join(found["notes"])
+
+
+def test_a_column_of_remarks_is_passed_over(capital, tmp_path):
+    (tmp_path / "plain.csv").write_text(INPUTS)
+    (tmp_path / "remarks.csv").write_text(INPUTS.replace("\n", ",Checked by\n", 1).replace("10%", "10%,AB on 3 May"))
+    assert capital("--inputs", "remarks.csv") == capital("--inputs", "plain.csv")
 
 
 @pytest.mark.parametrize(
@@ -80,6 +87,7 @@ def test_the_users_inputs_and_factors(capital, tmp_path):
         (["--inputs", "inputs.csv"], INPUTS.replace("25%", "25"), "row 2, column expense_ratio: '25' is not between"),
         (["--inputs", "inputs.csv"], INPUTS.replace(",B,", ",H1,"), "is only part of an RBC line"),
         (["--inputs", "inputs.csv"], INPUTS.replace("net_written", "net_writen"), "use net_written_premium"),
+        (["--inputs", "inputs.csv"], INPUTS.replace("net_written_premium", "NWP"), "NWP: is not a known column"),
         (["--inputs", "inputs.csv"], INPUTS + INPUTS.splitlines()[1] + "\n", "has a row for this lob already"),
     ],
 )

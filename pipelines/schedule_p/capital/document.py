@@ -19,7 +19,7 @@ _STAND_INS = {
         "Part 2 less Part 3 stands in for Part 1's unpaid, so adjusting expense is left out."
     ),
     "Part 2 for loss ratios": "Part 2 stands in for Part 1's incurred in the company's loss ratio.",
-    "earned premium for written": "The latest year's earned premium stands in for net written premium.",
+    "earned premium for written": "The latest year's earned premium stands in for net written premium in {earned}.",
     "the expense ratio of the settings": "An expense ratio of {expense_ratio:.1%} stands in for the company's own.",
     "no growth": "No growth charge is made, because gross written premium is not given.",
     "no discount": "No discount is given for loss-sensitive business where its share is not given.",
@@ -47,8 +47,11 @@ def factors_of(charges: Charges) -> str:
 
 def notes_of(charges: Charges) -> Iterator[tuple[str, str]]:
     yield "Scope", SCOPE
+    earned = ", ".join(
+        line["lob"] for line in charges.lines["premium"] if line["volume_source"] == "earned" and line["volume"]
+    )
     for stand_in in filter(None, charges.stand_ins):
-        yield "Stand-in", _STAND_INS[stand_in].format(expense_ratio=charges.settings.expense_ratio)
+        yield "Stand-in", _STAND_INS[stand_in].format(expense_ratio=charges.settings.expense_ratio, earned=earned)
     for risk in RISKS:
         for line in (line for line in charges.lines[risk] if line["reason"]):
             yield f"{line['lob']}, {risk} risk", f"The company's own average is not used: {line['reason']}."

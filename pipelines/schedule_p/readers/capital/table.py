@@ -82,7 +82,7 @@ class NamedTable:
 
 
 def read_table(path: Path, required: Collection[str], optional: Collection[str]) -> NamedTable:
-    """An unknown header is refused, because a misspelt column would otherwise pass for one that was left out."""
+    """An unknown header over figures is refused, because a misspelt column would pass for one that was left out."""
     if not path.is_file():
         raise InputError(Problem(str(path), "is a folder, not a file" if path.is_dir() else "no such file"))
     fields = {_compact(field): field for field in (*required, *optional)}
@@ -101,12 +101,19 @@ def read_table(path: Path, required: Collection[str], optional: Collection[str])
         elif field:
             table.columns[field], table.headings[field] = column, name
         elif _compact(name) not in map(_compact, _REMARKS):
-            choices = difflib.get_close_matches(name.lower(), fields.values(), 1) or fields.values()
-            table.problems.append(grid.problem(f"is not a known column; use {', '.join(choices)}", row, name))
+            close = difflib.get_close_matches(name.lower(), fields.values(), 1)
+            if close or _may_be_a_field(grid.cells[column]):
+                choices = ", ".join(close or fields.values())
+                table.problems.append(grid.problem(f"is not a known column; use {choices}", row, name))
     table.problems += [grid.problem(f"the column {f} is missing", row) for f in required if f not in table.columns]
     table.problems += _misshapen(whole, row, names)
     table.raise_problems()
     return table
+
+
+def _may_be_a_field(cells: pl.Series) -> bool:
+    """Remarks are in words. A field holds figures or lobs."""
+    return bool((cells.str.contains(r"^[^\p{L}]*\d[^\p{L}]*$") | cells.str.to_uppercase().is_in(LOBS)).any())
 
 
 def _header(grid: Grid, fields: Collection[str]) -> tuple[int, dict[str, str]] | None:
