@@ -38,8 +38,8 @@ def typical(name: str, costs: Sequence[Cost]) -> Cost:
     seconds, cpu_seconds, memory = zip(*costs, strict=True)
     cost = Cost(statistics.median(seconds), statistics.median(cpu_seconds), max(memory))
     print(
-        f"{name}: {cost.seconds:.2f} s ({min(seconds):.2f} to {max(seconds):.2f}), "
-        f"{cost.cpu_seconds:.1f} s of CPU, {cost.gibibytes:.2f} GiB",
+        f"{name}: {cost.seconds:.2f} s ({min(seconds):.2f} to {max(seconds):.2f}), {cost.cpu_seconds:.1f} s of CPU, "
+        f"{cost.gibibytes:.2f} GiB",
         flush=True,
     )
     return cost

@@ -58,6 +58,14 @@ def test_the_total_range_lies_between_independence_and_lockstep(review, public_w
     assert low < found["segments"][0]["unpaid"] < high
 
 
+def test_ranges_on_different_bases_name_their_segments(review, long_file, public_warehouse):
+    paid = [[1000, 1800, 2100, 2200], [1100, 2100, 2400], [900, 1500], [1200]]
+    book = long_file({"Auto": {"paid": paid}, "Other": {"paid": paid}}, 2004)
+    shown = review(book, settings='[review.segments.Auto]\nline = "B"', warehouse=public_warehouse).text
+    assert "Range of Auto: The range is fitted" in shown
+    assert "Range of Other: The range is Mack's" in shown
+
+
 def test_the_figures_quoted_without_a_warehouse_are_the_back_tests(public_warehouse):
     covers = (
         "select method, sum(cover * cases) / sum(cases) from reserve_backtest_summary where line = 'ALL' group by all"

@@ -83,8 +83,8 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         raise InputError(Problem(place, cause + "; choose others with --factors" * ("factor for" in cause)))
     chosen, lines = "semi join capital_settings using (factor_source, factors)", records("from company_charge_lines")
     warnings = records(
-        "select distinct warning from factor_charges where warning is not null "
-        "and study = (select factors from capital_settings where factor_source = 'study') order by all"
+        "select distinct warning from factor_charges where warning is not null and study = (select factors from "
+        "capital_settings where factor_source = 'study') order by all"
     )
     negative = records("select lob, risk from charge_inputs where volume_is_negative order by all")
     return Charges(

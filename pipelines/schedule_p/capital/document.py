@@ -170,7 +170,11 @@ def capital_document(charges: Charges) -> Document:
     ]
     return Document(
         title_of(charges),
-        [Section("Reserve and premium risk", blocks, intro=SCOPE, figures=figures)],
+        [
+            Section(
+                "Reserve and premium risk", blocks, intro="Underwriting risk only, and not total RBC.", figures=figures
+            )
+        ],
         facts=[("Statement", str(charges.statement_year)), ("Under", factors_of(charges)), ("Amounts", "$000")],
         footer=f"Made by schedule-p {schedule_p.__version__}.",
     )

@@ -102,10 +102,9 @@ def both_risks(data: Published) -> Exhibit:
         wording.of_baseline("factor_charges", "premium_risk_factors", "reserve_risk_factors"),
         columns,
         rows,
-        note=f"A charge is the factor on a dollar of premium or reserves after investment income, with expenses of "
-        f"{expenses} for premium. The formula takes one below zero as zero. The NAIC's figures come from "
-        "other years and "
-        "companies, and are model-transcribed.",
+        note="A charge is the factor on a dollar of premium or reserves after investment income, with expenses of "
+        f"{expenses} for premium. The formula takes one below zero as zero. The NAIC's figures come from other years "
+        "and companies, and are model-transcribed.",
         remark=wording.sentences(*sorted({row["warning"] for row in data.rows("factor_charges")} - {None})),
         missing="No statement gives the amounts for a data point.",
     )
@@ -171,8 +170,7 @@ def tails(data: Published) -> Exhibit:
         rows,
         note=f"Development from the last age to ultimate, as of {data.as_of_year}: the median of what development, "
         "case reserves, booked reserves and any Prior rows indicate. Low and high show how far the methods disagree, "
-        "and are not a "
-        f"confidence interval. {wording.NOT_OBSERVED}",
+        f"and are not a confidence interval. {wording.NOT_OBSERVED}",
         remark=wording.sentences(*_by_reason(reasons)),
         missing="There are no triangles: tails need Parts 2 to 4 of the statements.",
         chart=Chart(

@@ -91,9 +91,8 @@ def _factors(data: Published) -> Iterator[Limit]:
             f"The study has {wording.counted(len(exclusions), 'exclusion')}, listed with the settings.",
         )
     allowance = (
-        "and is widened for the correlation between years. A few decades say little of a long cycle, so it "
-        "can still be "
-        "too narrow"
+        "and is widened for the correlation between years. A few decades say little of a long cycle, so it can still "
+        "be too narrow"
         if data.settings["interval"]["method"] == "cycle"
         else "as if the years were independent. When years move in cycles, it understates the uncertainty"
     )
@@ -105,9 +104,8 @@ def _factors(data: Published) -> Iterator[Limit]:
     if data.has_cas_data:
         yield (
             "Reserve risk.",
-            "The CAS database has no Prior row, so its runoff covers ten accident years, each to 120 months. "
-            "In products "
-            "liability most of the reserve is older than that.",
+            "The CAS database has no Prior row, so its runoff covers ten accident years, each to 120 months. In "
+            "products liability most of the reserve is older than that.",
         )
     yield (
         "Loss ratios.",

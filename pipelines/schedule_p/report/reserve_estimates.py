@@ -42,9 +42,8 @@ def indications(data: Published, line: str) -> Exhibit:
             Column("later_redundancy", "As it turned out", Format.PERCENT_CHANGE, group="Redundancy", marks=(early,)),
         ],
         rows,
-        note="Carried reserves less the recommended estimate, added over companies, as a share of carried. "
-        "Below zero is "
-        "a deficiency. The estimate is mechanical, leaves out the Prior row, and is no opinion on any company.",
+        note="Carried reserves less the recommended estimate, added over companies, as a share of carried. Below zero "
+        "is a deficiency. The estimate is mechanical, leaves out the Prior row, and is no opinion on any company.",
         remark=remark,
         missing="This needs Parts 2 and 3 of a statement with an accident year of its own.",
         chart=Chart("statement_year", series, Format.PERCENT, axis="Year-end", references=[Reference("Adequate", 0.0)]),

@@ -63,10 +63,9 @@ def comparison_exhibits(comparison: Comparison, source: str) -> list[Exhibit]:
                 Column("change", "Change", Format.AMOUNT, strong=True),
                 Column("ultimate", "Ultimate", Format.AMOUNT),
             ],
-            "Measured on the mean of paid and reported Bornhuetter-Ferguson, or of development without "
-            "premium. Data is "
-            "new losses under the earlier assumptions. Judgment is the change in how far the selection stands "
-            "from that mean.",
+            "Measured on the mean of paid and reported Bornhuetter-Ferguson, or of development without premium. Data "
+            "is new losses under the earlier assumptions. Judgment is the change in how far the selection stands from "
+            "that mean.",
             [
                 Series("Data", "data", "bars"),
                 Series("Assumptions", "assumptions", "bars", "orange"),

@@ -128,13 +128,8 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
         _amount("ultimate", "Selected", strong=True),
     ]
     parts = [Series("Case reserves", "case_reserves", "bars"), Series("IBNR", "ibnr", "bars", "orange")]
-    carried = (
-        _CARRIED
-        if any(
-            review and "incurred" in review.patterns for review in (live.review, *(part.review for part in live.parts))
-        )
-        else []
-    )
+    reviews = [each for each in (live.review, *(part.review for part in live.parts)) if each]
+    carried = _CARRIED if all("incurred" in each.patterns for each in reviews) else []
     exhibits = [
         exhibit(
             UNPAID,

@@ -91,8 +91,7 @@ def _by_mack(review: SegmentReview, paid: Floats, standard: dict[tuple[str, str]
     total = lognormal_percentiles(np.asarray(np.nansum(unpaid)), np.asarray(error), _SHARES)
     basis = (
         f"The range is Mack's on {measure} losses, widened by how far the methods disagree. Expect it to be too "
-        f"narrow: on the public data, his 90% range held "
-        f"{MEASURED_COVER['mack']:.0%} of outcomes. {_LEFT_OUT}"
+        f"narrow: on the public data, his 90% range held {MEASURED_COVER['mack']:.0%} of outcomes. {_LEFT_OUT}"
     )
     return Outcomes(total, _by_year(review, lognormal_percentiles(unpaid, errors, _SHARES)), basis)
 
@@ -118,7 +117,6 @@ def added_outcomes(parts: Sequence[Outcomes | None]) -> Outcomes | None:
     by_year = {year: joined([part.by_year[year] for part in given if year in part.by_year]) for year in years}
     basis = (
         f"The segments' ranges are joined with a correlation of {correlation:.2f}, as measured between the "
-        "lines of one "
-        "company. Segments of one line may move together more than that."
+        "lines of one company. Segments of one line may move together more than that."
     )
     return Outcomes(joined([part.total for part in given]), by_year, basis, correlation)

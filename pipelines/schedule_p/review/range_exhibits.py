@@ -64,10 +64,9 @@ def sensitivity_exhibit(part: Part, source: str) -> Exhibit:
             ),
         ],
         rows,
-        note="Where another actuary's estimate could fall, which is not how far the outcome could. The "
-        "alternatives are "
-        "the volume-weighted averages of all, 5 and 3 years, the tail from the book alone and from the industry alone, "
-        f"and Cape Cod ratios on paid and reported losses, of all years and of the latest three. {FIXED}",
+        note="Where another actuary's estimate could fall, which is not how far the outcome could. The alternatives "
+        "are the volume-weighted averages of all, 5 and 3 years, the tail from the book alone and from the industry "
+        f"alone, and Cape Cod ratios on paid and reported losses, of all years and of the latest three. {FIXED}",
         sheet="Reasonable estimates",
     )
 

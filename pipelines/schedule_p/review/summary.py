@@ -56,12 +56,20 @@ def summary(review: Review, settings_file: str | None) -> str:
         totals.append((review.total_name, _with_range(review.total.total, review.outcomes)))
     if review.combined:
         totals.append(("Combined, as one", _with_range(review.combined.results.total, review.combined.outcomes)))
-    bases = [each.basis for each in (*(part.outcomes for part in review.every), review.outcomes) if each]
-    notes = [
-        *(f"{lead}: {note}" for lead, note in review.notes),
-        *(f"Range: {basis}" for basis in dict.fromkeys(bases)),
-    ]
+    notes = [*(f"{lead}: {note}" for lead, note in review.notes), *_range_notes(review)]
     return printable("\n\n".join(filter(None, [*paragraphs, _table("Segment", totals, _TOTALS), _lines(notes)])))
+
+
+def _range_notes(review: Review) -> Iterator[str]:
+    """Each basis once, with its segments if they differ."""
+    segments: dict[str, list[str]] = {}
+    for part in review.every:
+        if part.outcomes:
+            segments.setdefault(part.outcomes.basis, []).append(part.review.segment.name)
+    for basis, names in segments.items():
+        yield f"Range of {', '.join(names)}: {basis}" if len(segments) > 1 else f"Range: {basis}"
+    if review.outcomes and review.outcomes.basis not in segments:
+        yield f"Range of the total: {review.outcomes.basis}"
 
 
 def _lines(texts: Sequence[str]) -> str:

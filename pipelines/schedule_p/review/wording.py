@@ -44,7 +44,8 @@ def factor_basis(pattern: Pattern) -> str:
     names = dict(_STAND_INS)
     if pattern.blend and BLEND in pattern.bases:
         weights = pattern.blend.own_weight
-        names[BLEND] = f"own and industry, with {weights.min():.0%} to {weights.max():.0%} of the weight on own"
+        shares = " to ".join(dict.fromkeys(f"{weight:.0%}" for weight in (weights.min(), weights.max())))
+        names[BLEND] = f"own and industry, with {shares} of the weight on own"
     ages: dict[str, list[str]] = {}
     for age, basis in zip(pattern.age_months, pattern.bases, strict=False):
         ages.setdefault(names.get(basis) or AVERAGE_NAMES[basis].lower(), []).append(str(age))

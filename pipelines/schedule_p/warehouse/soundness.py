@@ -27,8 +27,8 @@ def faults_in(database: Path, db: duckdb.DuckDBPyConnection) -> list[str]:
     db.execute(f"attach {literal(database)} as finished (read_only); use finished")
     try:
         columns = db.execute(
-            "select table_name, column_name from duckdb_columns() "
-            "where database_name = 'finished' and coalesce(comment, '') = ''"
+            "select table_name, column_name from duckdb_columns() where database_name = 'finished' and "
+            "coalesce(comment, '') = ''"
         ).fetchall()
         faults = [f"{table}: column {name} has no description; add it to a fields.toml" for table, name in columns]
         return faults + [fault for fault, query in _ASSERTIONS.items() if db.execute(f"{query} limit 1").fetchall()]
