@@ -3,8 +3,10 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 # `run` and `ui` share it, so that the UI shows runs from the command line.
 DAGSTER_HOME ?= $(CURDIR)/.dagster
+DG = VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(DAGSTER_HOME)" \
+	DAGSTER_DISABLE_TELEMETRY=1 DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg
 
-.PHONY: run test lint typecheck ui docs pins dagster-home
+.PHONY: run test lint typecheck ui check-ui docs pins dagster-home
 
 run: $(VENV)/.has-core dagster-home
 	@DAGSTER_HOME="$(DAGSTER_HOME)" $(BIN)/schedule-p run $(ARGS)
@@ -13,8 +15,10 @@ test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n 2 $(ARGS)
 
 ui: $(VENV)/.has-ui dagster-home
-	VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(DAGSTER_HOME)" \
-		DAGSTER_DISABLE_TELEMETRY=1 DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg dev --host 127.0.0.1 $(ARGS)
+	$(DG) dev --host 127.0.0.1 $(ARGS)
+
+check-ui: $(VENV)/.has-ui dagster-home
+	$(DG) check defs --check-yaml
 
 lint: $(VENV)/.has-lint typecheck
 	$(BIN)/ruff check .
