@@ -91,6 +91,14 @@ SAME = {
     "thousands": stacked(cells=lambda year, row: [f'"${amount:,}"' for amount in row]),
     "exponents in headers": stacked(header="AY,1.2E+01,2.4E+01,3.6E+01,4.8E+01"),
     "increments": stacked("Incremental paid", "Incremental reported", cells=lambda _, row: np.diff(row, prepend=0)),
+    "intervals": stacked(header="AY,0-12,12-24,24-36,36-48", cells=lambda _, row: np.diff(row, prepend=0)),
+    "intervals from 1": stacked(header=",1-12,13-24,25-36,37-48", cells=lambda _, row: np.diff(row, prepend=0)),
+    "intervals said to be cumulative": stacked(
+        "Cumulative paid", "Cumulative reported", header="AY,0 to 12,12 to 24,24 to 36,36 to 48"
+    ),
+    "link ratios headed from 0": stacked()
+    + "\nPaid\n"
+    + table(PAID, "AY,0-12,12-24,24-36", lambda _, row: np.round(np.divide(row[1:], row[:-1]), 3)),
     "case reserves": stacked(reported="Case reserves", amounts=CASE_RESERVES),
     "other columns": stacked(
         header="AY,Policies,12,24,36,48,Latest", cells=lambda year, row: [7, *row, *[""] * (4 - len(row)), row[-1]]
@@ -300,3 +308,8 @@ def test_years_that_start_in_july(read):
     book = read("\n".join(line if line[0] == "p" else line.replace(",", "-07-01,", 1) for line in text.splitlines()))
     assert_as_meant(book.segments[0])
     assert book.date_of(book.valuation) == "June 30, 2025"
+
+
+def test_cumulative_amounts_headed_by_intervals_are_not_added_up(read):
+    with pytest.raises(InputError, match="headed by intervals, as increments are, but does not fall"):
+        read(stacked(header="AY,0-12,12-24,24-36,36-48"))

@@ -12,9 +12,7 @@ from schedule_p.readers.triangles import labels, periods
 from schedule_p.readers.triangles.figures import Calendar, Entry, Figures
 from schedule_p.readers.triangles.headers import is_title, key_of
 from schedule_p.readers.triangles.sheet import Cell, Line, is_figure
-from schedule_p.readers.triangles.table import (
-    Table,
-)
+from schedule_p.readers.triangles.table import Table
 
 
 class _Found(NamedTuple):
@@ -51,6 +49,7 @@ def figures_of(table: Table) -> Iterator[Figures]:
         units = " ".join([*(table.headers[column] for column in run), *_age_titles([corner, *titles[:1]])])
         for figures in _by_measure(table, labels.beside_age(table.headers[run[0]])[0], titles, found, units):
             figures.problems += table.unread_ages(run)
+            figures.by_interval = run[0] in block.header.intervals
             yield figures
     for column, header in table.headers.items():
         if column in in_runs or column in keys or (is_index(header) and column == block.columns.start):

@@ -5,11 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from schedule_p.readers.triangles.headers import (
-    ages_from,
-    headed_at,
-    key_of,
-)
+from schedule_p.readers.triangles.headers import ages_from, headed_at, key_of, with_intervals_as_ages
 from schedule_p.readers.triangles.periods import age_of, date_of, is_dated
 from schedule_p.readers.triangles.reading import Hints
 from schedule_p.readers.triangles.sheet import Block, Cell, Line, is_figure, is_prior
@@ -19,7 +15,9 @@ _COLUMN_NUMBER_OR_RULE = re.compile(r"[(\[]\d{1,2}[)\]]( ?=.*)?|[-=_\u2013\u2014
 
 def find_blocks(lines: list[Line], hints: Hints) -> Iterator[Block]:
     lines = [
-        line for line in lines if not all(_COLUMN_NUMBER_OR_RULE.fullmatch(cell.text) for cell in line.cells.values())
+        with_intervals_as_ages(line)
+        for line in lines
+        if not all(_COLUMN_NUMBER_OR_RULE.fullmatch(cell.text) for cell in line.cells.values())
     ]
     found = {index: heads for index in range(len(lines) - 1) if (heads := list(headed_at(lines, index, hints)))}
     # Of a heading in two rows, the lower one names the columns.

@@ -47,6 +47,7 @@ class Figures:
     entries: list[Entry] = field(default_factory=list)
     calendar: Calendar = field(default_factory=Calendar)
     has_ages: bool = False
+    by_interval: bool = False
     in_percent: bool = False
     problems: list[Problem] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -9,6 +9,8 @@ from schedule_p.readers.triangles.periods import Date, age_of, is_dated, origin_
 from schedule_p.readers.triangles.reading import Hints
 from schedule_p.readers.triangles.sheet import Block, Line, is_figure, is_prior
 
+_INTERVAL = re.compile(r"(?i)(\d{1,3}) ?(?:-|\u2013|to) ?(\d{1,3})(?: ?(?:m|mos?|mths?|months?)\.?)?")
+
 
 def key_of(header: str | None, hints: Hints) -> str | None:
     """Which of the keys a column is, by the user's word or else by its own."""
@@ -16,6 +18,23 @@ def key_of(header: str | None, hints: Hints) -> str | None:
     if said is None:
         return labels.key_of(header) if header and not is_figure(header) else None
     return "age" if said.startswith("age_") else "year_end" if said == "valuation_date" else said
+
+
+def with_intervals_as_ages(line: Line) -> Line:
+    """Months headed 0-12, 12-24 or 1-12, 13-24 become 12, 24. Link ratios, which start at 12-24, stay as they are."""
+    ends: dict[int, int] = {}
+    step = 0
+    for column, cell in line.cells.items():
+        if match := _INTERVAL.fullmatch(cell.text):
+            start, end = int(match[1]), int(match[2])
+            if start <= 1 and end in (3, 6, 12):
+                ends[column] = step = end
+            elif ends.get(column - 1) == end - step and end - start in (step, step - 1):
+                ends[column] = end
+    if len(ends) < 2:
+        return line
+    ages = {column: line.cells[column]._replace(text=str(end)) for column, end in ends.items()}
+    return line._replace(cells=line.cells | ages, intervals=frozenset(ends))
 
 
 def headed_at(lines: list[Line], index: int, hints: Hints) -> Iterator[Block]:

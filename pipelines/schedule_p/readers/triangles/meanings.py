@@ -29,8 +29,7 @@ def meanings_of(every: Sequence[Figures], hints: Hints) -> list[Guess]:
     drop_workings(guesses)
     _test_loss_ratios(guesses)
     for guess in guesses:
-        if guess.measure in LOSSES and guess.incremental > guess.form_is_said and behaviour.levels_off(guess.figures):
-            doubt = f"{guess.place} is said to be incremental, but it rises and levels off as cumulative losses do"
+        if doubt := _doubt_of_increments(guess, hints):
             raise undecided(guess, doubt, [guess.setting(f"{form} {guess.measure}", guesses) for form in FORMS])
     if not any(guess.measure in LOSSES for guess in guesses):
         _ask_what_they_hold(guesses)
@@ -44,8 +43,8 @@ def _from_words(figures: Figures, hints: Hints) -> Guess:
     is_bare = not heading or "amount" in (labels.key_of(heading), hints.meaning_of(heading))
     context = [*figures.titles, sheet]
     label = heading or next(iter(figures.titles), "")
-    form = next((text for text in [heading, *figures.titles[:2], sheet] if _says_form(text)), "")
-    incremental = labels.is_incremental(form)
+    form = _form_text(figures)
+    incremental = labels.is_incremental(form) if form else figures.by_interval
     for text in [figures.address, figures.range, heading, *(context if is_bare else [])]:
         said_form, _, said = (hints.meaning_of(text) or "").rpartition(" ")
         if said == IGNORE:
@@ -78,8 +77,22 @@ def _from_words(figures: Figures, hints: Hints) -> Guess:
     return Guess(figures, label, reason=UNNAMED, incremental=incremental)
 
 
-def _says_form(text: str) -> bool:
-    return labels.is_incremental(text) or labels.is_cumulative(text)
+def _form_text(figures: Figures) -> str:
+    """The nearest text that says cumulative or incremental."""
+    texts = [figures.heading, *figures.titles[:2], (figures.sheet or "").rpartition("/")[2]]
+    return next((text for text in texts if labels.is_incremental(text) or labels.is_cumulative(text)), "")
+
+
+def _doubt_of_increments(guess: Guess, hints: Hints) -> str | None:
+    figures = guess.figures
+    if guess.measure not in LOSSES or not guess.incremental or guess.form_is_said:
+        return None
+    by_ages_alone = figures.by_interval and not hints.incremental and not _form_text(figures)
+    if by_ages_alone and not behaviour.falls_with_age(figures.entries):
+        return f"{guess.place} is headed by intervals, as increments are, but does not fall with age as they do"
+    if behaviour.levels_off(figures):
+        return f"{guess.place} is said to be incremental, but it rises and levels off as cumulative losses do"
+    return None
 
 
 def _test_alone(guess: Guess) -> None:

@@ -19,11 +19,15 @@ class Cell(NamedTuple):
 
 
 class Line(NamedTuple):
-    """A row's cells by column, or for a table on its side a column's by row. Text files give each line's `width`."""
+    """A row's cells by column, or for a table on its side a column's by row. Text files give each line's `width`.
+
+    `intervals` are the columns that were headed 0-12, 12-24 and so on. Their cells hold the later age.
+    """
 
     number: int
     cells: dict[int, Cell]
     width: int | None = None
+    intervals: frozenset[int] = frozenset()
 
     def text(self, column: int) -> str | None:
         return cell.text if (cell := self.cells.get(column)) else None
