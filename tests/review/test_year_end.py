@@ -185,6 +185,19 @@ def test_walker_and_littmann(review, long_file):
     assert segment["reasonable_range"][1] >= 200
 
 
+def test_without_a_benchmark_the_reasonable_range_tries_other_tails(review, long_file):
+    """Every year develops alike, so only the tail is in doubt. Bondy's repeats the last link ratio."""
+    book = long_file({"": {"paid": [[1000, 2000, 2400, 2520][:ages] for ages in (4, 3, 2, 1)]}}, 2020)
+    [segment] = review(book, *JSON).json["segments"]
+    assert segment["reasonable_range"][0] <= segment["unpaid"] < segment["reasonable_range"][1]
+    assert segment["reasonable_range"][1] == approx(4 * 2520 * 1.05 - (2520 + 2400 + 2000 + 1000))
+
+
+def test_a_range_with_nothing_to_vary_is_not_quoted(review, long_file):
+    book = long_file({"": {"paid": [[1000, 2000, 2000, 2000][:ages] for ages in (4, 3, 2, 1)]}}, 2020)
+    assert "Unpaid is 1,000. The triangles offer no other assumptions to test." in review(book).text
+
+
 def test_horowitz():
     """Exhibit 4, Tables 2 to 4, and Exhibits 5 and 6."""
     recast = np.array([432_240, 435_201, 436_938, 420_142, 407_135, 378_238, 333_522, 282_850, 223_988, 148_006.0])

@@ -66,7 +66,8 @@ def sensitivity_exhibit(part: Part, source: str) -> Exhibit:
         rows,
         note="Where another actuary's estimate could fall, which is not how far the outcome could. The alternatives "
         "are the volume-weighted averages of all, 5 and 3 years, the tail from the book alone and from the industry "
-        f"alone, and Cape Cod ratios on paid and reported losses, of all years and of the latest three. {FIXED}",
+        "alone (with no benchmark, Bondy's and the exponential curve's), and Cape Cod ratios on paid and reported "
+        f"losses, of all years and of the latest three. {FIXED}",
         sheet="Reasonable estimates",
     )
 

@@ -16,6 +16,7 @@ from schedule_p.review.tail_selection import by_whole_years
 # The averages and tails that another actuary might as well have selected.
 _AVERAGES = ("volume", "volume_5", "volume_3")
 _TAILS = ("benchmark", "own_experience")
+_TAILS_WITHOUT_BENCHMARK = ("own_experience", "bondy", "exponential")
 _RECENT_YEARS = 3
 
 
@@ -59,7 +60,8 @@ def _link_ratios(pattern: Pattern, pick: Callable[[Floats], Floats]) -> Floats:
 
 
 def _tail(pattern: Pattern, pick: Callable[[Floats], Floats]) -> float:
-    found = [each for name, each in pattern.tail.indications.items() if name in _TAILS]
+    names = _TAILS if "benchmark" in pattern.tail.indications else _TAILS_WITHOUT_BENCHMARK
+    found = [each for name, each in pattern.tail.indications.items() if name in names]
     tails = [
         pattern.tail.factor,
         *(each.tail for each in found),

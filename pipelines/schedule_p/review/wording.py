@@ -72,17 +72,17 @@ def ranges_of(part: Part) -> Iterator[str]:
     if (amount := total[name]) is None:
         return
     low, high = (amount + change for change in part.tested())
-    text = (
-        f"{'Unpaid' if name == 'unpaid' else 'IBNR'} is {amount:z,.0f}. Other reasonable assumptions give "
-        f"{low:z,.0f} to {high:z,.0f}"
+    placed = spread = ""
+    if outcomes and outcomes.at(95) - outcomes.at(5) >= 1e-6 * abs(amount):
+        shares = " to ".join(f"{100 * outcomes.share_below(end):.0f}" for end in (low, high))
+        placed = f", which is percentile {shares} of outcomes"
+        spread = f" The 90% range of outcomes is {outcomes.at(5):z,.0f} to {outcomes.at(95):z,.0f}."
+    others = (
+        f"Other reasonable assumptions give {low:z,.0f} to {high:z,.0f}{placed}."
+        if high - low > 1e-6 * abs(amount)
+        else "The triangles offer no other assumptions to test."
     )
-    if not outcomes or outcomes.at(95) - outcomes.at(5) < 1e-6 * abs(amount):
-        yield text + "."
-        return
-    yield (
-        f"{text}, which is percentile {100 * outcomes.share_below(low):.0f} to {100 * outcomes.share_below(high):.0f} "
-        f"of outcomes. The 90% range of outcomes is {outcomes.at(5):z,.0f} to {outcomes.at(95):z,.0f}."
-    )
+    yield f"{'Unpaid' if name == 'unpaid' else 'IBNR'} is {amount:z,.0f}. {others}{spread}"
 
 
 def change_of(part: Part) -> Iterator[str]:
