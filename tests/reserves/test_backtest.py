@@ -32,6 +32,22 @@ def cas_file(path, later=0):
     return path
 
 
+def test_working_in_batches_changes_no_estimate(tmp_path, monkeypatch):
+    files = [cas_file(tmp_path / "cas.csv")]
+    at_once = tables_of(tmp_path / "at once", files)
+    queries = (
+        "select predicted, actual from reserve_backtest order by company_code, method",
+        "select percentiles[5], percentiles[95] from reserve_backtest where method = 'recommended' order by all",
+        "select unpaid, unpaid_high from reserve_estimates where unpaid_high is not null order by all",
+    )
+    expected = [np.array(at_once.rows(query), dtype=float) for query in queries]
+    monkeypatch.setattr("schedule_p.tables.statement_books._BOOKS_AT_ONCE", 15)
+    in_batches = tables_of(tmp_path / "in batches", files)
+    for query, rows in zip(queries, expected, strict=True):
+        assert len(rows) >= 40
+        np.testing.assert_allclose(np.array(in_batches.rows(query), dtype=float), rows, rtol=1e-9)
+
+
 def test_changing_every_amount_after_the_valuation_changes_no_prediction(tmp_path):
     plain, altered = (
         tables_of(tmp_path / str(later), [cas_file(tmp_path / f"{later}.csv", later)]) for later in (0, 7)

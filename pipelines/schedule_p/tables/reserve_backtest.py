@@ -13,7 +13,7 @@ from schedule_p.methods.books import Books, Patterns, RangeFit, estimate, indust
 from schedule_p.methods.link_ratios import Floats, average_link_ratios
 from schedule_p.methods.stochastic import lognormal_percentiles, mack, odp_bootstrap
 from schedule_p.settings import Settings
-from schedule_p.tables.statement_books import READS, books_of, range_fits
+from schedule_p.tables.statement_books import READS, StatementBooks, books_of, in_batches, range_fits
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of
 
 _GRAIN = ("valuation_year", "company_code", "line", "method")
@@ -56,17 +56,24 @@ def _valued_at(db: duckdb.DuckDBPyConnection, year: int) -> Iterator[pa.Table]:
     keys = keys.filter(np.isfinite(statement.books.latest("paid")[keys["book"].to_numpy()]).all(axis=-1))
     if not len(keys):
         return
+    patterns, fits = industry_patterns(statement.books), range_fits(db, year)
+    for batch in in_batches(np.arange(len(keys))):
+        yield from _predictions(statement, keys.take(batch), patterns, fits)
+
+
+def _predictions(
+    statement: StatementBooks, keys: pa.Table, patterns: Patterns, fits: dict[str, RangeFit]
+) -> Iterator[pa.Table]:
     chosen = keys["book"].to_numpy()
     books, premium = statement.books.take(chosen), statement.filed_premium[chosen]
     paid = books.latest("paid").sum(axis=-1)
     is_case = (premium > 0).all(axis=-1) & (premium.sum(axis=-1) >= _LEAST_PREMIUM) & (paid >= _LEAST_PAID)
-    patterns = industry_patterns(statement.books)
-    found = _recommended(books, patterns, range_fits(db, year)) | _standard(books, patterns) | _stochastic(books)
+    found = _recommended(books, patterns, fits) | _standard(books, patterns) | _stochastic(books)
     for method, (unpaid, percentiles) in found.items():
         yield rows_of(
             keys,
             _SCHEMA,
-            valuation_year=year,
+            valuation_year=statement.year,
             method=method,
             is_case=pa.array(is_case),
             predicted=numbers(paid + unpaid),

@@ -13,7 +13,15 @@ from schedule_p.methods.link_ratios import Floats
 from schedule_p.methods.recommended import benchmark
 from schedule_p.methods.triangles import Triangles
 from schedule_p.settings import Settings
-from schedule_p.tables.statement_books import AGES, READS, StatementBooks, books_of, range_fits, statement_years
+from schedule_p.tables.statement_books import (
+    AGES,
+    READS,
+    StatementBooks,
+    books_of,
+    in_batches,
+    range_fits,
+    statement_years,
+)
 from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of
 
 _GRAIN = ("company_code", "line", "statement_year")
@@ -28,7 +36,6 @@ _TOTALS = f"""
 select list_position({list(MEASURES)}, measure) - 1 as measure, {_PLACE}, $1 - accident_year as year, amount
 from industry_triangles {_WHERE} and measure in {MEASURES}"""
 _TAILS = f"select {_PLACE}, tail from benchmark_tails {_WHERE} and measure = 'paid'"
-_BOOKS_AT_ONCE = 5000
 
 
 @computed(
@@ -54,8 +61,7 @@ def _estimates(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Iter
     ages = np.where(np.isfinite(patterns.paid_share["paid"]), np.arange(1, AGES + 1), 0).max(axis=-1)[books.line]
     has_losses = (np.abs(np.fmax(books.latest("paid"), books.latest("incurred"))) > 0).any(axis=-1)
     for count in np.unique(ages[has_losses & (ages > 0)]).tolist():
-        alike = np.flatnonzero(has_losses & (ages == count))
-        for chosen in np.array_split(alike, len(alike) // _BOOKS_AT_ONCE + 1):
+        for chosen in in_batches(np.flatnonzero(has_losses & (ages == count))):
             own = books.take(chosen, count)
             found = _with_range(own, patterns, _tails(own, patterns, totals, tails[:, count - 1]), fit)
             columns = {name: numbers(amounts) for name, amounts in found.items()}

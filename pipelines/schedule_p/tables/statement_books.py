@@ -12,6 +12,7 @@ from schedule_p.methods.link_ratios import Floats, as_floats
 
 AGES = 10
 READS = ("statement_books",)
+_BOOKS_AT_ONCE = 5000
 # Statements that have an accident year of their own. The CAS database's later ones hold only old years in run-off.
 _YEARS = "select distinct statement_year from statement_books where accident_year = statement_year order by all"
 
@@ -56,6 +57,11 @@ def books_of(db: duckdb.DuckDBPyConnection, year: int) -> StatementBooks | None:
     company = keys["company_code"].combine_chunks().dictionary_encode().indices.to_numpy()
     premium, filed = (placed(as_floats(rows[name].to_numpy())) for name in ("premium", "filed_premium"))
     return StatementBooks(year, keys, lines.tolist(), company, Books(triangles, premium, line), filed)
+
+
+def in_batches(books: np.ndarray) -> list[np.ndarray]:
+    """Few enough at a time that the working arrays stay small, however many companies there are."""
+    return np.array_split(books, len(books) // _BOOKS_AT_ONCE + 1)
 
 
 def range_fits(db: duckdb.DuckDBPyConnection, year: int) -> dict[str, RangeFit]:
