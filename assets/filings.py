@@ -7,7 +7,7 @@ import dagster as dg
 from schedule_p.engine.table import FILED
 from schedule_p.engine.versions import READER_SECTIONS, code_digest, digest, settings_version
 from schedule_p.tables.catalog import catalog
-from schedule_p.warehouse.plan import DEFAULT_INPUT
+from schedule_p.warehouse.plan import USES_PUBLIC_DATA
 
 from .resource import Warehouse
 
@@ -55,7 +55,7 @@ def filings(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.Mater
         for name, reason in [*run.plan.ignored, *passed_over]:
             context.log.warning(f"Passed over {name}: {reason}.")
         if not run.request.public and all(file.source.public for file in files):
-            context.log.info(f"No filings in {DEFAULT_INPUT}, so this run uses the public CAS Loss Reserve Database.")
+            context.log.info(USES_PUBLIC_DATA)
         new = sum(file.is_new for file in files)
         context.log.info(f"Read {new:,} new or changed of {len(files):,} files")
         return dg.MaterializeResult(

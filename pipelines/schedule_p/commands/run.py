@@ -9,7 +9,7 @@ from schedule_p.commands.summary import summary
 from schedule_p.engine.disk import remove
 from schedule_p.terminal import progress
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.plan import DEFAULT_INPUT, Request
+from schedule_p.warehouse.plan import USES_PUBLIC_DATA, Request
 from schedule_p.warehouse.run import open_run
 
 
@@ -27,7 +27,7 @@ def build(request: Request, dagster_home: str | None = None) -> None:
         # With no instance to tell, an unchanged warehouse needs no Dagster.
         if run.is_unchanged and not dagster_home:
             if not request.public and not run.before.has_own_files:
-                progress(f"No filings in {DEFAULT_INPUT}, so this run uses the public CAS Loss Reserve Database.")
+                progress(USES_PUBLIC_DATA)
             for name, reason in run.plan.ignored:
                 progress(f"Passed over {name}: {reason}.")
             progress(f"Nothing has changed since run {run.before.next_run_id - 1}; the warehouse is up to date.")

@@ -110,7 +110,7 @@ def estimate(books: Books, patterns: Patterns, tails: dict[str, Floats] | None =
     at = {name: reserves.position(books.triangles[name], factors[name], books.latest_age) for name in MEASURES}
     found = credibility.recommend(at, books.premium)
     counts = reserves.methods_that_count(at["paid"], at["reported"], found.methods)
-    counted = np.stack([np.where(counts[name], each, np.nan) for name, each in found.methods.items()])
+    counted = reserves.counted(found.methods, counts)
     return Estimate(found.ultimate, at["paid"].losses, factors["paid"], blends["paid"].dispersion, counted)
 
 

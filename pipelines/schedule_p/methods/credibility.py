@@ -107,7 +107,7 @@ def recommend(
 
 def median_weights(methods: Mapping[str, Floats], counts: Mapping[str, np.ndarray]) -> dict[str, Floats]:
     """The weights that make a weighted mean the median of the methods that count."""
-    amounts = np.stack([np.where(counts[name], each, np.nan) for name, each in methods.items()])
+    amounts = reserves.counted(methods, counts)
     rank, count = amounts.argsort(axis=0, kind="stable").argsort(axis=0), np.isfinite(amounts).sum(axis=0)
     shares = ((rank == (count - 1) // 2) * 0.5 + (rank == count // 2) * 0.5) * (count > 0)
     return dict(zip(methods, shares, strict=True))

@@ -14,6 +14,7 @@ from schedule_p.methods.link_ratios import Floats, as_floats, divide
 
 TERMS = ("common", "process", "disagreement")
 PERCENTILES = np.arange(1, 100)
+SHARES = PERCENTILES / 100
 # Unpaid is taken as at least this share of paid, so that it has a logarithm.
 LEAST_UNPAID_SHARE = 0.01
 LEAST_BOOKS = 30
@@ -92,6 +93,6 @@ def total_percentiles(percentiles: Floats, correlation: float, shares: ArrayLike
     random = np.random.default_rng(0)
     half = np.sqrt(correlation) * random.standard_normal(_DRAWS // 2)
     half = half + np.sqrt(1 - correlation) * random.standard_normal((len(percentiles), _DRAWS // 2))
-    scores = normal_quantile(PERCENTILES / 100)
+    scores = normal_quantile(SHARES)
     draws = [np.interp(np.append(row, -row), scores, own) for row, own in zip(half, percentiles, strict=True)]
     return np.quantile(np.sum(draws, axis=0), as_floats(shares))

@@ -100,6 +100,11 @@ def methods_that_count(
     return counts
 
 
+def counted(methods: Mapping[str, Floats], counts: Mapping[str, NDArray[np.bool_]]) -> Floats:
+    """The ultimates [method, ..., accident_year], blank where a method does not count."""
+    return np.stack([np.where(counts[name], each, np.nan) for name, each in methods.items()])
+
+
 def weighted(estimates: Mapping[str, Floats], weights: Mapping[str, ArrayLike]) -> Floats:
     """The weighted mean of the methods that give an estimate. A method that is not named has no weight."""
     amounts = np.stack(list(estimates.values()))

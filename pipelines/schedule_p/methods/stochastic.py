@@ -16,6 +16,7 @@ from schedule_p.methods.link_ratios import (
     increments,
 )
 from schedule_p.methods.ranges import normal_quantile
+from schedule_p.methods.reserves import age_to_ultimate
 
 _CELLS_AT_ONCE = 2_000_000
 _NO_LOSSES = "no_data", "The triangle has no losses."
@@ -73,8 +74,7 @@ class _ChainLadder:
         self.stands_in = (~(ratios > 0)[..., None, :] & self.ahead & (self.latest != 0)[..., None]).any(axis=(-2, -1))
         self.is_empty = np.asarray(~(np.abs(cells) > 0).any(axis=(-2, -1)))
         # The share of the last age's amount that each age has reached.
-        rest = np.cumprod(self.ratios[..., ::-1], axis=-1)[..., ::-1]
-        self.reached = 1 / np.concatenate([rest, np.ones((*rest.shape[:-1], 1))], axis=-1)
+        self.reached = 1 / age_to_ultimate(self.ratios, np.ones(self.ratios.shape[:-1]))
         self.ultimate = self.latest / np.take_along_axis(self.reached, self.latest_age, axis=-1)
         self.fitted = self.ultimate[..., None] * self.reached[..., None, :]
 

@@ -60,9 +60,10 @@ def diagnostics_of(review: SegmentReview) -> dict[str, Floats]:
 def shifts_in(segment: Segment) -> Iterator[str]:
     """A sentence for each shift that may distort a method."""
     ratios = ratios_of(segment, np.full((len(segment.years), 1), np.nan))
-    paid_severity = divide(segment.triangle("paid"), _counts(segment)[1])
+    count, closed, _ = _counts(segment)
+    paid_severity = divide(segment.triangle("paid"), closed)
     if np.isnan(paid_severity).all():
-        paid_severity = divide(segment.triangle("paid"), _counts(segment)[0])
+        paid_severity = divide(segment.triangle("paid"), count)
     ratios["case_adequacy"] = divide(ratios["average_case"], paid_severity)
     shift = {name: _shift(segment, ratios[name], least) for name, least in _LEAST_SHIFT.items()}
     if closing := shift["closure_rate"]:

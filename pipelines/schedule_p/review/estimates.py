@@ -1,6 +1,7 @@
 """Review one segment: its patterns, each method's ultimates, and the selected ones."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class SegmentReview:
     alae: Estimates | None
     notes: list[str]
 
-    @property
+    @cached_property
     def at(self) -> dict[str, reserves.Position]:
         return positions(self.segment, self.patterns)
 

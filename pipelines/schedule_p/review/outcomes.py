@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedule_p.methods import ranges
+from schedule_p.methods import ranges, reserves
 from schedule_p.methods.books import DATA_SETS, Estimate
 from schedule_p.methods.link_ratios import Floats, divide
 from schedule_p.methods.stochastic import Reserve, lognormal_percentiles, mack, odp_bootstrap
@@ -17,7 +17,6 @@ SHOWN = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 # A test holds each to the back-test.
 MEASURED_COVER = {"mack": 0.67, "odp_bootstrap": 0.72}
 MEASURED_CORRELATION = 0.12
-_SHARES = ranges.PERCENTILES / 100
 _LEFT_OUT = "The tail past the last age, and changes in the business unlike any in the past, are not tested by it."
 
 
@@ -35,7 +34,7 @@ class Outcomes:
 
     def share_below(self, unpaid: float) -> float:
         """From 1% to 99%."""
-        return float(np.interp(unpaid, self.total, _SHARES))
+        return float(np.interp(unpaid, self.total, ranges.SHARES))
 
 
 def stochastic_methods(review: SegmentReview) -> dict[tuple[str, str], Reserve]:
@@ -59,12 +58,12 @@ def _calibrated(review: SegmentReview, paid: Floats) -> Outcomes | None:
     data_set = next(name for name, needs in DATA_SETS.items() if held >= set(needs))
     if not blend or not industry or not (fit := industry.range_fits.get(data_set)):
         return None
-    counted = np.stack([np.where(loss.counts[name], each, np.nan) for name, each in loss.methods.items()])
+    counted = reserves.counted(loss.methods, loss.counts)
     found = Estimate(loss.selected, paid, review.patterns["paid"].to_ultimate, blend.dispersion, counted)
     unpaid, terms = found.unpaid_and_terms()
-    total = ranges.unpaid_percentiles(unpaid, np.nansum(paid), ranges.scale_of(terms, fit.total), _SHARES)
+    total = ranges.unpaid_percentiles(unpaid, np.nansum(paid), ranges.scale_of(terms, fit.total), ranges.SHARES)
     unpaid, terms = found.unpaid_and_terms(by_year=True)
-    by_year = ranges.unpaid_percentiles(unpaid, paid, ranges.scale_of(terms, fit.by_year), _SHARES)
+    by_year = ranges.unpaid_percentiles(unpaid, paid, ranges.scale_of(terms, fit.by_year), ranges.SHARES)
     basis = f"The range is fitted to the errors that the recommended estimate made on {fit.books:,} books. "
     if review.chosen.selects:
         basis += "It is centred on your selections, which those errors do not test. "
@@ -88,12 +87,12 @@ def _by_mack(review: SegmentReview, paid: Floats, standard: dict[tuple[str, str]
     counts = np.array(list(review.loss.counts.values()))
     errors = np.sqrt(errors**2 + np.nan_to_num(divide((apart**2).sum(axis=0), counts.sum(axis=0))))
     error = np.sqrt(error**2 + (apart.sum(axis=1) ** 2).sum() / counts.any(axis=1).sum().clip(1))
-    total = lognormal_percentiles(np.asarray(np.nansum(unpaid)), np.asarray(error), _SHARES)
+    total = lognormal_percentiles(np.asarray(np.nansum(unpaid)), np.asarray(error), ranges.SHARES)
     basis = (
         f"The range is Mack's on {measure} losses, widened by how far the methods disagree. Expect it to be too "
         f"narrow: on the public data, his 90% range held {MEASURED_COVER['mack']:.0%} of outcomes. {_LEFT_OUT}"
     )
-    return Outcomes(total, _by_year(review, lognormal_percentiles(unpaid, errors, _SHARES)), basis)
+    return Outcomes(total, _by_year(review, lognormal_percentiles(unpaid, errors, ranges.SHARES)), basis)
 
 
 def _by_year(review: SegmentReview, percentiles: Floats) -> dict[int, Floats]:
@@ -111,7 +110,7 @@ def added_outcomes(parts: Sequence[Outcomes | None]) -> Outcomes | None:
     correlation = float(np.mean(measured)) if measured else MEASURED_CORRELATION
 
     def joined(percentiles: list[Floats]) -> Floats:
-        return ranges.total_percentiles(np.stack(percentiles), correlation, _SHARES)
+        return ranges.total_percentiles(np.stack(percentiles), correlation, ranges.SHARES)
 
     years = sorted({year for part in given for year in part.by_year})
     by_year = {year: joined([part.by_year[year] for part in given if year in part.by_year]) for year in years}

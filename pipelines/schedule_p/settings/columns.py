@@ -48,16 +48,16 @@ def _line(value: str) -> str:
     return value.upper()
 
 
-def _by_folded_label(mapping: dict[str, _T]) -> dict[str, _T]:
+def by_folded_label(mapping: dict[str, _T], *, verb: str = "mapped") -> dict[str, _T]:
     result: dict[str, _T] = {}
     for label, target in mapping.items():
         if result.setdefault(folded(label), target) != target:
-            raise ValueError(f"{label!r} is mapped twice; letter case and spacing do not count")
+            raise ValueError(f"{label!r} is {verb} twice; letter case and spacing do not count")
     return result
 
 
-_Headers = Annotated[dict[str, Annotated[str, PlainValidator(_target)]], AfterValidator(_by_folded_label)]
-_Lines = Annotated[dict[str, Annotated[str, AfterValidator(_line)]], AfterValidator(_by_folded_label)]
+_Headers = Annotated[dict[str, Annotated[str, PlainValidator(_target)]], AfterValidator(by_folded_label)]
+_Lines = Annotated[dict[str, Annotated[str, AfterValidator(_line)]], AfterValidator(by_folded_label)]
 
 
 class YearRange(Section):

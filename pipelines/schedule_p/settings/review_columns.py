@@ -1,10 +1,11 @@
 """The `[review.columns]` table of the settings file: what a header, title or sheet name of the user's stands for."""
 
+from functools import partial
 from typing import Annotated
 
 from pydantic import AfterValidator
 
-from schedule_p.settings.columns import IGNORE, folded
+from schedule_p.settings.columns import IGNORE, by_folded_label, folded
 
 MEASURES = ("paid", "reported", "incurred", "case_reserves", "alae")
 COUNTS = ("reported_count", "closed_count", "closed_with_payment_count", "open_count")
@@ -28,12 +29,6 @@ def _meaning(written: str) -> str:
     )
 
 
-def _by_folded_label(meanings: dict[str, str]) -> dict[str, str]:
-    result: dict[str, str] = {}
-    for label, meaning in meanings.items():
-        if result.setdefault(folded(label), meaning) != meaning:
-            raise ValueError(f"{label!r} is given twice; letter case and spacing do not count")
-    return result
-
-
-ReviewColumns = Annotated[dict[str, Annotated[str, AfterValidator(_meaning)]], AfterValidator(_by_folded_label)]
+ReviewColumns = Annotated[
+    dict[str, Annotated[str, AfterValidator(_meaning)]], AfterValidator(partial(by_folded_label, verb="given"))
+]

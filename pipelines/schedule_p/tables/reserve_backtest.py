@@ -25,7 +25,6 @@ _SCHEMA = pa.schema(
 _OUTCOMES = pa.schema({"company_code": pa.string(), "line": pa.string(), "actual": pa.float64()})
 _LEAST_PREMIUM, _LEAST_PAID = 10_000, 1_000
 _DRAWS = 500
-_SHARES = ranges.PERCENTILES / 100
 
 # A method's total unpaid to 120 months, and its percentiles [book, 99] if it has any.
 Prediction = tuple[Floats, Floats | None]
@@ -88,7 +87,7 @@ def _recommended(books: Books, patterns: Patterns, fits: dict[str, RangeFit]) ->
         result = estimate(books.holding(data_set), patterns)
         unpaid, terms = result.unpaid_and_terms()
         scale = ranges.scale_of(terms, fits[data_set].total) if fits else np.nan
-        found[method] = unpaid, ranges.unpaid_percentiles(unpaid, result.paid.sum(axis=-1), scale, _SHARES)
+        found[method] = unpaid, ranges.unpaid_percentiles(unpaid, result.paid.sum(axis=-1), scale, ranges.SHARES)
     return found
 
 
@@ -125,7 +124,7 @@ def _stochastic(books: Books) -> dict[str, Prediction]:
     unpaid = np.nan_to_num(by_mack.unpaid)
     least = ranges.at_least(unpaid, books.latest("paid").sum(axis=-1))
     return {
-        "mack": (unpaid, lognormal_percentiles(least, by_mack.standard_error, _SHARES)),
+        "mack": (unpaid, lognormal_percentiles(least, by_mack.standard_error, ranges.SHARES)),
         "odp_bootstrap": (unpaid, drawn.percentiles(ranges.PERCENTILES)),
     }
 

@@ -12,6 +12,7 @@ from schedule_p.readers.files.sources import Found, Source, find_sources, list_f
 from schedule_p.settings import Settings
 
 DEFAULT_INPUT = Path("data_raw")
+USES_PUBLIC_DATA = f"No filings in {DEFAULT_INPUT}, so this run uses the public CAS Loss Reserve Database."
 DEFAULT_OUTPUT = Path("warehouse")
 
 

@@ -96,7 +96,7 @@ class _Reader:
         titles = [found for line in lines if (found := _title(line))]
         if titles:
             self._layout = PageLayout(is_text=False)
-            if not titles[0].part and not any(title.part for title in titles):
+            if not any(title.part for title in titles):
                 return []
         elif self._with_amounts[-1:] != [page.number - 1]:
             return []

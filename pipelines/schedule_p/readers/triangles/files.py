@@ -1,6 +1,5 @@
 """Read a file of the user's triangles, and say what was taken as what."""
 
-import hashlib
 import re
 from collections.abc import Iterator, Sequence
 from itertools import groupby
@@ -10,6 +9,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.grid import Grid, Log
 from schedule_p.readers.files.grids import whole
+from schedule_p.readers.files.sources import sha256_of
 from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.amounts import figures_of
 from schedule_p.readers.triangles.blocks import find_blocks
@@ -81,8 +81,6 @@ def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) 
         log.note(None, "the segments are views of the same business, so they are not added up")
     taken = [_taken(guess, valuation) for guess in guesses if guess.measure]
     passed_over = [guess.figures.passed_over(guess.label, guess.reason) for guess in guesses if not guess.measure]
-    with path.open("rb") as stream:
-        sha256 = hashlib.file_digest(stream, "sha256").hexdigest()
     return Book(
         re.sub(r"(?i)(?<=.)(\.(csv|tsv|txt|xls[xm]?|parquet|zip|gz))+$", "", path.name),
         path.name,
@@ -90,7 +88,7 @@ def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) 
         parts,
         combined,
         [note[0].upper() + note[1:] + "." for note in log.notes],
-        sha256,
+        sha256_of(path),
         calendar=calendar,
         left_out=left_out,
         adds_up=adds_up,

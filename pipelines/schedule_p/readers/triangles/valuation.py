@@ -39,13 +39,11 @@ def valuation_of(segments: Sequence[Gathered], as_of: int | None, log: Log) -> i
     last_start = max(starts)
     newest = {(entry.end or 0) - entry.start for entry in entries if entry.start == last_start}
     if len(starts) > 1 and len(newest) > 1 and {min(ages), max(ages)} <= newest:
-        year = max(starts) // 12
+        year = last_start // 12
         log.note(None, f"every accident year runs to the last age, so the review is as at {year}; --as-of moves it")
-        return max((max(starts) + age for age in newest if max(starts) + age <= 12 * (year + 1)), default=last)
-    if last > 12 * (max(starts) // 12 + 1):
-        log.note(
-            None, f"the losses are valued in {(last - 1) // 12}, but the last accident year is {max(starts) // 12}"
-        )
+        return max((last_start + age for age in newest if last_start + age <= 12 * (year + 1)), default=last)
+    if last > 12 * (last_start // 12 + 1):
+        log.note(None, f"the losses are valued in {(last - 1) // 12}, but the last accident year is {last_start // 12}")
     return last
 
 
