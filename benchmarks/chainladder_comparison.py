@@ -17,8 +17,8 @@ from pathlib import Path
 import chainladder_job
 import numpy as np
 
-from schedule_p.methods.fitting import LEAST_DEVELOPMENT
-from schedule_p.methods.tail import LARGEST_TAIL
+from schedule_p.methods.tails.fitting import LEAST_DEVELOPMENT
+from schedule_p.methods.tails.tail import LARGEST_TAIL
 from schedule_p.readers.files.sources import public_source
 
 CHAINLADDER_LEAST_DEVELOPMENT = 0.00001

@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from schedule_p.errors import InputError
-from schedule_p.methods.link_ratios import average_link_ratios
+from schedule_p.methods.triangles.link_ratios import average_link_ratios
 from schedule_p.readers.triangles.book import Book, Segment
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.readers.triangles.reading import Hints

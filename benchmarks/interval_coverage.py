@@ -10,7 +10,7 @@ from statistics import NormalDist
 import numpy as np
 from tabulate import tabulate
 
-from schedule_p.methods.bootstrap import percentile_interval
+from schedule_p.methods.factors.bootstrap import percentile_interval
 from schedule_p.settings.interval import IntervalSettings
 
 _MEDIAN_LOSS_RATIO = 0.65

@@ -13,12 +13,12 @@ from pathlib import Path
 import numpy as np
 from tabulate import tabulate
 
-from schedule_p.methods.link_ratios import average_link_ratios
+from schedule_p.methods.triangles.link_ratios import average_link_ratios
 from schedule_p.readers.triangles.book import as_at
 from schedule_p.readers.triangles.files import read_book
-from schedule_p.review.estimates import review_segment
+from schedule_p.review.analysis.estimates import review_segment
+from schedule_p.review.analysis.selections import chosen_for
 from schedule_p.review.industry import TABLES, Industry, industry_of
-from schedule_p.review.selections import chosen_for
 from schedule_p.settings import Settings
 from schedule_p.warehouse.public import public_tables
 

@@ -11,7 +11,7 @@ from chainladder_job import read_triangles
 from scipy.optimize import least_squares
 
 from schedule_p import tails
-from schedule_p.methods.fitting import upward
+from schedule_p.methods.tails.fitting import upward
 from schedule_p.readers.files.sources import public_source
 
 PERIOD = np.arange(9)

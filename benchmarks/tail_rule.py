@@ -8,8 +8,8 @@ from itertools import product
 import duckdb
 import numpy as np
 
-from schedule_p.methods.backtest import HORIZON_MONTHS, joined, score
-from schedule_p.methods.recommended import WEIGHING, Weighing, weigh
+from schedule_p.methods.tails.backtest import HORIZON_MONTHS, joined, score
+from schedule_p.methods.tails.recommended import WEIGHING, Weighing, weigh
 from schedule_p.tables.catalog import catalog
 from schedule_p.tables.tail_backtest import cases_by_line
 from schedule_p.warehouse.public import public_tables

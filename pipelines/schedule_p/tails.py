@@ -5,11 +5,17 @@ ratios are shaped [..., age] and start at 12-24 months. None and NaN are blanks,
 returns a `Tail`. Awkward data gives a refusal with a reason; only a wrong argument raises, as a ValueError.
 """
 
-from schedule_p.methods.algebraic import equalizing, industry_booked, ncci, sherman_boor
-from schedule_p.methods.bondy import bondy, bondy_doubled, bondy_fully_generalized, bondy_generalized, bondy_squared
 from schedule_p.methods.choices import AVERAGES, METHODS
-from schedule_p.methods.curves import exponential, inverse_power, inverse_power_lag, power_curve, weibull
-from schedule_p.methods.given_tails import (
+from schedule_p.methods.tails.algebraic import equalizing, industry_booked, ncci, sherman_boor
+from schedule_p.methods.tails.bondy import (
+    bondy,
+    bondy_doubled,
+    bondy_fully_generalized,
+    bondy_generalized,
+    bondy_squared,
+)
+from schedule_p.methods.tails.curves import exponential, inverse_power, inverse_power_lag, power_curve, weibull
+from schedule_p.methods.tails.given_tails import (
     benchmark_case_adjusted,
     benchmark_direct,
     benchmark_matched,
@@ -18,15 +24,15 @@ from schedule_p.methods.given_tails import (
     maximum_possible_loss,
     restated_history,
 )
-from schedule_p.methods.hoerl import hoerl
-from schedule_p.methods.indications import indications
-from schedule_p.methods.lifetime_tails import mueller, shane_morelli
-from schedule_p.methods.link_ratios import average_link_ratios, link_ratios
-from schedule_p.methods.payment_decay import mcclenahan, skurnick
-from schedule_p.methods.pipia import pipia_weibull
-from schedule_p.methods.recommended import benchmark
-from schedule_p.methods.tail import Tail
-from schedule_p.methods.triangles import Triangles
+from schedule_p.methods.tails.hoerl import hoerl
+from schedule_p.methods.tails.indications import indications
+from schedule_p.methods.tails.lifetime_tails import mueller, shane_morelli
+from schedule_p.methods.tails.payment_decay import mcclenahan, skurnick
+from schedule_p.methods.tails.pipia import pipia_weibull
+from schedule_p.methods.tails.recommended import benchmark
+from schedule_p.methods.tails.tail import Tail
+from schedule_p.methods.triangles.link_ratios import average_link_ratios, link_ratios
+from schedule_p.methods.triangles.totals import Triangles
 
 __all__ = [
     "AVERAGES",

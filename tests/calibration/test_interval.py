@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from interval_coverage import Market, coverage, simulate
 from warehouses import SAMPLE, tables_of
 
-from schedule_p.methods.bootstrap import percentile_interval, resampled_percentiles
+from schedule_p.methods.factors.bootstrap import percentile_interval, resampled_percentiles
 from schedule_p.settings.interval import IntervalSettings
 
 INTERVALS = "select lob, prf_low, prf_high from premium_risk_factors where study = ? and points > 0 order by lob"

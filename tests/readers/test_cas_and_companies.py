@@ -2,8 +2,8 @@ import polars as pl
 import pytest
 
 from schedule_p.readers.files.sources import public_source
-from schedule_p.readers.statements import cas
 from schedule_p.readers.statements.ingest import read_source
+from schedule_p.readers.statements.tables import cas
 from schedule_p.settings import Settings
 from schedule_p.settings.public import RELABELLED
 

@@ -6,7 +6,7 @@ import pytest
 
 from schedule_p.lines import LINE_NAMES
 from schedule_p.readers.files import limits
-from schedule_p.readers.statements.labels import BadLabel, parse_line
+from schedule_p.readers.labels.labels import BadLabel, parse_line
 
 KEYS = "company_code,statement_year,line,part,accident_year"
 PART_1 = f"{KEYS},3,28,34\n"

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from warehouses import DATA, tables_of
 
-from schedule_p.methods import credibility, ranges, reserves
+from schedule_p.methods.reserving import credibility, ranges, reserves
 
 
 def cas_file(path, later=0):

@@ -12,7 +12,7 @@ from pytest import approx
 from warehouses import DATA, query
 
 from schedule_p import cli
-from schedule_p.methods import reserves
+from schedule_p.methods.reserving import reserves
 from schedule_p.review.company import company_book
 
 WIDE = DATA / "review" / "line-b-wide.csv"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from paper_figures import Example
 
-from schedule_p.methods import reserves
+from schedule_p.methods.reserving import reserves
 
 MEASURES = {"paid": "Paid", "incurred": "Reported"}
 ULTIMATES = "Ultimates by method"

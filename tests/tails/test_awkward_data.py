@@ -6,8 +6,8 @@ import pytest
 from paper_figures import Example
 
 from schedule_p import tails
-from schedule_p.methods.indications import _METHODS
-from schedule_p.methods.link_ratios import as_triangle
+from schedule_p.methods.tails.indications import _METHODS
+from schedule_p.methods.triangles.link_ratios import as_triangle
 
 CURVES = [
     tails.exponential,

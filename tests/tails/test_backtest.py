@@ -6,7 +6,7 @@ import pytest
 import tail_rule
 
 from schedule_p import tails
-from schedule_p.methods.recommended import WEIGHING
+from schedule_p.methods.tails.recommended import WEIGHING
 from schedule_p.tables.catalog import catalog
 
 PREDICTIONS = (

@@ -3,7 +3,7 @@ import pytest
 from paper_figures import Example
 
 from schedule_p.methods.choices import AVERAGES
-from schedule_p.methods.link_ratios import as_triangle, average_link_ratios, increments, link_ratios
+from schedule_p.methods.triangles.link_ratios import as_triangle, average_link_ratios, increments, link_ratios
 
 PRINTED_NAMES = {
     "middle_3_of_5": "excluding_high_low_5",

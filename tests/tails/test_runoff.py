@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from schedule_p import tails
-from schedule_p.methods.runoff import tail_link_ratios
+from schedule_p.methods.tails.runoff import tail_link_ratios
 
 
 @pytest.mark.parametrize("tail", [0.97, 1.0, 1.04, 1.6])

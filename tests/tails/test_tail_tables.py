@@ -9,7 +9,7 @@ from warehouses import tables_of
 
 from schedule_p import tails
 from schedule_p.errors import InputError
-from schedule_p.methods.consensus import consensus, median_of_methods
+from schedule_p.methods.tails.consensus import consensus, median_of_methods
 from schedule_p.tables.catalog import catalog, published_tables
 
 PAPER = Example("tail-comparison")

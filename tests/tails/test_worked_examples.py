@@ -6,8 +6,8 @@ from paper_figures import Example
 from scipy.optimize import minimize_scalar
 
 from schedule_p import tails
-from schedule_p.methods.hoerl import fit_runoff
-from schedule_p.methods.link_ratios import as_triangle, increments
+from schedule_p.methods.tails.hoerl import fit_runoff
+from schedule_p.methods.triangles.link_ratios import as_triangle, increments
 
 
 def simple_ratios(example):

@@ -12,8 +12,8 @@ from schedule_p.engine.parsing import ParsedFile, parse_each
 from schedule_p.engine.workspace import Workspace
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.sources import Source, find_sources
-from schedule_p.readers.statements.completeness import find_missing_columns
 from schedule_p.readers.statements.reading import Reading
+from schedule_p.readers.statements.tables.completeness import find_missing_columns
 from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings
 from schedule_p.tables.catalog import catalog

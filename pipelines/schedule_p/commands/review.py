@@ -36,10 +36,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def main(args: argparse.Namespace) -> int:
     from schedule_p.layout.saving import save_document
     from schedule_p.readers.triangles.reading import Hints
-    from schedule_p.review.as_json import review_json
-    from schedule_p.review.document import review_document
+    from schedule_p.review.output.as_json import review_json
+    from schedule_p.review.output.document import review_document
+    from schedule_p.review.output.summary import summary
     from schedule_p.review.request import FOLDER, Request, requested_review
-    from schedule_p.review.summary import summary
     from schedule_p.settings.file import settings_path
     from schedule_p.terminal import printable
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Column, Mark, Row
-from schedule_p.methods.tail import Verdict
+from schedule_p.methods.tails.tail import Verdict
 
 FEW_POINTS = Mark("few_points", "†", "Too few points to rely on: fewer than five are expected beyond the percentile.")
 POINTS = Column("points", "Points", Format.AMOUNT)

@@ -8,8 +8,8 @@ import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, model_validator
 
 from schedule_p.errors import InputError, Problem
-from schedule_p.methods.interpolation import Curve, curve_of
-from schedule_p.methods.link_ratios import Floats, as_floats
+from schedule_p.methods.triangles.interpolation import Curve, curve_of
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.settings.columns import folded
 
 Ratios = dict[str, list[Annotated[float, Field(gt=0)]]]

@@ -10,15 +10,15 @@ import duckdb
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.layout.saving import file_name
-from schedule_p.readers.statements.labels import BadLabel, parse_line
+from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.triangles.book import Book
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.readers.triangles.reading import Hints
+from schedule_p.review.analysis.selections import UnusableSelection
+from schedule_p.review.analysis.whole_book import Benchmarks, Review, review_book
 from schedule_p.review.company import company_book
 from schedule_p.review.earlier import read_earlier
 from schedule_p.review.industry import TABLES, Industry, industry_of
-from schedule_p.review.selections import UnusableSelection
-from schedule_p.review.whole_book import Benchmarks, Review, review_book
 from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path
 from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company

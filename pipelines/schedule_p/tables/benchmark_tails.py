@@ -5,10 +5,10 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.consensus import EVIDENCE, consensus, median_of_methods, to_paid_at_last_age
-from schedule_p.methods.link_ratios import Floats, as_floats
-from schedule_p.methods.runoff import development_runoff
-from schedule_p.methods.tail import Tail, Verdict, below_reported, conclude, verdicts_of
+from schedule_p.methods.tails.consensus import EVIDENCE, consensus, median_of_methods, to_paid_at_last_age
+from schedule_p.methods.tails.runoff import development_runoff
+from schedule_p.methods.tails.tail import Tail, Verdict, below_reported, conclude, verdicts_of
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.settings import Settings
 from schedule_p.settings.tails import TailSettings
 from schedule_p.tables.tail_arrays import arrays_from, numbers, rows_of, verdicts

@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.methods.choices import AVERAGES
-from schedule_p.methods.link_ratios import average_matched
+from schedule_p.methods.triangles.link_ratios import average_matched
 from schedule_p.settings import Settings
 
 _CELLS = """

@@ -5,7 +5,7 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.bootstrap import percentile_interval
+from schedule_p.methods.factors.bootstrap import percentile_interval
 from schedule_p.settings import Settings
 from schedule_p.settings.interval import IntervalSettings
 

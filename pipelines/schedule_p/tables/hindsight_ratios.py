@@ -5,9 +5,9 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.hindsight import first_estimates
-from schedule_p.methods.link_ratios import as_floats, divide
-from schedule_p.methods.triangles import MEASURES
+from schedule_p.methods.reserving.hindsight import first_estimates
+from schedule_p.methods.triangles.link_ratios import as_floats, divide
+from schedule_p.methods.triangles.totals import MEASURES
 from schedule_p.settings import Settings
 from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of
 

@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods import ranges, reserves
-from schedule_p.methods.accounting_date import unpaid_by_accounting_date
-from schedule_p.methods.books import Books, Patterns, RangeFit, estimate, industry_patterns
-from schedule_p.methods.link_ratios import Floats, average_link_ratios
-from schedule_p.methods.stochastic import lognormal_percentiles, mack, odp_bootstrap
+from schedule_p.methods.reserving import ranges, reserves
+from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_date
+from schedule_p.methods.reserving.books import Books, Patterns, RangeFit, estimate, industry_patterns
+from schedule_p.methods.reserving.stochastic import lognormal_percentiles, mack, odp_bootstrap
+from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios
 from schedule_p.settings import Settings
 from schedule_p.tables.statement_books import READS, StatementBooks, books_of, in_batches, range_fits
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of

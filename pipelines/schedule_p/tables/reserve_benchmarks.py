@@ -6,8 +6,8 @@ import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.lines import SUMMARY
-from schedule_p.methods.books import MEASURES, fit_ranges, industry_patterns
-from schedule_p.methods.ranges import TERMS
+from schedule_p.methods.reserving.books import MEASURES, fit_ranges, industry_patterns
+from schedule_p.methods.reserving.ranges import TERMS
 from schedule_p.settings import Settings
 from schedule_p.tables.statement_books import READS, books_of, statement_years
 

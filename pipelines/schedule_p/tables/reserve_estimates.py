@@ -7,11 +7,11 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods import ranges
-from schedule_p.methods.books import MEASURES, Books, Patterns, RangeFit, estimate, industry_patterns
-from schedule_p.methods.link_ratios import Floats
-from schedule_p.methods.recommended import benchmark
-from schedule_p.methods.triangles import Triangles
+from schedule_p.methods.reserving import ranges
+from schedule_p.methods.reserving.books import MEASURES, Books, Patterns, RangeFit, estimate, industry_patterns
+from schedule_p.methods.tails.recommended import benchmark
+from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.methods.triangles.totals import Triangles
 from schedule_p.settings import Settings
 from schedule_p.tables.statement_books import (
     AGES,

@@ -6,9 +6,9 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from schedule_p.methods import ranges
-from schedule_p.methods.books import Books, RangeFit
-from schedule_p.methods.link_ratios import Floats, as_floats
+from schedule_p.methods.reserving import ranges
+from schedule_p.methods.reserving.books import Books, RangeFit
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 
 AGES = 10
 READS = ("statement_books",)

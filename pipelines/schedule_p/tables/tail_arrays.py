@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import ArrayLike
 
-from schedule_p.methods.link_ratios import Floats, as_floats
-from schedule_p.methods.tail import Tail
+from schedule_p.methods.tails.tail import Tail
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 
 
 def arrays_from(

@@ -7,8 +7,8 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.backtest import YEARS_SEEN, Cases, cases_of, joined, predictions, score
-from schedule_p.methods.link_ratios import Floats
+from schedule_p.methods.tails.backtest import YEARS_SEEN, Cases, cases_of, joined, predictions, score
+from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.settings import Settings
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of, verdicts
 

@@ -8,10 +8,10 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.indications import Experience, other_measure, run_methods
-from schedule_p.methods.link_ratios import as_floats
-from schedule_p.methods.tail import Tail, Verdict, conclude
-from schedule_p.methods.triangles import MEASURES, beside_paid, restate
+from schedule_p.methods.tails.indications import Experience, other_measure, run_methods
+from schedule_p.methods.tails.tail import Tail, Verdict, conclude
+from schedule_p.methods.triangles.link_ratios import as_floats
+from schedule_p.methods.triangles.totals import MEASURES, beside_paid, restate
 from schedule_p.settings import Settings
 from schedule_p.settings.tails import TailSettings
 from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of, verdicts

@@ -5,7 +5,7 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.runoff import tail_link_ratios
+from schedule_p.methods.tails.runoff import tail_link_ratios
 from schedule_p.settings import Settings
 from schedule_p.tables.tail_arrays import arrays_from, rows_of
 

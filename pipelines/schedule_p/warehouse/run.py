@@ -20,7 +20,7 @@ from schedule_p.engine.table import Table
 from schedule_p.engine.workspace import Workspace
 from schedule_p.errors import InputError, Problem, RunError
 from schedule_p.readers.files.sources import public_source
-from schedule_p.readers.statements.completeness import find_missing_columns
+from schedule_p.readers.statements.tables.completeness import find_missing_columns
 from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path, with_studies
 from schedule_p.tables.catalog import catalog

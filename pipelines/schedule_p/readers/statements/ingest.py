@@ -12,18 +12,18 @@ from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.grid import Grid, Log, Sheet
 from schedule_p.readers.files.grids import whole
 from schedule_p.readers.files.sources import Source
-from schedule_p.readers.statements.blanks import NoneParts
-from schedule_p.readers.statements.cas import read_cas
-from schedule_p.readers.statements.companies import read_companies
 from schedule_p.readers.statements.filings import FilingsWriter
-from schedule_p.readers.statements.headers import find_header
-from schedule_p.readers.statements.page_headings import Filer, company_of, name_of
-from schedule_p.readers.statements.part_tables import read_part_table
-from schedule_p.readers.statements.printed_pages import is_printed, read_pages
+from schedule_p.readers.statements.pages.blanks import NoneParts
+from schedule_p.readers.statements.pages.page_headings import Filer, company_of, name_of
+from schedule_p.readers.statements.pages.printed_pages import is_printed, read_pages
+from schedule_p.readers.statements.pages.spaced_text import read_spaced_text
 from schedule_p.readers.statements.reading import Reading
-from schedule_p.readers.statements.spaced_text import read_spaced_text
 from schedule_p.readers.statements.statement_rows import Rows, statement_rows
-from schedule_p.readers.statements.table import Table
+from schedule_p.readers.statements.tables.cas import read_cas
+from schedule_p.readers.statements.tables.companies import read_companies
+from schedule_p.readers.statements.tables.headers import find_header
+from schedule_p.readers.statements.tables.part_tables import read_part_table
+from schedule_p.readers.statements.tables.table import Table
 from schedule_p.settings import Settings
 from schedule_p.settings.columns import folded
 
@@ -83,7 +83,7 @@ def _recognise(
         return "", iter(())
     if sheet.pdf is not None:
         # The PDF library loads only when there is a PDF to read.
-        from schedule_p.readers.statements.pdf_statements import read_pdf_statement
+        from schedule_p.readers.statements.pdf.pdf_statements import read_pdf_statement
 
         if (pages := read_pdf_statement(sheet, log)) is None:
             log.note(sheet.label, "a PDF with no Schedule P pages")

@@ -6,7 +6,7 @@ import polars as pl
 
 from schedule_p.readers.files.grid import Grid, Log
 from schedule_p.readers.files.limits import MOST_PROBLEMS
-from schedule_p.readers.statements.labels import PRIOR, TOTALS
+from schedule_p.readers.labels.labels import PRIOR, TOTALS
 from schedule_p.settings.columns import LAST_COLUMN
 
 PERCENT_COLUMNS = (29, 30, 31, 34)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
-from schedule_p.readers.statements.headers import is_index
-from schedule_p.readers.statements.labels import BadLabel
+from schedule_p.readers.labels.labels import BadLabel
+from schedule_p.readers.statements.tables.headers import is_index
 from schedule_p.readers.triangles import labels, periods
 from schedule_p.readers.triangles.figures import Calendar, Entry, Figures
 from schedule_p.readers.triangles.headers import is_title, key_of

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from schedule_p.methods.link_ratios import Floats
+from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.readers.triangles.figures import Calendar
 from schedule_p.readers.triangles.reading import Reading
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from schedule_p.methods.link_ratios import Floats
+from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.readers.files.grid import Log
 from schedule_p.readers.triangles import behaviour
 from schedule_p.readers.triangles.book import Diagonal, Segment

@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from schedule_p.readers.statements.labels import words
+from schedule_p.readers.labels.labels import words
 
 # Matched against a header without its spaces and punctuation. Where two columns give the age, the first here is used.
 _ORIGINS = "acc(ident)?|loss|origin|occurrence|report|policy|pol|underwriting|uw|treaty|contract|fiscal|fund|injury"

@@ -8,7 +8,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from schedule_p.readers.statements.labels import BadLabel, parse_year, words
+from schedule_p.readers.labels.labels import BadLabel, parse_year, words
 
 LARGEST_AGE_MONTHS = 960
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

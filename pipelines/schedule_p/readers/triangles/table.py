@@ -12,7 +12,7 @@ import polars as pl
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.cells import read_spellings
 from schedule_p.readers.files.grid import Grid, column_letters, quoted
-from schedule_p.readers.statements.labels import words
+from schedule_p.readers.labels.labels import words
 from schedule_p.readers.triangles import labels, periods
 from schedule_p.readers.triangles.figures import Figures
 from schedule_p.readers.triangles.headers import key_of

@@ -7,9 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from schedule_p.errors import InputError, Problem
-from schedule_p.methods.link_ratios import divide
+from schedule_p.methods.triangles.link_ratios import divide
 from schedule_p.readers.files.grid import Log
-from schedule_p.readers.statements.labels import BadLabel, parse_line
+from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.triangles import behaviour, labels
 from schedule_p.readers.triangles.book import COMBINED, MEASURE_NAMES, Segment, added_up
 from schedule_p.readers.triangles.cumulative import Cells, cumulative_cells, segment_from

@@ -1,0 +1,1 @@
+"""Methods that need a listing of claims."""

@@ -1,0 +1,1 @@
+"""Intervals for the risk factors, the underwriting cycle, and factors fitted to each company."""

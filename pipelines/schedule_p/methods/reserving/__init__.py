@@ -1,0 +1,1 @@
+"""Estimates of unpaid losses, and their ranges."""

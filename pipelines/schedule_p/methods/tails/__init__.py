@@ -1,0 +1,1 @@
+"""The tail methods, the benchmark rule and their back-test."""

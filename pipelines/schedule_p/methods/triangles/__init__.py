@@ -1,0 +1,1 @@
+"""Triangles, their link ratios, and factors between ages."""

@@ -1,0 +1,1 @@
+"""Words to lines, measures and dates, for the readers of statements and of triangles."""

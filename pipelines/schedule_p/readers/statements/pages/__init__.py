@@ -1,0 +1,1 @@
+"""Statements laid out as printed pages."""

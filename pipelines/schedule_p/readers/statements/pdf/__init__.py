@@ -1,0 +1,1 @@
+"""Statement PDFs, turned into printed pages."""

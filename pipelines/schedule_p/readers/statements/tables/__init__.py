@@ -1,0 +1,1 @@
+"""Statements and companies as tables, with one header row."""

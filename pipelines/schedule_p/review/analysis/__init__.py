@@ -1,0 +1,1 @@
+"""What a review works out: selections, adequacy, changes, diagnostics and sensitivity."""

@@ -1,0 +1,175 @@
+"""Review every segment of a book against its line's benchmarks, and add them up."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from schedule_p.errors import InputError, Problem
+from schedule_p.methods.reserving.stochastic import Reserve
+from schedule_p.readers.triangles.book import Book, Segment, added_up, as_at
+from schedule_p.review.analysis.cautions import stale
+from schedule_p.review.analysis.comparison import Comparison, compare
+from schedule_p.review.analysis.diagnostics import shifts_in
+from schedule_p.review.analysis.estimates import SegmentReview, review_segment
+from schedule_p.review.analysis.outcomes import Outcomes, added_outcomes, outcomes_of, stochastic_methods
+from schedule_p.review.analysis.results import TOTAL, Results, added, name_of, results_of, selections_of
+from schedule_p.review.analysis.selections import UnusableSelection, chosen_for, own_selections, unusable
+from schedule_p.review.analysis.sensitivity import Test, sensitivity_tests
+from schedule_p.review.earlier import Earlier, EarlierSegment
+from schedule_p.review.industry import Industry
+from schedule_p.settings import Settings
+
+# The benchmarks for a line at a valuation year.
+Benchmarks = Callable[[str, int], Industry | None]
+_ANY_YEAR = 9999
+
+
+@dataclass(frozen=True)
+class Part:
+    """A segment's review, with all that is worked out from it."""
+
+    review: SegmentReview
+    comparison: Comparison | None
+
+    @cached_property
+    def results(self) -> Results:
+        return results_of(self.review)
+
+    @cached_property
+    def standard(self) -> dict[tuple[str, str], Reserve]:
+        return stochastic_methods(self.review)
+
+    @cached_property
+    def outcomes(self) -> Outcomes | None:
+        return outcomes_of(self.review, self.standard)
+
+    @cached_property
+    def tests(self) -> dict[str, Test]:
+        return {} if self.review.is_withheld else sensitivity_tests(self.review)
+
+    def tested(self, kind: str = "all") -> tuple[float, float]:
+        """The change in total unpaid with the low and the high alternatives."""
+        low, high = (float(np.nansum(end - self.review.loss.selected)) for end in self.tests[kind])
+        return min(low, high, 0), max(low, high, 0)
+
+
+@dataclass(frozen=True)
+class Review:
+    """`parts` are the segments, each reviewed apart. `combined` is their triangles added up and reviewed as one.
+
+    `alerts` go before any result. Each of them and of the `notes` has a lead and a text.
+    """
+
+    book: Book
+    parts: list[Part]
+    combined: Part | None
+    alerts: list[tuple[str, str]]
+    notes: list[tuple[str, str]]
+
+    @property
+    def every(self) -> list[Part]:
+        return [*self.parts, *filter(None, [self.combined])]
+
+    @property
+    def in_total(self) -> list[Part]:
+        return [part for part in self.parts if not part.review.is_withheld] if self.book.adds_up else []
+
+    @property
+    def is_partial(self) -> bool:
+        return bool(self.book.left_out) or len(self.in_total) < len(self.parts)
+
+    @property
+    def total_name(self) -> str:
+        return f"{TOTAL}, partial" if self.is_partial else TOTAL
+
+    @cached_property
+    def total(self) -> Results | None:
+        return added([part.results for part in self.in_total]) if self.in_total else None
+
+    @cached_property
+    def outcomes(self) -> Outcomes | None:
+        return added_outcomes([part.outcomes for part in self.in_total])
+
+
+def review_book(
+    book: Book,
+    settings: Settings,
+    benchmarks: Benchmarks | None,
+    line: str | None = None,
+    earlier: Earlier | None = None,
+) -> Review:
+    """`benchmarks` is None where there is no warehouse. Raises UnusableSelection."""
+    selections = settings.review
+    # Lines picked out of a book may be named in the settings, so these are checked first.
+    if causes := list(unusable(selections, [*book.segments, *filter(None, [book.combined])], book.left_out)):
+        raise UnusableSelection(*causes)
+    notes = [("Data", note) for note in book.notes]
+    segments, combined = _with_lines(book, settings, line, notes)
+
+    def reviewed(segment: Segment, valuation: int) -> SegmentReview:
+        year = valuation // 12 - 1 if book.calendar.dated else _ANY_YEAR
+        industry = benchmarks(segment.line, year) if benchmarks and segment.line else None
+        return review_segment(segment, chosen_for(selections, segment.name), industry, settings.tails)
+
+    def compared(segment: Segment, review: SegmentReview) -> Comparison | None:
+        if earlier:
+            if before := earlier.segment(name_of(segment), alone=len(segments) == 1):
+                return compare(review, before, earlier.months, f"the review at {book.date_of(earlier.months)}")
+            if segment is not combined:
+                notes.append((name_of(segment), "The earlier review has no segment of this name, so none is compared."))
+            return None
+        valuations = segment.valuations[segment.known]
+        back = int(valuations[valuations < book.valuation].max(initial=0))
+        try:
+            then = as_at(segment, back)
+            before = EarlierSegment.model_validate(selections_of(reviewed(then, back))) if then else None
+        except UnusableSelection:
+            return None
+        return compare(review, before, back, f"the same selections at {book.date_of(back)}") if before else None
+
+    alerts = [(name, f"It is left out, so the total is partial: {reason}") for name, reason in book.left_out.items()]
+    parts = []
+    for segment in [*segments, *filter(None, [combined])]:
+        review, lead = reviewed(segment, book.valuation), segment.name or "Estimates"
+        alerts += [(lead, alert) for alert in review.loss.alerts]
+        notes += [("Benchmarks", note) for note in _benchmark_notes(review, benchmarks is not None, book)]
+        notes += [(lead, note) for note in (*review.notes, *stale(segment, book.valuation), *shifts_in(segment))]
+        parts.append(Part(review, compared(segment, review)))
+    return Review(book, parts[: len(segments)], parts[-1] if combined else None, alerts, list(dict.fromkeys(notes)))
+
+
+def _with_lines(
+    book: Book, settings: Settings, line: str | None, notes: list[tuple[str, str]]
+) -> tuple[list[Segment], Segment | None]:
+    """The segments to review, each with its line, and their sum if they share one."""
+    segments, combined = book.segments, book.combined
+    if line and len(filed := sorted({each.line for each in segments if each.line})) > 1:
+        if line not in filed:
+            raise InputError(Problem(book.source, f"has no line {line}; its lines are {', '.join(filed)}"))
+        others = ", ".join(repr(each.name) for each in segments if each.line != line)
+        notes.append(("Data", f"Only line {line} is reviewed, which leaves out {others}."))
+        segments = [each for each in segments if each.line == line]
+        combined = added_up(segments) if len(segments) > 1 else None
+
+    def with_line(segment: Segment, fallback: str | None) -> Segment:
+        own = own_selections(settings.review, segment.name).line
+        return replace(segment, line=own or line or segment.line or fallback)
+
+    segments = [with_line(each, settings.review.line) for each in segments]
+    lines = {each.line for each in segments}
+    # The sum of different lines has no pattern of its own.
+    return segments, with_line(combined, lines.pop()) if combined and len(lines) == 1 else None
+
+
+def _benchmark_notes(review: SegmentReview, has_warehouse: bool, book: Book) -> Iterator[str]:
+    line, industry, year = review.segment.line, review.industry, book.valuation_year
+    if not has_warehouse:
+        yield "None are used, because there is no warehouse. Build one with schedule-p run, or give --output."
+    elif line is None:
+        yield "None are used where no Schedule P line is given. Give one with --line, such as --line D."
+    elif industry is None:
+        yield f"None are used for line {line}: there are no industry triangles of it by the end of {year}."
+    elif industry.totals.years[-1] < year - 2:
+        yield f"The industry's accident years end in {industry.totals.years[-1]}, and patterns may have moved since."

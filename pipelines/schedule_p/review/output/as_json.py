@@ -1,0 +1,80 @@
+"""A review as JSON, for scripts and for a later review to compare with."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+import schedule_p
+from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.review.analysis.diagnostics import diagnostics_of
+from schedule_p.review.analysis.outcomes import SHOWN, Outcomes
+from schedule_p.review.analysis.results import METHODS, Results, plain, selections_of
+from schedule_p.review.analysis.sensitivity import by_accounting_date
+from schedule_p.review.analysis.whole_book import Part, Review
+
+_TOTALS = ("paid", "reported", "ultimate", "ibnr", "unpaid", "from_tails", "carried_unpaid", "alae_unpaid")
+
+
+def review_json(review: Review) -> dict[str, Any]:
+    book, year = review.book, review.book.valuation_year
+    total = review.total and _totals(review.total, review.outcomes) | {"partial": review.is_partial}
+    passed_over = [f"Passed over {each}." for each in book.reading.passed_over]
+    return {
+        "version": schedule_p.__version__,
+        "name": book.name,
+        "source": book.source,
+        "sha256": book.sha256,
+        "valuation": {"year": year, "months": book.valuation - 12 * year, "date": book.date_of(book.valuation)},
+        "reading": asdict(book.reading),
+        "segments": [_segment(part) for part in review.parts],
+        "left_out": book.left_out,
+        "total": total,
+        "combined": review.combined and _segment(review.combined),
+        "notes": [*(f"{lead}: {text}" for lead, text in (*review.alerts, *review.notes)), *passed_over],
+    }
+
+
+def _totals(results: Results, outcomes: Outcomes | None) -> dict[str, Any]:
+    total = results.total
+    return {name: total[name] for name in _TOTALS} | {
+        "unpaid_percentiles": outcomes and _percentiles(outcomes.total),
+        "range_basis": outcomes and outcomes.basis,
+    }
+
+
+def _percentiles(percentiles: Floats) -> dict[str, float | None]:
+    return {str(percentile): plain(percentiles[percentile - 1]) for percentile in SHOWN}
+
+
+def _segment(part: Part) -> dict[str, Any]:
+    review, outcomes, figures = part.review, part.outcomes, part.results.by_year
+    found, diagnostics, loss = selections_of(review), diagnostics_of(review), review.loss
+    for year, row in zip(found["years"], np.flatnonzero(review.segment.has_losses), strict=True):
+        weights = {
+            name: weight[row]
+            for name, weight in loss.weights.items()
+            if weight[row] and np.isfinite(loss.methods[name][row])
+        }
+        year |= {
+            "methods": {name: figures[year["accident_year"]][name] for name in METHODS if name in loss.methods},
+            "weights": {name: float(weight / sum(weights.values())) for name, weight in weights.items()},
+            "unpaid_percentiles": outcomes and _percentiles(outcomes.by_year[year["accident_year"]]),
+            "diagnostics": {
+                name: value for name, each in diagnostics.items() if (value := plain(each[row])) is not None
+            },
+        }
+    unpaid, comparison = part.results.total["unpaid"], part.comparison
+    blends = {m: pattern.blend for m, pattern in review.patterns.items() if pattern.blend and review.is_recommended}
+    return {
+        **found,
+        **_totals(part.results, outcomes),
+        "line": review.segment.line,
+        "method": "recommended" if review.is_recommended else "mean_of_four",
+        "own_weights": {measure: blend.own_weight.tolist() for measure, blend in blends.items()},
+        "reasonable_range": [unpaid + change for change in part.tested()] if unpaid is not None else None,
+        "standard_errors": {f"{name}_{m}": plain(each.standard_error) for (name, m), each in part.standard.items()},
+        "accounting_date_unpaid": by_accounting_date(review),
+        "change": comparison
+        and {"since": comparison.since} | {name: plain(comparison.total(name)) for name in comparison.amounts},
+    }

@@ -1,0 +1,239 @@
+"""Exhibits of ultimates and unpaid amounts, by accident year or by segment."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from schedule_p.layout.formats import Format
+from schedule_p.layout.formulas import Formula
+from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Row, Series
+from schedule_p.review.analysis.estimates import SegmentReview
+from schedule_p.review.analysis.results import TOTAL, Figures, Results, plain
+from schedule_p.review.analysis.whole_book import Review
+from schedule_p.review.output.estimate_formulas import (
+    ALAE,
+    ASSUMPTIONS,
+    CARRIED,
+    HOME,
+    ULTIMATES,
+    UNPAID,
+    EstimateFormulas,
+    figure,
+)
+from schedule_p.review.output.pattern_formulas import PatternFormulas
+
+
+def _amount(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
+    return Column(key, heading, Format.AMOUNT, group=group, strong=strong)
+
+
+YEAR = Column("accident_year", "Accident year", Format.YEAR)
+METHODS = [
+    _amount("paid_development", "Paid", "Development"),
+    _amount("reported_development", "Reported", "Development"),
+    _amount("expected_loss_ratio", "Expected loss ratio"),
+    _amount("paid_bornhuetter_ferguson", "Paid", "Bornhuetter-Ferguson"),
+    _amount("reported_bornhuetter_ferguson", "Reported", "Bornhuetter-Ferguson"),
+]
+_CARRIED = [_amount("carried_ultimate", "As it is", "Carried"), _amount("carried_development", "Developed", "Carried")]
+_UNPAID = [
+    _amount("premium", "Premium"),
+    _amount("paid", "Paid"),
+    _amount("reported", "Reported"),
+    _amount("ultimate", "Ultimate"),
+    Column("loss_ratio", "Loss ratio", Format.PERCENT),
+    _amount("case_reserves", "Case reserves"),
+    _amount("ibnr", "IBNR"),
+    _amount("unpaid", "Unpaid", strong=True),
+]
+_RANGE = [
+    _amount("unpaid_low", "Low", "Unpaid, across methods"),
+    _amount("unpaid_high", "High", "Unpaid, across methods"),
+]
+_ALAE = [
+    _amount("alae_development", "Development", "Ultimate ALAE"),
+    _amount("alae_ratio_to_paid", "Ratio to paid loss", "Ultimate ALAE"),
+    _amount("alae_bornhuetter_ferguson", "Bornhuetter-Ferguson", "Ultimate ALAE"),
+]
+_IBNR = "IBNR is ultimate less reported, so it includes development on known claims."
+_TAILS_AND_TOTAL = (
+    "From tails is how much less would be unpaid with tails of 1.000; in the workbook it does not recalculate. The "
+    "total's range is that of the methods' totals."
+)
+_NOT_AN_INTERVAL = (
+    "The range shows how far the methods disagree, and is not a confidence interval. It takes in the expected loss "
+    "ratio only where that has weight."
+)
+
+
+def unpaid_by_segment(review: Review, source: str) -> Exhibit:
+    """The scope of a part's exhibits is its place in `review.every`."""
+    with_alae = any(part.review.alae for part in review.parts)
+    columns = [*_UNPAID, *_RANGE, *[_amount("alae_unpaid", "Unpaid ALAE")] * with_alae]
+
+    def row(name: str, scope: int | str, total: Figures) -> Row:
+        given = [column.key for column in columns if total[column.key] is not None]
+        cells = {key: Cell(total[key], formula=Formula("{cell}", cell=figure(scope, key, TOTAL))) for key in given}
+        return {"segment": name, **dict.fromkeys(column.key for column in columns), **cells}
+
+    rows = [row(part.review.segment.name, scope, part.results.total) for scope, part in enumerate(review.parts)]
+    footer, remark = [row(review.total_name, TOTAL, review.total.total)] if review.total else [], ""
+    if review.combined:
+        footer.append(row("Combined, reviewed as one", len(review.parts), review.combined.results.total))
+        remark = "Where the mix of segments has shifted, their combined triangle misleads: rely on the total."
+    note = f"{_IBNR} {_NOT_AN_INTERVAL}"
+    return Exhibit(
+        "Unpaid by segment",
+        source,
+        [Column("segment", "Segment"), *columns],
+        rows,
+        note=note,
+        remark=remark,
+        footer=footer,
+    )
+
+
+def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> list[Exhibit]:
+    def exhibit(home: str, title: str, columns: Sequence[Column], note: str, chart: Chart | None = None) -> Exhibit:
+        def row(year: int | str, figures: Figures) -> Row:
+            cells: dict[str, Any] = dict(figures)
+            for key in (column.key for column in columns if figures[column.key] is not None):
+                formula = live.of(key, year, home)
+                is_input = formula is None and key in ("premium", "carried", "ultimate") and HOME[key] == home
+                cells[key] = Cell(figures[key], formula=formula, is_input=is_input)
+            return {"accident_year": year, **cells}
+
+        rows = [row(year, figures) for year, figures in results.by_year.items()]
+        footer = [row(TOTAL, results.total)]
+        return Exhibit(
+            title, source, [YEAR, *columns], rows, note=note, footer=footer, chart=chart, name=(live.scope, home)
+        )
+
+    ultimates = Chart(
+        "accident_year",
+        [
+            Series("Range of methods", "low", "range", "grey", high="high"),
+            Series("Selected ultimate", "ultimate", "dots"),
+            Series("Reported", "reported", colour="orange"),
+            Series("Paid", "paid", colour="green"),
+        ],
+        Format.AMOUNT,
+        wide=True,
+    )
+    selected = [
+        _amount("low", "Low", "Range"),
+        _amount("high", "High", "Range"),
+        _amount("ultimate", "Selected", strong=True),
+    ]
+    parts = [Series("Case reserves", "case_reserves", "bars"), Series("IBNR", "ibnr", "bars", "orange")]
+    reviews = [each for each in (live.review, *(part.review for part in live.parts)) if each]
+    carried = _CARRIED if all("incurred" in each.patterns for each in reviews) else []
+    exhibits = [
+        exhibit(
+            UNPAID,
+            "Unpaid losses",
+            [*_UNPAID, _amount("from_tails", "From tails"), *_RANGE],
+            f"{_IBNR} {_TAILS_AND_TOTAL}",
+            Chart("accident_year", parts, Format.AMOUNT, wide=True),
+        ),
+        exhibit(ULTIMATES, "Ultimates by method", [*METHODS, *carried, *selected], _NOT_AN_INTERVAL, ultimates),
+    ]
+    if results.has("carried"):
+        later = results.has("carried_later")
+        columns = [
+            _amount("carried", "Carried", "Ultimate"),
+            *[_amount("carried_later", "As last carried", "Ultimate")] * later,
+            _amount("unpaid", "This review", "Unpaid"),
+            _amount("carried_unpaid", "Carried", "Unpaid"),
+            *[_amount("later_unpaid", "As last carried", "Unpaid")] * later,
+            _amount("redundancy", "Carried less this review", strong=True),
+        ]
+        note = "Carried is incurred with bulk and IBNR."
+        if later:
+            note += " The figure as last carried comes from after the valuation, and no estimate uses it."
+        exhibits.append(exhibit(CARRIED, "Carried reserves", columns, note))
+    if results.has("alae_paid"):
+        columns = [
+            _amount("alae_paid", "Paid ALAE"),
+            *_ALAE,
+            _amount("alae_ultimate", "Selected", "Ultimate ALAE"),
+            Column("alae_ratio", "Ratio to premium", Format.PERCENT),
+            _amount("alae_unpaid", "ALAE", "Unpaid", strong=True),
+            _amount("unpaid_with_alae", "Loss and ALAE", "Unpaid", strong=True),
+        ]
+        note = (
+            "The ratio to paid loss and Bornhuetter-Ferguson rest on the selected ultimate loss. In the workbook the "
+            "first of them does not recalculate."
+        )
+        exhibits.append(exhibit(ALAE, "ALAE", columns, note))
+    return exhibits
+
+
+def assumptions(review: SegmentReview, live: EstimateFormulas, source: str) -> Exhibit:
+    """All that is needed to work each ultimate out again by hand."""
+    names = {"paid": "Paid", "reported": "Reported", "incurred": "Carried", "alae": "ALAE"}
+    methods = [*METHODS, *_CARRIED * ("incurred" in review.patterns)]
+    columns = [
+        YEAR,
+        Column("age", "Age, months", Format.YEAR),
+        *(Column(m, name, Format.FACTOR, group="To ultimate") for m, name in names.items() if m in review.patterns),
+        _amount("basis_losses", "Losses", "Cape Cod"),
+        _amount("used_premium", "Premium used up", "Cape Cod"),
+        Column("expected_ratio", "Expected loss ratio", Format.PERCENT),
+        *(replace(column, format=Format.PERCENT, group=f"{column.group or 'Method'} weight") for column in methods),
+    ]
+    if review.alae:
+        columns.append(Column("alae_expected", "Expected ALAE to loss", Format.PERCENT))
+        columns += [replace(column, format=Format.PERCENT, group="ALAE weight") for column in _ALAE]
+    ratio = "with the years near it heavier" if review.is_recommended else "over all years"
+    remark = (
+        "The selected ultimate is the median of the methods. The weights show which are in the middle, and do not "
+        "recalculate."
+    )
+    return Exhibit(
+        "Assumptions",
+        source,
+        columns,
+        [_assumed(review, live, int(row)) for row in np.flatnonzero(review.segment.has_losses)],
+        note=f"Unless the settings give one, a year's expected loss ratio is the Cape Cod ratio {ratio}, on premium "
+        "that is not brought to one rate level. A year without weights has its ultimate from the settings.",
+        remark=remark if review.is_recommended else "",
+        name=(live.scope, ASSUMPTIONS),
+    )
+
+
+def _assumed(review: SegmentReview, live: EstimateFormulas, row: int) -> Row:
+    segment, loss, year = review.segment, review.loss, int(review.segment.years[row])
+    ages = {measure: int(segment.latest_months(measure)[row]) for measure in review.patterns}
+    cells: dict[str, Any] = {"accident_year": year, "age": max(ages.values())}
+    for measure, at in review.at.items():
+        if np.isfinite(at.losses[row] + at.to_ultimate[row]):
+            formula = PatternFormulas(review, measure, live.scope).factor_at(ages[measure])
+            cells[measure] = Cell(float(at.to_ultimate[row]), formula=formula)
+    if (
+        loss.basis
+        and (measure := loss.basis[0]) in cells
+        and np.isfinite(loss.basis[1].losses[row])
+        and segment.premium[row] > 0
+    ):
+        losses, premium = (figure(live.scope, key, year) for key in (measure, "premium"))
+        used = Formula("{premium}/{factor}", premium=premium, factor=live.assumption(measure, year))
+        cells["basis_losses"] = Cell(float(loss.basis[1].losses[row]), formula=Formula("{cell}", cell=losses))
+        cells["used_premium"] = Cell(float(segment.premium[row] / cells[measure].value), formula=used)
+    if (ratio := plain(loss.expected_ratio[row])) is not None:
+        is_given = review.chosen.for_year(year, "expected_loss_ratio") is not None
+        cells["expected_ratio"] = Cell(ratio, formula=None if is_given else live.expected_ratio(year), is_input=True)
+    if review.alae:
+        cells["alae_expected"] = Cell(plain(review.alae.expected_ratio[row]), is_input=True)
+    for estimates in filter(None, (loss, review.alae)):
+        weights = {
+            name: float(each[row])
+            for name, each in estimates.weights.items()
+            if np.isfinite(estimates.methods[name][row])
+        }
+        is_input = estimates.is_median is None or not estimates.is_median[row]
+        if whole := sum(weights.values()):
+            cells |= {name: Cell(weight / whole, is_input=is_input) for name, weight in weights.items()}
+    return cells

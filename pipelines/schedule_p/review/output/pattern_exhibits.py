@@ -1,0 +1,192 @@
+"""One triangle's exhibits: its amounts, its link ratios with the selections, and its tails."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from schedule_p.layout.formats import Format
+from schedule_p.layout.formulas import Formula
+from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Mark, Reference, Row, Series
+from schedule_p.layout.triangles import SHADING, age_key, triangle_columns, triangle_rows
+from schedule_p.methods.triangles.link_ratios import Floats, link_ratios
+from schedule_p.review.analysis.patterns import BLEND, NAMES
+from schedule_p.review.analysis.results import plain
+from schedule_p.review.analysis.sensitivity import with_each_average
+from schedule_p.review.analysis.tail_indications import Indication
+from schedule_p.review.output.pattern_formulas import (
+    INDUSTRY,
+    OWN,
+    OWN_WEIGHT,
+    SELECTED,
+    TO_ULTIMATE,
+    TYPICAL,
+    PatternFormulas,
+)
+from schedule_p.review.output.wording import AVERAGE_NAMES, factor_basis, tail_name
+
+_EXPLAINED = {
+    "benchmark_matched": "The industry's tail, scaled by own link ratios against the industry's.",
+    "own_experience": "From these triangles alone: their run-off, and for paid losses their reserves too.",
+}
+
+
+def pattern_exhibits(live: PatternFormulas, source: str) -> list[Exhibit]:
+    review, measure = live.review, live.measure
+    name = NAMES[measure][0].upper() + NAMES[measure][1:]
+    exhibits = [_triangle(live, name, source)]
+    if review.industry and measure != "alae":
+        source += f"; industry as of {review.industry.as_of_year}"
+    exhibits.append(_link_ratios(live, name, source))
+    if measure != "incurred" and review.patterns[measure].is_known:
+        exhibits += [_averages(live, name, source)] * (review.segment.ages > 2) + [_tails(live, name, source)]
+    return exhibits
+
+
+def _triangle(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    segment = live.review.segment
+    ages, triangle = segment.age_months.tolist(), segment.triangles[live.measure]
+    columns, rows = triangle_columns(ages, Format.AMOUNT), []
+    for row, year in enumerate(segment.years.tolist()):
+        amounts = {age_key(age): amount for age, amount in zip(ages, triangle[row].tolist(), strict=True)}
+        amounts |= {"latest": float(segment.latest(live.measure)[row])} if segment.diagonal else {}
+        rows.append(
+            {"accident_year": year}
+            | {key: Cell(each, is_input=True) for key, each in amounts.items() if np.isfinite(each)}
+        )
+    if segment.diagonal:
+        columns.append(Column("latest", "At the valuation", Format.AMOUNT))
+    return Exhibit(f"{name} triangle", source, columns, rows, note="Cumulative amounts.", name=live.triangle)
+
+
+def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    segment, pattern = live.review.segment, live.review.patterns[live.measure]
+    ages, triangle = segment.age_months.tolist(), segment.triangles[live.measure]
+    keys = [*map(age_key, ages[:-1]), "tail"]
+
+    def row(
+        title: str,
+        values: Floats,
+        formula: Callable[[int], Formula | None] = lambda _: None,
+        format: Format = Format.FACTOR,
+    ) -> Row:
+        is_input = title in (SELECTED, TYPICAL, OWN_WEIGHT)
+        cells = {
+            key: Cell(value, format, formula=formula(period), is_input=is_input) if np.isfinite(value) else None
+            for period, (key, value) in enumerate(zip(keys, values.tolist(), strict=False))
+        }
+        return {"accident_year": title, **cells}
+
+    footer = [
+        row(title, pattern.averages[average], lambda period, average=average: live.average(average, period))  # type: ignore[misc]
+        for average, title in AVERAGE_NAMES.items()
+    ]
+    if np.isfinite(pattern.industry).any():
+        footer.append(row(INDUSTRY, pattern.industry))
+    if pattern.blend and BLEND in pattern.bases:
+        footer += [row(OWN, pattern.blend.own, live.own), row(TYPICAL, pattern.typical)]
+        footer.append(row(OWN_WEIGHT, pattern.blend.own_weight, format=Format.PERCENT))
+    footer += [
+        row(
+            SELECTED,
+            np.append(pattern.factors, pattern.tail.factor),
+            lambda period: live.selected(period) if period < len(ages) - 1 else None,
+        ),
+        row(TO_ULTIMATE, pattern.to_ultimate, live.to_ultimate),
+        row(
+            "Share of ultimate",
+            1 / pattern.to_ultimate,
+            lambda period: Formula("1/{factor}", factor=live.footer(TO_ULTIMATE, period)),
+            Format.PERCENT,
+        ),
+    ]
+    ratios, both = link_ratios(triangle), np.isfinite(triangle[:, 1:] + triangle[:, :-1])
+    cells = {(int(segment.years[at]), ages[period]): plain(ratios[at, period]) for at, period in np.argwhere(both)}
+    rows = [dict(each) for each in triangle_rows(cells, shaded=True)] or [{"accident_year": int(segment.years[0])}]
+    for each in rows:
+        for period, key in enumerate(keys):
+            if isinstance(cell := each.get(key), Cell):
+                each[key] = cell._replace(
+                    formula=live.link_ratio(each["accident_year"] - int(segment.years[0]), period)
+                )
+    step = ages[1] - ages[0] if len(ages) > 1 else 12
+    return Exhibit(
+        f"{name} link ratios",
+        source,
+        [
+            *triangle_columns(ages[:-1], Format.FACTOR, link_ratios=True, step=step),
+            Column("tail", "Tail", Format.FACTOR),
+        ],
+        rows,
+        note=SHADING,
+        remark=f"Selected: {factor_basis(pattern) or 'none'}. The tail starts at {ages[-1]} months.",
+        footer=footer,
+        name=live.ratios,
+    )
+
+
+def _averages(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    totals = with_each_average(live.review, live.measure)
+    selected = totals.pop("selected")
+    rows = [
+        {"average": AVERAGE_NAMES[key], "ultimate": total, "difference": total - selected}
+        for key, total in totals.items()
+    ]
+    return Exhibit(
+        f"{name} selections against the averages",
+        source,
+        [
+            Column("average", "Average"),
+            Column("ultimate", "Ultimate", Format.AMOUNT),
+            Column("difference", "Less selected", Format.AMOUNT),
+        ],
+        rows,
+        note="Total ultimate by development, with each average in place of the selected link ratios, and "
+        "the same tail.",
+        footer=[{"average": SELECTED, "ultimate": selected}],
+        chart=Chart("average", [Series("Less selected", "difference", "bars")], Format.AMOUNT, horizontal=True),
+        sheet=f"{name} against averages",
+    )
+
+
+def _tails(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    tail = live.review.patterns[live.measure].tail
+    rows = [
+        {
+            "method": tail_name(method),
+            "tail": each.tail,
+            "r_squared": each.r_squared,
+            "reason": " ".join(filter(None, [_EXPLAINED.get(method), _weighing(each), each.reason])),
+            "flagged": each.status == "flagged",
+            "selected": method == tail.basis,
+        }
+        for method, each in tail.indications.items()
+    ]
+    return Exhibit(
+        f"{name} tail indications",
+        source,
+        [
+            Column("method", "Method", marks=(Mark("selected", "*", "The method selected."),)),
+            Column("tail", "Tail", Format.FACTOR, strong=True),
+            Column("r_squared", "R squared", Format.FACTOR),
+            Column("reason", "Remark", Format.PROSE),
+        ],
+        rows,
+        note="Curves are fitted to the selected link ratios. No development past the last age has been seen, so these "
+        "are estimates that the triangle cannot test.",
+        remark=f"Tails start at {live.review.segment.age_months[-1]} months.",
+        footer=[{"method": SELECTED, "tail": tail.factor, "reason": tail_name(tail.basis)}],
+        chart=Chart(
+            "method",
+            [Series("Tail; hollow if flagged", "tail", "dots", hollow="flagged")],
+            references=[Reference(SELECTED, tail.factor, "orange")],
+            horizontal=True,
+        ),
+    )
+
+
+def _weighing(indication: Indication) -> str:
+    weight, scaled, own = (indication.parameters.get(name) for name in ("industry_weight", "scaled_tail", "own_tail"))
+    if weight is None or scaled is None:
+        return ""
+    rest = f", and the rest on its own, {own:.3f}" if own is not None and weight < 1 else ""
+    return f"{weight:.0%} of the weight is on the industry's tail scaled to this book, {scaled:.3f}{rest}."

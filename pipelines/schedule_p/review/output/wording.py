@@ -1,0 +1,101 @@
+"""What the terminal, the page and the workbook all say of a review."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from schedule_p.lines import LINE_NAMES
+from schedule_p.methods.triangles.totals import MEASURES
+from schedule_p.report.wording import method_name
+from schedule_p.review.analysis.estimates import SegmentReview
+from schedule_p.review.analysis.patterns import BLEND, Pattern
+from schedule_p.review.analysis.results import name_of
+from schedule_p.review.analysis.selections import SETTINGS
+from schedule_p.review.analysis.whole_book import Part
+
+AVERAGE_NAMES = {
+    "volume": "Volume, all years",
+    "volume_5": "Volume, latest 5",
+    "volume_3": "Volume, latest 3",
+    "simple": "Simple, all years",
+    "simple_5": "Simple, latest 5",
+    "simple_3": "Simple, latest 3",
+    "excluding_high_low": "Without high and low",
+    "excluding_high_low_5": "Middle 3 of latest 5",
+    "time_weighted": "Time-weighted",
+}
+_TAIL_NAMES = {
+    "benchmark": "Benchmark, recommended",
+    "benchmark_matched": "Benchmark, matched",
+    "benchmark_direct": "Benchmark, unadjusted",
+    "industry_booked": "Own booked ultimate",
+    SETTINGS: "From the settings",
+    "none": "None",
+}
+_STAND_INS = {SETTINGS: "from the settings", "industry": "the industry's", "none": "1.000"}
+
+
+def tail_name(method: str) -> str:
+    return _TAIL_NAMES.get(method) or method_name(method)
+
+
+def factor_basis(pattern: Pattern) -> str:
+    """Where the selected link ratios are from, with the start ages if they differ."""
+    names = dict(_STAND_INS)
+    if pattern.blend and BLEND in pattern.bases:
+        weights = pattern.blend.own_weight
+        shares = " to ".join(dict.fromkeys(f"{weight:.0%}" for weight in (weights.min(), weights.max())))
+        names[BLEND] = f"own and industry, with {shares} of the weight on own"
+    ages: dict[str, list[str]] = {}
+    for age, basis in zip(pattern.age_months, pattern.bases, strict=False):
+        ages.setdefault(names.get(basis) or AVERAGE_NAMES[basis].lower(), []).append(str(age))
+    return "; ".join(name if len(ages) == 1 else f"{name} at {', '.join(own)} months" for name, own in ages.items())
+
+
+def title_of(review: SegmentReview) -> str:
+    name = review.segment.name
+    return f"{name}: {LINE_NAMES[name]}" if name == review.segment.line else name_of(review.segment)
+
+
+def benchmark_of(review: SegmentReview) -> str:
+    if industry := review.industry:
+        data = "the public CAS database" if industry.is_public else "the warehouse's filings"
+        line = f"line {industry.line} ({LINE_NAMES[industry.line]})"
+        method = " Each year's ultimate is the median of the methods." if review.is_recommended else ""
+        return f"Benchmarks: net loss and DCC of {line}, from {data} as of {industry.as_of_year}.{method}"
+    return "Reviewed without benchmarks."
+
+
+def ranges_of(part: Part) -> Iterator[str]:
+    total, outcomes = part.results.total, part.outcomes
+    name = "unpaid" if total["unpaid"] is not None else "ibnr"
+    if (amount := total[name]) is None:
+        return
+    low, high = (amount + change for change in part.tested())
+    placed = spread = ""
+    if outcomes and outcomes.at(95) - outcomes.at(5) >= 1e-6 * abs(amount):
+        shares = " to ".join(f"{100 * outcomes.share_below(end):.0f}" for end in (low, high))
+        placed = f", which is percentile {shares} of outcomes"
+        spread = f" The 90% range of outcomes is {outcomes.at(5):z,.0f} to {outcomes.at(95):z,.0f}."
+    others = (
+        f"Other reasonable assumptions give {low:z,.0f} to {high:z,.0f}{placed}."
+        if high - low > 1e-6 * abs(amount)
+        else "The triangles offer no other assumptions to test."
+    )
+    yield f"{'Unpaid' if name == 'unpaid' else 'IBNR'} is {amount:z,.0f}. {others}{spread}"
+
+
+def change_of(part: Part) -> Iterator[str]:
+    if not (comparison := part.comparison):
+        return
+    total = comparison.total
+    emerged = [
+        f"{measure} {total(f'{measure}_actual'):z,.0f} against {total(f'{measure}_direct'):z,.0f} expected"
+        for measure in MEASURES
+        if np.isfinite(total(f"{measure}_actual") + total(f"{measure}_direct"))
+    ]
+    sources = ", ".join(f"{name} {total(name):+z,.0f}" for name in ("data", "assumptions", "judgment"))
+    yield (
+        f"Since {comparison.since}, the ultimate of the years to {comparison.years[-1]} moved by "
+        f"{total('change'):+z,.0f}: {sources}."
+    ) + (f" Emerged: {'; '.join(emerged)}." if emerged else "")

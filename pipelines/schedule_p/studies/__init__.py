@@ -1,0 +1,1 @@
+"""Compare, explain, export and verify calibration studies."""
