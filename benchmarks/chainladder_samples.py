@@ -15,10 +15,10 @@ import numpy as np
 import pandas as pd
 
 from schedule_p.errors import InputError
+from schedule_p.methods.triangles.book import Book, Segment
 from schedule_p.methods.triangles.link_ratios import average_link_ratios
-from schedule_p.readers.triangles.book import Book, Segment
 from schedule_p.readers.triangles.files import read_book
-from schedule_p.readers.triangles.reading import Hints
+from schedule_p.readers.triangles.hints import Hints
 
 FOLDER = Path(cl.__file__).parent / "utils" / "data"
 

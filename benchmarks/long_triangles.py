@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 from tabulate import tabulate
 
+from schedule_p.methods.triangles.book import as_at
 from schedule_p.methods.triangles.link_ratios import average_link_ratios
-from schedule_p.readers.triangles.book import as_at
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.review.analysis.estimates import review_segment
 from schedule_p.review.analysis.selections import chosen_for

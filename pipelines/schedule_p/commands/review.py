@@ -35,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def main(args: argparse.Namespace) -> int:
     from schedule_p.layout.saving import save_document
-    from schedule_p.readers.triangles.reading import Hints
+    from schedule_p.readers.triangles.hints import Hints
     from schedule_p.review.output.as_json import review_json
     from schedule_p.review.output.document import review_document
     from schedule_p.review.output.summary import summary

@@ -38,3 +38,5 @@ Method = Literal[
 AVERAGES: tuple[str, ...] = get_args(Average)
 METHODS: tuple[str, ...] = get_args(Method)
 HORIZON_MONTHS = 360
+# Measures that do not build up with age.
+BALANCES = ("case_reserves", "bulk_ibnr", "open_count", "premium")

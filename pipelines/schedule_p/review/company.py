@@ -5,7 +5,7 @@ import polars as pl
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.lines import LINE_NAMES, SUMMARY
-from schedule_p.readers.triangles.book import Book, as_at, segment_of
+from schedule_p.methods.triangles.book import Book, as_at, segment_of
 
 # The CAS database follows each accident year for ten years, so its last statements show only old years in run-off.
 _COMPANY = """

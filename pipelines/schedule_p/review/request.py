@@ -10,10 +10,10 @@ import duckdb
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.layout.saving import file_name
+from schedule_p.methods.triangles.book import Book
 from schedule_p.readers.labels.labels import BadLabel, parse_line
-from schedule_p.readers.triangles.book import Book
 from schedule_p.readers.triangles.files import read_book
-from schedule_p.readers.triangles.reading import Hints
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.review.analysis.selections import UnusableSelection
 from schedule_p.review.analysis.whole_book import Benchmarks, Review, review_book
 from schedule_p.review.company import company_book

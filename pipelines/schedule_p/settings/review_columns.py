@@ -11,8 +11,6 @@ MEASURES = ("paid", "reported", "incurred", "case_reserves", "alae")
 COUNTS = ("reported_count", "closed_count", "closed_with_payment_count", "open_count")
 LOSS_RATIOS = ("paid_loss_ratio", "reported_loss_ratio", "incurred_loss_ratio")
 AMOUNTS = (*MEASURES, "bulk_ibnr", "premium", *COUNTS, *LOSS_RATIOS)
-# These do not build up with age.
-BALANCES = ("case_reserves", "bulk_ibnr", "open_count", "premium")
 AGES = ("age_months", "age_quarters", "age_years", "valuation_date")
 KEYS = ("accident_year", *AGES, "segment", "line", "measure", "amount")
 FORMS = ("incremental", "cumulative")

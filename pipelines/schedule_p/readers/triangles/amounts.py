@@ -6,10 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from schedule_p.methods.triangles.reading import Calendar
 from schedule_p.readers.labels.labels import BadLabel
 from schedule_p.readers.statements.tables.headers import is_index
 from schedule_p.readers.triangles import labels, periods
-from schedule_p.readers.triangles.figures import Calendar, Entry, Figures
+from schedule_p.readers.triangles.figures import Entry, Figures
 from schedule_p.readers.triangles.headers import is_title, key_of
 from schedule_p.readers.triangles.sheet import Cell, Line, is_figure
 from schedule_p.readers.triangles.table import Table

@@ -6,8 +6,8 @@ from dataclasses import replace
 from itertools import pairwise
 
 from schedule_p.readers.triangles.headers import ages_from, headed_at, key_of, with_intervals_as_ages
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.readers.triangles.periods import age_of, date_of, is_dated
-from schedule_p.readers.triangles.reading import Hints
 from schedule_p.readers.triangles.sheet import Block, Cell, Line, is_figure, is_prior
 
 _COLUMN_NUMBER_OR_RULE = re.compile(r"[(\[]\d{1,2}[)\]]( ?=.*)?|[-=_\u2013\u2014]+")

@@ -4,7 +4,7 @@ from statistics import median
 
 from schedule_p.readers.triangles import behaviour, labels
 from schedule_p.readers.triangles.guesses import Guess, undecided
-from schedule_p.readers.triangles.reading import Hints
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.settings.review_columns import COUNTS
 
 

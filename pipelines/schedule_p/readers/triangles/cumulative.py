@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from schedule_p.methods.triangles.book import Diagonal, Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.readers.files.grid import Log
 from schedule_p.readers.triangles import behaviour
-from schedule_p.readers.triangles.book import Diagonal, Segment
 from schedule_p.readers.triangles.labels import includes_ibnr
 from schedule_p.readers.triangles.segments import Gathered
 from schedule_p.settings.review_columns import COUNTS

@@ -6,8 +6,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 from schedule_p.errors import Problem
+from schedule_p.methods.triangles.reading import Calendar, PassedOver, address_of, place_of
 from schedule_p.readers.files.grid import column_letters
-from schedule_p.readers.triangles.reading import PassedOver, address_of, place_of
 from schedule_p.readers.triangles.sheet import Cell
 
 
@@ -20,15 +20,6 @@ class Entry(NamedTuple):
     end: int | None
     amount: float
     cell: Cell
-
-
-class Calendar(NamedTuple):
-    """What a table's origins are. Entries count months as if each year began in January; it begins `shift` later."""
-
-    kind: str = "accident"
-    length: int = 12
-    shift: int = 0
-    dated: bool = True
 
 
 @dataclass(eq=False)

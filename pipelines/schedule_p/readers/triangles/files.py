@@ -6,6 +6,8 @@ from itertools import groupby
 from pathlib import Path
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.methods.triangles.book import Book
+from schedule_p.methods.triangles.reading import Calendar, PassedOver, Reading, Taken
 from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.grid import Grid, Log
 from schedule_p.readers.files.grids import whole
@@ -13,11 +15,10 @@ from schedule_p.readers.files.sources import sha256_of
 from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.amounts import figures_of
 from schedule_p.readers.triangles.blocks import find_blocks
-from schedule_p.readers.triangles.book import Book
-from schedule_p.readers.triangles.figures import Calendar, Figures, range_of
+from schedule_p.readers.triangles.figures import Figures, range_of
 from schedule_p.readers.triangles.guesses import LOSSES, UNNAMED, Guess
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.readers.triangles.meanings import meanings_of
-from schedule_p.readers.triangles.reading import Hints, PassedOver, Reading, Taken
 from schedule_p.readers.triangles.segments import gather
 from schedule_p.readers.triangles.sheet import Cell, Line, is_figure, lines_of
 from schedule_p.readers.triangles.table import ALTERNATIVES, Table, numbers_of, refuse_claim_listing

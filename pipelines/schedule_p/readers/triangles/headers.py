@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.readers.triangles.periods import Date, age_of, is_dated, origin_number
-from schedule_p.readers.triangles.reading import Hints
 from schedule_p.readers.triangles.sheet import Block, Line, is_figure, is_prior
 
 _INTERVAL = re.compile(r"(?i)(\d{1,3}) ?(?:-|\u2013|to) ?(\d{1,3})(?: ?(?:m|mos?|mths?|months?)\.?)?")

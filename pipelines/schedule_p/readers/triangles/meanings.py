@@ -5,14 +5,15 @@ from pathlib import PurePath
 from statistics import median
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.methods.choices import BALANCES
 from schedule_p.readers.triangles import behaviour, labels
 from schedule_p.readers.triangles.counts_or_money import tell_counts_from_money
 from schedule_p.readers.triangles.figures import Figures
 from schedule_p.readers.triangles.guesses import LOSSES, UNNAMED, Guess, undecided
-from schedule_p.readers.triangles.reading import Hints
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.readers.triangles.workings import drop_workings
 from schedule_p.settings.columns import IGNORE
-from schedule_p.settings.review_columns import AMOUNTS, BALANCES, COUNTS, FORMS
+from schedule_p.settings.review_columns import AMOUNTS, COUNTS, FORMS
 
 _OTHER = "its heading names other figures"
 

@@ -16,7 +16,7 @@ from schedule_p.readers.labels.labels import words
 from schedule_p.readers.triangles import labels, periods
 from schedule_p.readers.triangles.figures import Figures
 from schedule_p.readers.triangles.headers import key_of
-from schedule_p.readers.triangles.reading import Hints
+from schedule_p.readers.triangles.hints import Hints
 from schedule_p.readers.triangles.sheet import Block, Cell, Line, is_figure, is_prior
 from schedule_p.settings.review_columns import AMOUNTS
 

@@ -7,17 +7,18 @@ from dataclasses import replace
 import numpy as np
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.methods.choices import BALANCES
+from schedule_p.methods.triangles.book import COMBINED, MEASURE_NAMES, Segment, added_up
 from schedule_p.methods.triangles.link_ratios import divide
 from schedule_p.readers.files.grid import Log
 from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.triangles import behaviour, labels
-from schedule_p.readers.triangles.book import COMBINED, MEASURE_NAMES, Segment, added_up
 from schedule_p.readers.triangles.cumulative import Cells, cumulative_cells, segment_from
 from schedule_p.readers.triangles.guesses import LOSSES, undecided
 from schedule_p.readers.triangles.meanings import doubts_beside_paid
 from schedule_p.readers.triangles.segments import Gathered
 from schedule_p.settings.columns import folded
-from schedule_p.settings.review_columns import BALANCES, COUNTS, FORMS
+from schedule_p.settings.review_columns import COUNTS, FORMS
 
 _TOTALS = ("total", "totals", "grand total", "all", "all lines", "all segments", "summary", "combined")
 

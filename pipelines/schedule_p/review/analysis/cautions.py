@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from schedule_p.methods.reserving.reserves import usable_premium
+from schedule_p.methods.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide, link_ratios
-from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 
 
 def stale(segment: Segment, valuation: int) -> Iterator[str]:

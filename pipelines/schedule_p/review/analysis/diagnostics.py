@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedule_p.methods.reserving import reserves
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios, divide
-from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.analysis.estimates import SegmentReview
 
 # A shift is the latest diagonal against the three before it, at the first four year-ends.

@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from schedule_p.methods.reserving import reserves
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats
-from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.analysis.cautions import cautions, disagreement
 from schedule_p.review.analysis.patterns import Pattern, select_pattern
 from schedule_p.review.analysis.selections import Chosen, UnusableSelection

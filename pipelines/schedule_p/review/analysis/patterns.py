@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedule_p.methods.reserving import credibility, reserves
+from schedule_p.methods.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.methods.triangles.interpolation import Curve, curve_of
 from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios
-from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.review.analysis.selections import SETTINGS, Chosen
 from schedule_p.review.analysis.tail_selection import SelectedTail, select_tail
 from schedule_p.review.industry import Industry

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedule_p.methods.reserving.reserves import WEIGHTS
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide
-from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.settings.review import ALAE_METHODS
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
+from schedule_p.methods.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.settings.columns import folded
 from schedule_p.settings.review import ReviewSettings, Selections
 

@@ -8,8 +8,8 @@ import numpy as np
 from schedule_p import tails
 from schedule_p.methods.tails.recommended import own_tail
 from schedule_p.methods.tails.tail import Tail, Verdict, conclude, flag_below_reported
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats, oldest_year
-from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.industry import AGES, Industry
 from schedule_p.settings.tails import TailSettings
 

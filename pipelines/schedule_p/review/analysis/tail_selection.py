@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from schedule_p.methods.tails.runoff import tail_link_ratios
+from schedule_p.methods.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.methods.triangles.link_ratios import Floats
-from schedule_p.readers.triangles.book import MEASURE_NAMES, Segment
 from schedule_p.review.analysis.selections import SETTINGS, Chosen, UnusableSelection
 from schedule_p.review.analysis.tail_indications import (
     Indication,

@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from schedule_p.methods.reserving import credibility, reserves
 from schedule_p.methods.tails.indications import other_measure
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.methods.triangles.totals import MEASURES
-from schedule_p.readers.triangles.book import Segment
 from schedule_p.review.analysis.cautions import years_where
 from schedule_p.review.analysis.patterns import Pattern
 from schedule_p.review.analysis.selections import Chosen, UnusableSelection

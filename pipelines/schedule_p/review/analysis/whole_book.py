@@ -8,7 +8,7 @@ import numpy as np
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.methods.reserving.stochastic import Reserve
-from schedule_p.readers.triangles.book import Book, Segment, added_up, as_at
+from schedule_p.methods.triangles.book import Book, Segment, added_up, as_at
 from schedule_p.review.analysis.cautions import stale
 from schedule_p.review.analysis.comparison import Comparison, compare
 from schedule_p.review.analysis.diagnostics import shifts_in

@@ -5,8 +5,8 @@ from dataclasses import replace
 import schedule_p
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Column, Document, Exhibit, KeyFigure, Notes, Section
-from schedule_p.readers.triangles.book import Book
-from schedule_p.readers.triangles.reading import address_of
+from schedule_p.methods.triangles.book import Book
+from schedule_p.methods.triangles.reading import address_of
 from schedule_p.report.basis import CAS_CREDIT
 from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.patterns import NAMES

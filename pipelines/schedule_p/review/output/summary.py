@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from schedule_p.readers.triangles.book import MEASURE_NAMES, Book
+from schedule_p.methods.triangles.book import MEASURE_NAMES, Book
 from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.results import TOTAL, Figures
 from schedule_p.review.analysis.whole_book import Part, Review

@@ -1,23 +1,18 @@
-"""What the user says a file holds, and what the reader took it to hold."""
+"""Where a book's figures came from, and what the reader took them to be."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
-from schedule_p.settings.columns import folded
-from schedule_p.settings.review_columns import BALANCES
+from schedule_p.methods.choices import BALANCES
 
 
-@dataclass(frozen=True)
-class Hints:
-    """`--measure`, `--incremental`, `--sheet` and `[review.columns]`."""
+class Calendar(NamedTuple):
+    """What a table's origins are. Entries count months as if each year began in January; it begins `shift` later."""
 
-    measure: str | None = None
-    incremental: bool = False
-    sheets: Sequence[str] = ()
-    columns: Mapping[str, str] = field(default_factory=dict)
-
-    def meaning_of(self, label: str) -> str | None:
-        return self.columns.get(folded(label)) if self.columns else None
+    kind: str = "accident"
+    length: int = 12
+    shift: int = 0
+    dated: bool = True
 
 
 @dataclass(frozen=True)

@@ -13,8 +13,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from schedule_p.methods.triangles.link_ratios import Floats
-from schedule_p.readers.triangles.figures import Calendar
-from schedule_p.readers.triangles.reading import Reading
+from schedule_p.methods.triangles.reading import Calendar, Reading
 
 COMBINED = "Combined"
 MEASURE_NAMES = {"paid": "paid", "reported": "reported", "alae": "paid ALAE"}
