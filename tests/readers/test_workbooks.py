@@ -6,6 +6,8 @@ from pathlib import Path
 import pytest
 
 from schedule_p.errors import InputError
+from schedule_p.readers.files.containers import read_sheets
+from schedule_p.readers.files.grid import Log
 from schedule_p.readers.files.grids import read_grids
 
 FAULTS = Path(__file__).parents[1] / "data" / "statement-faults"
@@ -13,13 +15,17 @@ FAULTS = Path(__file__).parents[1] / "data" / "statement-faults"
 
 @pytest.mark.parametrize("name", ["formats.xls", "formats.xml"])
 def test_cells_read_as_they_are_shown_and_where_they_stand(name):
-    shown, typed = read_grids(FAULTS / name, name)
+    shown, typed = (next(sheet.pieces) for sheet in read_sheets(FAULTS / name, Log(name)))
     assert shown.cells.rows() == [
         (2, None, "Title", None, None, None),
         (4, None, "60%", "25%", "12.3456%", "60"),
         (5, None, "#DIV/0!", "30%", "1.234", "-7"),
     ]
     assert (shown.decimal_mark, typed.decimal_mark, typed.sheet) == (".", None, "Typed")
+
+
+def test_an_old_workbooks_hidden_sheet_is_left_out():
+    assert "Typed" not in [grid.sheet for grid in read_grids(FAULTS / "formats.xls", "formats.xls")]
 
 
 def test_an_old_workbook_and_cells_without_addresses_are_read(files):

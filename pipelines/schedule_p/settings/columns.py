@@ -90,5 +90,7 @@ class ColumnSettings(Section):
     lines: _Lines = {}
     years: Annotated[list[YearRange], AfterValidator(_apart)] = []
     skip_sheets: list[str] = []
+    # Hidden sheets that are to be read all the same.
+    hidden_sheets: list[str] = []
     # What an empty cell of a part table is. In printed pages and PDFs it is always zero.
     blank: Literal["missing", "zero"] = "missing"

@@ -14,6 +14,7 @@ from typing import IO, Any
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files import limits
+from schedule_p.readers.files.binary_workbooks import read_binary_workbook
 from schedule_p.readers.files.delimited import read_delimited
 from schedule_p.readers.files.grid import Grid, Log, Sheet, TooWrong
 from schedule_p.readers.files.old_workbooks import read_old_workbook
@@ -160,7 +161,8 @@ def _no_grid(place: _Place, log: Log) -> Iterator[Grid]:
 
 
 def _sheets(worksheets: Worksheets, place: _Place) -> Iterator[Sheet]:
-    return (Sheet(place.file_name, place.member, name, place.amended, pieces) for name, pieces in worksheets)
+    for name, is_hidden, pieces in worksheets:
+        yield Sheet(place.file_name, place.member, name, place.amended, pieces, is_hidden=is_hidden)
 
 
 def _in_memory(stream: IO[bytes], place: _Place, log: Log) -> io.BytesIO:
@@ -186,11 +188,12 @@ def _open_zip(stream: IO[bytes], place: _Place, allowance: _Allowance, log: Log)
         raise refuse(f"holds more than {limits.MOST_MEMBERS:,} files, the limit; split it")
     size = sum(member.file_size for member in members)
     allowance.spend(size)
-    if "xl/workbook.xml" in names:
+    if names & {"xl/workbook.xml", "xl/workbook.bin"}:
         if size > limits.MOST_WORKBOOK_BYTES:
             raise refuse(limits.too_large("the unpacked workbook", limits.MOST_WORKBOOK_BYTES))
         stream.seek(0)
-        yield from _sheets(read_workbook(stream.read(), place.member, log), place)
+        read = read_workbook if "xl/workbook.xml" in names else read_binary_workbook
+        yield from _sheets(read(stream.read(), place.member, log), place)
     elif names & {"[Content_Types].xml", "META-INF/manifest.xml", "Index/Document.iwa"}:
         raise refuse(f"is an office document other than an Excel workbook; {_SAVE_AS}")
     else:

@@ -23,6 +23,8 @@ class Grid:
     reads "60%". `decimal_mark` is None where the file does not show which it uses. `open_ended` marks a text file
     whose last line, the last row here, has no line end. With `nulls_are_crossed_out`, the null amounts were XXX.
     The pages of a PDF share one grid, which `is_paged`: there `row` is the page times ROWS_PER_PAGE, plus the line.
+    A number is given as it is stored. `scaled` has the `row`, `column` and `scale` of those that a workbook shows in
+    thousands or millions.
     """
 
     file: str
@@ -32,6 +34,7 @@ class Grid:
     open_ended: bool = False
     nulls_are_crossed_out: bool = False
     is_paged: bool = False
+    scaled: pl.DataFrame | None = None
 
     @property
     def columns(self) -> list[str]:
@@ -60,6 +63,7 @@ class Sheet:
     """A text file, a Parquet file or a worksheet, in pieces that fit in memory. Parquet's pieces keep their numbers.
 
     A text file also gives its stream, for a look at it before its pieces are read. A PDF gives only its content.
+    A hidden worksheet often holds old figures, so a reader takes it only if the user names it.
     """
 
     file_name: str
@@ -69,6 +73,7 @@ class Sheet:
     pieces: Iterator[Grid]
     text: IO[bytes] | None = None
     pdf: bytes | None = None
+    is_hidden: bool = False
 
     @property
     def label(self) -> str | None:

@@ -13,12 +13,12 @@ __all__ = ["Grid", "read_grids", "whole"]
 
 
 def read_grids(path: Path, name: str) -> Iterator[Grid]:
-    """The sheets that hold anything. `name` is the file as problems name it. Raises InputError."""
+    """The visible sheets that hold anything. `name` is the file as problems name it. Raises InputError."""
     log = Log(name)
     grids = []
     for sheet in read_sheets(path, log):
         with reporting(log, sheet.label):
-            if pieces := list(sheet.pieces):
+            if not sheet.is_hidden and (pieces := list(sheet.pieces)):
                 grids.append(whole(pieces))
     log.raise_problems()
     return iter(grids)

@@ -1,4 +1,4 @@
-"""Read XLS workbooks. fastexcel gives the values; percentages and error values are looked up in the sheet's records."""
+"""Read XLS workbooks. fastexcel gives the values; formats and error values are looked up in the records."""
 
 import struct
 from collections.abc import Iterator
@@ -9,19 +9,19 @@ import polars as pl
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.grid import Grid, Log, column_letters, sheet_label
 from schedule_p.readers.files.worksheets import (
-    PERCENT_FORMATS,
+    ERROR_VALUES,
+    SpecialCell,
+    Worksheet,
     Worksheets,
+    binary_sheet,
     damaged,
-    decimal_mark,
-    shown_cells,
-    shows_percent,
+    scaled_styles,
 )
 
 # Record types, from Microsoft's [MS-XLS].
 _END, _PASSWORD, _SHEET, _STYLE, _FORMAT = 0x0A, 0x2F, 0x85, 0xE0, 0x41E
 _FORMULA, _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _TRUTH_OR_ERROR = 0x06, 0x203, 0x27E, 0xBD, 0x205
 _TEXTS = (0xFD, 0x204)
-_ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _UNREADABLE = (fastexcel.FastExcelError, struct.error, IndexError, ValueError)
 _HAS_PASSWORD = "has a password; save it without one"
 
@@ -35,42 +35,37 @@ def read_old_workbook(content: bytes, member: str | None, log: Log) -> Worksheet
             raise InputError(Problem(log.file, _HAS_PASSWORD, member))
         if not book:
             raise InputError(Problem(log.file, "is an office document other than a workbook", member))
-        percent_styles = _percent_styles(records)
-        starts = [struct.unpack_from("<I", body)[0] for kind, body in records if kind == _SHEET]
+        scales = _scaled_styles(records)
+        sheets = [struct.unpack_from("<IB", body) for kind, body in records if kind == _SHEET]
         reader = fastexcel.read_excel(content)
     except _UNREADABLE as error:
         raise InputError(Problem(log.file, damaged(error), member)) from None
 
     def grids(name: str, start: int) -> Iterator[Grid]:
-        label = sheet_label(member, name)
+        grid = Grid(log.file, sheet_label(member, name), pl.DataFrame())
         try:
-            schema = {"row": pl.Int32, "column": pl.String, "text": pl.String}
-            special = pl.DataFrame(list(_special_cells(book, start, percent_styles)), schema, orient="row")
-            sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-            cells = shown_cells(sheet, special.drop_nulls("text"))
+            yield from binary_sheet(reader, name, _special_cells(book, start, scales), grid)
         except _UNREADABLE as error:
-            raise InputError(Problem(log.file, damaged(error), label)) from None
-        if cells.height:
-            if sheet.visible != "visible":
-                log.note(label, "this sheet is hidden")
-            places = special.filter(pl.col("text").is_null())
-            texts = cells.unpivot(index="row", variable_name="column").join(places, on=["row", "column"])
-            yield Grid(log.file, label, cells, decimal_mark(cells, lambda: texts["value"]))
+            raise InputError(grid.problem(damaged(error))) from None
 
-    return ((name, grids(name, start)) for name, start in zip(reader.sheet_names, starts, strict=False))
+    return (
+        Worksheet(name, bool(state & 3), grids(name, start))
+        for name, (start, state) in zip(reader.sheet_names, sheets, strict=False)
+    )
 
 
-def _percent_styles(records: list[tuple[int, bytes]]) -> set[int]:
-    formats = dict(PERCENT_FORMATS)
-    for kind, body in records:
-        if kind == _FORMAT:
-            formats[struct.unpack_from("<H", body)[0]] = body[4:].replace(b"\0", b"").decode("latin-1")
-    used = [struct.unpack_from("<H", body, 2)[0] for kind, body in records if kind == _STYLE]
-    return {style for style, number in enumerate(used) if shows_percent(formats.get(number, ""))}
+def _scaled_styles(records: list[tuple[int, bytes]]) -> dict[int, str]:
+    return scaled_styles(
+        {
+            struct.unpack_from("<H", body)[0]: body[4:].replace(b"\0", b"").decode("latin-1")
+            for kind, body in records
+            if kind == _FORMAT
+        },
+        (struct.unpack_from("<H", body, 2)[0] for kind, body in records if kind == _STYLE),
+    )
 
 
-def _special_cells(book: bytes, start: int, percent_styles: set[int]) -> Iterator[tuple[int, str, str | None]]:
-    """The row and column of each percentage ("%"), each error value (its name) and each text (None)."""
+def _special_cells(book: bytes, start: int, scales: dict[int, str]) -> Iterator[SpecialCell]:
     for kind, body in _records(book, start):
         if kind not in (*_TEXTS, _FORMULA, _NUMBER, _SHORT_NUMBER, _SHORT_NUMBERS, _TRUTH_OR_ERROR):
             continue
@@ -78,13 +73,13 @@ def _special_cells(book: bytes, start: int, percent_styles: set[int]) -> Iterato
         if kind in _TEXTS:
             yield row + 1, column_letters(first), None
         elif kind == _TRUTH_OR_ERROR and body[7]:
-            yield row + 1, column_letters(first), _ERRORS.get(body[6], "#N/A")
+            yield row + 1, column_letters(first), ERROR_VALUES.get(body[6], "#N/A")
         elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-            yield row + 1, column_letters(first), _ERRORS.get(body[8], "#N/A")
+            yield row + 1, column_letters(first), ERROR_VALUES.get(body[8], "#N/A")
         else:
             for step in range(len(body) // 6 - 1 if kind == _SHORT_NUMBERS else 1):
-                if struct.unpack_from("<H", body, 4 + 6 * step)[0] in percent_styles:
-                    yield row + 1, column_letters(first + step), "%"
+                if scale := scales.get(struct.unpack_from("<H", body, 4 + 6 * step)[0]):
+                    yield row + 1, column_letters(first + step), scale
 
 
 def _records(book: bytes, position: int) -> Iterator[tuple[int, bytes]]:

@@ -15,16 +15,18 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.grid import BLANKS, Grid, Log, column_letters, sheet_label
 from schedule_p.readers.files.limits import MIB
 from schedule_p.readers.files.worksheets import (
-    PERCENT_FORMATS,
+    ERROR_VALUES,
     UNCALCULATED,
+    Worksheet,
     Worksheets,
     check_size,
     column_number,
     damaged,
     decimal_mark,
     fits,
+    scaled_cells,
+    scaled_styles,
     shown_cells,
-    shows_percent,
 )
 
 _CELL = r"<(?:\w+:)?c\s[^>]*"
@@ -42,7 +44,7 @@ _UNREADABLE = (fastexcel.FastExcelError, ElementTree.ParseError, KeyError, Value
 def read_workbook(content: bytes, member: str | None, log: Log) -> Worksheets:
     archive = zipfile.ZipFile(io.BytesIO(content))
     try:
-        paths, percent_styles = _sheet_paths(archive), _percent_styles(archive)
+        sheets, scales = _sheets(archive), _scaled_styles(archive)
         awaits_calculation = re.search(rb'fullCalcOnLoad="(1|true)"', archive.read("xl/workbook.xml"))
         reader = fastexcel.read_excel(content)
     except _UNREADABLE as error:
@@ -50,22 +52,33 @@ def read_workbook(content: bytes, member: str | None, log: Log) -> Worksheets:
 
     shared_numbers = cache(lambda: _text_numbers(archive, "xl/sharedStrings.xml"))
 
-    def grids(name: str) -> Iterator[Grid]:
+    def grids(name: str, path: str) -> Iterator[Grid]:
         grid = Grid(log.file, sheet_label(member, name), pl.DataFrame())
         try:
             uncalculated = _NO_VALUE_OR_ZERO if awaits_calculation else _NO_VALUE
-            special = _special_cells(archive, paths[name], percent_styles, uncalculated, grid)
-            sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+            special = _special_cells(archive, path, scales, uncalculated, grid)
+            is_known = special["text"].is_in(list(ERROR_VALUES.values())) | ~special["text"].str.starts_with("#")
+            source = reader if is_known.all() else fastexcel.read_excel(_with_errors_as_text(archive, path))
+            sheet = source.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
             cells = shown_cells(sheet, special)
-            mark = decimal_mark(cells, lambda: pl.concat([shared_numbers(), _text_numbers(archive, paths[name])]))
+            mark = decimal_mark(cells, lambda: pl.concat([shared_numbers(), _text_numbers(archive, path)]))
         except _UNREADABLE as error:
             raise InputError(grid.problem(damaged(error))) from None
         if cells.height:
-            if sheet.visible != "visible":
-                log.note(grid.sheet, "this sheet is hidden")
-            yield Grid(log.file, grid.sheet, cells, mark)
+            yield Grid(log.file, grid.sheet, cells, mark, scaled=scaled_cells(special))
 
-    return ((name, grids(name)) for name in paths)
+    return (Worksheet(name, is_hidden, grids(name, path)) for name, is_hidden, path in sheets)
+
+
+def _with_errors_as_text(archive: zipfile.ZipFile, sheet_path: str) -> bytes:
+    """fastexcel refuses a whole sheet for one of Excel's newer error values, such as #SPILL!."""
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as written:
+        for path in dict.fromkeys(archive.namelist()):
+            content = archive.read(path)
+            if path == sheet_path:
+                content = re.sub(rf'({_CELL}\bt=)"e"'.encode(), rb'\1"str"', content)
+            written.writestr(path, content)
+    return copy.getvalue()
 
 
 def _text_numbers(archive: zipfile.ZipFile, path: str) -> pl.Series:
@@ -77,36 +90,40 @@ def _text_numbers(archive: zipfile.ZipFile, path: str) -> pl.Series:
     return texts.str.extract(r">([^<]*)<").str.strip_chars(BLANKS)
 
 
-def _sheet_paths(archive: zipfile.ZipFile) -> dict[str, str]:
-    targets = {
+def worksheet_paths(archive: zipfile.ZipFile, links: str) -> dict[str | None, str]:
+    """Where each worksheet is kept, by the id that the workbook knows it by."""
+    return {
         link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.attrib["Target"])).lstrip("/")
-        for link in ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+        for link in ElementTree.fromstring(archive.read(links))
         if link.attrib["Type"].endswith("/worksheet")
     }
-    return {
-        sheet.attrib["name"]: targets[link]
+
+
+def _sheets(archive: zipfile.ZipFile) -> list[tuple[str, bool, str]]:
+    """Each worksheet's name, whether it is hidden, and its path."""
+    targets = worksheet_paths(archive, "xl/_rels/workbook.xml.rels")
+    return [
+        (sheet.attrib["name"], sheet.get("state", "visible") != "visible", targets[link])
         for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
         for key, link in sheet.attrib.items()
         if key.endswith("}id") and link in targets
-    }
+    ]
 
 
-def _percent_styles(archive: zipfile.ZipFile) -> list[str]:
-    """The styles that show 0.6 as 60%."""
+def _scaled_styles(archive: zipfile.ZipFile) -> dict[int, str]:
     if "xl/styles.xml" not in archive.namelist():
-        return []
+        return {}
     styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
-    codes = {str(number): code for number, code in PERCENT_FORMATS.items()}
-    codes |= {code.attrib["numFmtId"]: code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/{*}numFmt")}
-    percent = {number for number, code in codes.items() if shows_percent(code)}
-    used = styles.iterfind("{*}cellXfs/{*}xf")
-    return [str(index) for index, style in enumerate(used) if style.get("numFmtId") in percent]
+    return scaled_styles(
+        {int(code.attrib["numFmtId"]): code.get("formatCode", "") for code in styles.iterfind("{*}numFmts/{*}numFmt")},
+        (int(style.get("numFmtId", 0)) for style in styles.iterfind("{*}cellXfs/{*}xf")),
+    )
 
 
 def _special_cells(
-    archive: zipfile.ZipFile, path: str, percent_styles: list[str], uncalculated: str, grid: Grid
+    archive: zipfile.ZipFile, path: str, scales: dict[int, str], uncalculated: str, grid: Grid
 ) -> pl.DataFrame:
-    """The row and column of each percentage, and of each cell that would wrongly read as blank, with its text."""
+    """The row and column of each scaled number, and of each cell that would wrongly read as blank, with its text."""
     found, last_row, last_column = [], 0, 0
     stated_small = None
     for xml in _with_addresses(_xml_pieces(archive, path)):
@@ -120,9 +137,10 @@ def _special_cells(
         found.append(_matches(xml, _ERROR).with_columns(text=tag.str.extract(r">([^>]*)$")))
         formulas = _matches(xml, uncalculated).filter(~tag.str.contains('t="str"'))
         found.append(formulas.with_columns(text=pl.lit(UNCALCULATED)))
-        if percent_styles:
-            styled = _matches(xml, rf'{_CELL}\bs="(?:{"|".join(percent_styles)})"[^>]*>')
-            found.append(styled.filter(~tag.str.contains(r't="[^n]|/>')).with_columns(text=pl.lit("%")))
+        if scales:
+            styled = _matches(xml, rf'{_CELL}\bs="(?:{"|".join(map(str, scales))})"[^>]*>')
+            scale = tag.str.extract(r'\bs="(\d+)"').cast(pl.Int64).replace_strict(scales, return_dtype=pl.String)
+            found.append(styled.filter(~tag.str.contains(r't="[^n]|/>')).with_columns(text=scale))
     check_size(last_row, last_column, grid)
     return pl.concat(found).unique(["row", "column"], keep="first", maintain_order=True)
 

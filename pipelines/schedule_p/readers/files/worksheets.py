@@ -1,7 +1,9 @@
-"""What the readers of XLSX, XLS and XML workbooks share."""
+"""What the readers of XLSX, XLSB, XLS and XML workbooks share."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import fastexcel
 import polars as pl
@@ -11,16 +13,42 @@ from schedule_p.readers.files.cells import find_decimal_mark
 from schedule_p.readers.files.grid import Grid, column_letters, trimmed, without_empty_rows
 from schedule_p.readers.files.limits import MOST_COLUMNS, MOST_SHEET_CELLS
 
-# The name of each worksheet, and its cells, which are read only when asked for.
-Worksheets = Iterator[tuple[str, Iterator[Grid]]]
-# Excel's own numbers for the formats that show 0.6 as 60%.
-PERCENT_FORMATS = {9: "0%", 10: "0.00%"}
 UNCALCULATED = "=formula never calculated"
+# The ways in which a number format changes the size of what it shows.
+PERCENT, THOUSANDS, MILLIONS = "percent", "thousands", "millions"
+# Excel's own numbers for the formats that show 0.6 as 60%.
+_BUILT_IN_FORMATS = {9: "0%", 10: "0.00%"}
+# The codes of the error values in XLS and XLSB.
+ERROR_VALUES = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
+# A cell that fastexcel alone would misread: its row and column, and its scale or the text to show in its place.
+# None marks a cell that is stored as text.
+SpecialCell = tuple[int, str, str | None]
 
 
-def shows_percent(number_format: str) -> bool:
-    """A quoted or escaped percent sign scales nothing."""
-    return "%" in re.sub(r'"[^"]*"|[\\_*].', "", number_format)
+class Worksheet(NamedTuple):
+    """Its cells are read only when they are asked for."""
+
+    name: str
+    is_hidden: bool
+    grids: Iterator[Grid]
+
+
+Worksheets = Iterator[Worksheet]
+
+
+def scale_of(number_format: str) -> str | None:
+    """Each comma after the last digit divides by 1,000. A sign that is quoted or escaped scales nothing."""
+    for_positives = re.sub(r'"[^"]*"|[\\_*].|\[[^\]]*\]', "", number_format).partition(";")[0]
+    if "%" in for_positives:
+        return PERCENT
+    commas = "".join(re.findall(r"(?<=[0#?]),+(?![0#?,])", for_positives))
+    return MILLIONS if len(commas) > 1 else THOUSANDS if commas else None
+
+
+def scaled_styles(formats: Mapping[int, str], format_of_each_style: Iterable[int]) -> dict[int, str]:
+    """The scale of each style that has one, by the style's place in the workbook's list."""
+    scales = {number: scale_of(code) for number, code in {**_BUILT_IN_FORMATS, **formats}.items()}
+    return {style: scale for style, number in enumerate(format_of_each_style) if (scale := scales.get(number))}
 
 
 def as_percent(fraction: pl.Expr) -> pl.Expr:
@@ -57,8 +85,26 @@ def decimal_mark(cells: pl.DataFrame, stored_as_text: Callable[[], pl.Series]) -
     return "." if not marked.height or find_decimal_mark(marked, "\t") == "." else None
 
 
+def scaled_cells(special: pl.DataFrame) -> pl.DataFrame | None:
+    scaled = special.filter(pl.col("text").is_in([THOUSANDS, MILLIONS])).select("row", "column", scale="text")
+    return scaled if scaled.height else None
+
+
+def binary_sheet(reader: fastexcel.ExcelReader, name: str, found: Iterable[SpecialCell], grid: Grid) -> Iterator[Grid]:
+    """A sheet of an XLS or XLSB workbook, unless it is empty."""
+    special = pl.DataFrame(list(found), {"row": pl.Int32, "column": pl.String, "text": pl.String}, orient="row")
+    sheet = reader.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
+    cells = shown_cells(sheet, special.drop_nulls("text"))
+    if cells.height:
+        places = special.filter(pl.col("text").is_null())
+        texts = cells.unpivot(index="row", variable_name="column").join(places, on=["row", "column"])
+        mark = decimal_mark(cells, lambda: texts["value"])
+        yield replace(grid, cells=cells, decimal_mark=mark, scaled=scaled_cells(special))
+
+
 def shown_cells(sheet: fastexcel.ExcelSheet, special: pl.DataFrame) -> pl.DataFrame:
-    """The sheet's cells. `special` gives by `row` and `column` the `text` to show instead, or "%" for a percentage."""
+    """The sheet's cells. `special` gives by `row` and `column` the `text` to show instead, or the cell's scale."""
+    special = special.filter(~pl.col("text").is_in([THOUSANDS, MILLIONS]))
     cells = pl.DataFrame(sheet)
     cells.columns = [column_letters(column.absolute_index) for column in sheet.selected_columns]
     cells = cells.with_row_index("row", 1).cast({"row": pl.Int32})
@@ -66,7 +112,7 @@ def shown_cells(sheet: fastexcel.ExcelSheet, special: pl.DataFrame) -> pl.DataFr
         name, text = str(column), pl.col("text")
         if name not in cells.columns:
             cells = cells.with_columns(pl.lit(None, pl.String).alias(name))
-        shown = pl.when(text == "%").then(as_percent(pl.col(name))).otherwise(text).fill_null(pl.col(name))
+        shown = pl.when(text == PERCENT).then(as_percent(pl.col(name))).otherwise(text).fill_null(pl.col(name))
         joined = cells.join(marks.select("row", "text"), on="row", how="full", coalesce=True).sort("row")
         cells = joined.with_columns(shown.alias(name)).drop("text")
     return from_column_a(cells)

@@ -9,14 +9,17 @@ import polars as pl
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.grid import BLANKS, Grid, Log, column_letters, sheet_label
 from schedule_p.readers.files.worksheets import (
+    PERCENT,
     UNCALCULATED,
+    Worksheet,
     Worksheets,
     as_percent,
     check_size,
     damaged,
     decimal_mark,
     from_column_a,
-    shows_percent,
+    scale_of,
+    scaled_cells,
 )
 
 NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
@@ -24,22 +27,21 @@ _SCHEMA = {"row": pl.Int32, "column": pl.Int32, "text": pl.String, "kind": pl.St
 
 
 def read_xml_workbook(stream: IO[bytes], member: str | None, log: Log) -> Worksheets:
-    percent_styles: set[str] = set()
+    scales: dict[str, str] = {}
     try:
         for _, element in ElementTree.iterparse(stream):
             if element.tag.endswith("}Style"):
                 own = element.find("{*}NumberFormat")
                 code = _attribute(own, "Format") if own is not None else ""
-                inherits = not code and _attribute(element, "Parent") in percent_styles
-                if inherits or code == "Percent" or shows_percent(code):
-                    percent_styles.add(_attribute(element, "ID"))
+                inherited = scales.get(_attribute(element, "Parent"))
+                if scale := scale_of(code.replace("Percent", "0%")) if code else inherited:
+                    scales[_attribute(element, "ID")] = scale
             elif element.tag.endswith("}Worksheet"):
                 name = _attribute(element, "Name")
                 grid = Grid(log.file, sheet_label(member, name), pl.DataFrame(_cells(element), _SCHEMA, orient="row"))
-                if "Hidden" in element.findtext("{*}WorksheetOptions/{*}Visible", ""):
-                    log.note(grid.sheet, "this sheet is hidden")
+                is_hidden = "Hidden" in element.findtext("{*}WorksheetOptions/{*}Visible", "")
                 element.clear()
-                yield name, _grids(grid, percent_styles)
+                yield Worksheet(name, is_hidden, _grids(grid, scales))
     except (ElementTree.ParseError, ValueError, LookupError, TypeError) as error:
         raise InputError(Problem(log.file, damaged(error), member)) from None
 
@@ -74,7 +76,7 @@ def _cells(sheet: ElementTree.Element) -> list[tuple[int, int, str, str, str | N
     return found
 
 
-def _grids(listed: Grid, percent_styles: set[str]) -> Iterator[Grid]:
+def _grids(listed: Grid, scales: dict[str, str]) -> Iterator[Grid]:
     text, kind = pl.col("text"), pl.col("kind")
     found = listed.cells.with_columns(text.str.strip_chars(BLANKS)).filter(text != "")
     if not found.height:
@@ -82,8 +84,9 @@ def _grids(listed: Grid, percent_styles: set[str]) -> Iterator[Grid]:
     rows, columns = found.select(pl.max("row", "column")).row(0)
     check_size(rows, columns, listed)
     is_number = (kind == "Number") & text.cast(pl.Float64, strict=False).is_not_null()
+    scale = pl.when(is_number).then(pl.col("style").replace_strict(scales, default=None, return_dtype=pl.String))
     shown = (
-        pl.when(is_number & pl.col("style").is_in(percent_styles))
+        pl.when(scale == PERCENT)
         .then(as_percent(text))
         .when(is_number)
         .then(text.cast(pl.Float64, strict=False).cast(pl.String).str.strip_suffix(".0"))
@@ -95,4 +98,6 @@ def _grids(listed: Grid, percent_styles: set[str]) -> Iterator[Grid]:
     )
     wide = found.with_columns(text=shown).pivot("column", index="row", values="text", aggregate_function="last")
     cells = from_column_a(wide.rename({name: column_letters(int(name) - 1) for name in wide.columns[1:]}).sort("row"))
-    yield Grid(listed.file, listed.sheet, cells, decimal_mark(cells, lambda: found.filter(kind == "String")["text"]))
+    mark = decimal_mark(cells, lambda: found.filter(kind == "String")["text"])
+    letters = pl.col("column").replace_strict({index + 1: column_letters(index) for index in range(columns)})
+    yield Grid(listed.file, listed.sheet, cells, mark, scaled=scaled_cells(found.select("row", letters, text=scale)))

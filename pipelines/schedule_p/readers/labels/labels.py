@@ -7,27 +7,30 @@ from schedule_p.lines import LINE_NAMES, SUMMARY
 from schedule_p.settings.columns import folded
 
 _AUTO = "auto(mobile)?"
-_ASSUMED = "(reinsurance|reins|re|nonproportional|nonprop|np|assumed)+"
+_COMMERCIAL = "com(m|ml|l|mercial)?"
+_FINANCIAL = "fin(l|ancial)?"
+_GUARANTY = "(guar(anty|antee)?|gr?nty|grty|gty)"
+_ASSUMED = "(reinsurance|reins|re|nonproportional|nonprop|np|assumed|assmd|assum|asmd)+"
 # Matched against a name without its spaces, punctuation and "and".
 _NAMES = {
     "A": "homeowners?(farmowners?)?(multiperil|multipleperil)?|ho(fo)?",
-    "B": f"(priv(ate)?pass(enger)?|personal|pp){_AUTO}(liab(ility)?)?(medical)?|ppal?",
-    "C": f"com(m|mercial)?{_AUTO}(truck)?(liab(ility)?)?(medical)?|cal",
+    "B": f"((priv(ate)?|pvt|prv)pass(enger)?|pers(onal)?|pp){_AUTO}(liab(ility)?)?(medical)?|ppal?",
+    "C": f"{_COMMERCIAL}{_AUTO}(truck)?(liab(ility)?)?(medical)?|cal",
     "D": "(work(ers?|mens)?|wk)comp(ensation)?(excludingexcess.*)?|wc",
-    "E": "comm(ercial)?multi(ple)?peril|cmp",
+    "E": f"{_COMMERCIAL}multi?(ple)?(peril|prl)|cmp",
     "F": "med(ical)?(mal(practice)?|prof(essional)?(liab(ility)?)?)|mpl|mm",
-    "G": "specialliab(ility)?(oceanmarine.*)?",
+    "G": "spe?c(ial|l)?liab(ility)?(oceanmarine.*)?",
     "H": "(oth(er)?|general)liab(ility)?|ol|gl",
-    "I": "specialprop(erty)?(fire.*)?",
-    "J": f"{_AUTO}phys(ical)?dam(age)?|apd",
-    "K": "fidelitysurety",
+    "I": "spe?c(ial|l)?prop(erty)?(fire.*)?",
+    "J": f"{_AUTO}phys(ical)?(dam(age)?|dmg)?|apd",
+    "K": "fid(elity)?sur(ety)?",
     "L": "other(lines|(including|incl)?credit.*)?",
-    "M": "international",
-    "N": f"{_ASSUMED}(a|property)({_ASSUMED})?",
+    "M": "international|intl",
+    "N": f"{_ASSUMED}(a|prop(erty)?)({_ASSUMED})?",
     "O": f"{_ASSUMED}(b|liab(ility)?)({_ASSUMED})?",
-    "P": f"{_ASSUMED}(c|financial(lines)?)({_ASSUMED})?",
+    "P": f"{_ASSUMED}(c|{_FINANCIAL}(lines)?)({_ASSUMED})?",
     "R": "prod(ucts?)?liab(ility)?|products",
-    "S": "financial(guaranty|guarantee)?mortgage(guaranty|guarantee)",
+    "S": f"{_FINANCIAL}{_GUARANTY}?(mortgage|mortg?|mrtg|mtg){_GUARANTY}",
     "T": "warranty",
     "U": "pet(insurance)?(plans?)?",
     SUMMARY: "summary(alllines)?|(total)?alllines(combined)?|totals?",
@@ -73,6 +76,10 @@ def _line_or_letter(label: str) -> str | None:
     text = words(label)
     if named := _named_line(text):
         return named
+    # A vendor may put a code for the exhibit before the name, as in "AR: ". One letter alone would be a line's.
+    prefixed = re.fullmatch(r"\s*[A-Za-z]{2,4}\s*:(.+)", label)
+    if prefixed and not _named_line(words(label.partition(":")[0])) and (named := _named_line(words(prefixed[1]))):
+        return named
     match = _BY_LETTER.fullmatch(text)
     assert match
     named = _named_line(match["name"])
@@ -97,7 +104,7 @@ def _named_line(text: str) -> str | None:
 
 def _half(text: str) -> tuple[str, str]:
     """The name without "occurrence" or "claims-made", and the section that the word stands for."""
-    match = re.fullmatch(r"(.*?)(?:(occ(?:urrence)?|section1)|(claimsmade|cm|section2))?", _compact(text))
+    match = re.fullmatch(r"(.*?)(?:(occ(?:ur|urrence)?|section1)|(cl(?:ai)?ms(?:made)?|cm|section2))?", _compact(text))
     assert match
     return match[1], "1" if match[2] else "2" if match[3] else ""
 

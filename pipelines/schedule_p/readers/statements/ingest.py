@@ -1,6 +1,7 @@
 """Read one source file into Parquet: recognise the layout of each of its sheets and hand it to that reader."""
 
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 
@@ -24,6 +25,7 @@ from schedule_p.readers.statements.tables.companies import read_companies
 from schedule_p.readers.statements.tables.headers import find_header
 from schedule_p.readers.statements.tables.part_tables import read_part_table
 from schedule_p.readers.statements.tables.table import Table
+from schedule_p.readers.statements.units import as_shown
 from schedule_p.settings import Settings
 from schedule_p.settings.columns import folded
 
@@ -81,6 +83,10 @@ def _recognise(
     if sheet.worksheet and folded(sheet.worksheet) in map(folded, columns.skip_sheets):
         log.note(sheet.label, "passed over, as [columns] skip_sheets asks")
         return "", iter(())
+    if sheet.is_hidden and folded(sheet.worksheet or "") not in map(folded, columns.hidden_sheets):
+        log.note(sheet.label, "passed over, as it is hidden; to read it, list it in [columns] hidden_sheets")
+        return "", iter(())
+    sheet = replace(sheet, pieces=(as_shown(piece, log) for piece in sheet.pieces))
     if sheet.pdf is not None:
         # The PDF library loads only when there is a PDF to read.
         from schedule_p.readers.statements.pdf.pdf_statements import read_pdf_statement
