@@ -55,8 +55,11 @@ class PassedOver:
 
 @dataclass(frozen=True)
 class Reading:
+    """`warnings` belong at the top of a review: losses that were passed over, and whatever else may mislead."""
+
     taken: list[Taken] = field(default_factory=list)
     passed_over: list[PassedOver] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
 
 def address_of(sheet: str | None, cells: str) -> str:
