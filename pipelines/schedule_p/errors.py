@@ -1,10 +1,12 @@
 """Failures that are told to the user in words, without a traceback."""
 
 import errno
+import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from pathlib import Path
 
 MOST_PROBLEMS_SHOWN = 50
 _DISK_FULL = ("No space left on device", "not enough space on the disk", "Disk quota exceeded")
@@ -52,6 +54,13 @@ class InputError(RunError):
         return "\n".join(shown)
 
 
+def require_local(folder: Path) -> None:
+    """As a path, s3://bucket would be a local folder named "s3:". A drive's name has one letter, and passes."""
+    if folder.parts and re.fullmatch(r"[A-Za-z][A-Za-z0-9+]+:", folder.parts[0]):
+        cause = "is an address, and a local folder is needed. To copy each run to S3, set copy_to under [publish]"
+        raise InputError(Problem(folder.as_posix().replace(":/", "://", 1), cause))
+
+
 @contextmanager
 def as_run_error() -> Iterator[None]:
     """Turn a full disk, too little memory or a refused file into a RunError, whichever library met it."""
@@ -64,9 +73,14 @@ def as_run_error() -> Iterator[None]:
         first_line = text.partition("\n")[0]
         if getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT) or any(sign in text for sign in _DISK_FULL):
             raise RunError("The disk is full, so nothing was published. Free some space, and run again.") from None
+        if getattr(error, "errno", None) == errno.EFBIG or os.strerror(errno.EFBIG) in text:
+            raise RunError(
+                "A file grew past the largest size that the system allows, so nothing was published. Raise the limit "
+                "(ulimit -f), or use another disk."
+            ) from None
         if isinstance(error, MemoryError) or kind == "OutOfMemoryException":
             raise RunError(
-                "Out of memory, so nothing was published. Raise memory_limit, or lower threads, under [resources] "
+                "Out of memory, so nothing was changed. Raise memory_limit, or lower threads, under [resources] "
                 f"in the settings. ({first_line})"
             ) from None
         if isinstance(error, OSError) and error.strerror:

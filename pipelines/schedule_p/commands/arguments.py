@@ -27,3 +27,8 @@ def add_config(parser: argparse.ArgumentParser) -> None:
 
 def add_format(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--format", choices=("table", "json"), default="table", help="(default: table)")
+
+
+def add_save_to(parser: argparse.ArgumentParser, subfolder: str) -> None:
+    meaning = f"where the page and the workbook go (default: {subfolder} in the warehouse)"
+    parser.add_argument("--save-to", type=user_path, metavar="DIR", help=meaning)

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from schedule_p.commands.arguments import add_config, add_format, add_output
+from schedule_p.commands.arguments import add_config, add_format, add_output, add_save_to
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -13,7 +13,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--inputs", metavar="FILE", help="written premium, expenses, growth and loss-sensitive shares")
     parser.add_argument("--expense-ratio", type=float, metavar="RATIO", help="if the inputs give none (default: 0.30)")
     add_format(parser)
-    add_output(parser, "the warehouse; the page and the workbook are written to DIR/capital")
+    add_output(parser)
+    add_save_to(parser, "capital")
     add_config(parser)
 
 
@@ -21,7 +22,7 @@ def main(args: argparse.Namespace) -> int:
     from schedule_p.capital.charges import charges_of, with_flags
     from schedule_p.capital.document import capital_document
     from schedule_p.capital.summary import charges_json, summary
-    from schedule_p.layout.saving import file_name, save_document
+    from schedule_p.layout.saving import file_name, save_result
     from schedule_p.settings.file import load_settings
     from schedule_p.terminal import printable
     from schedule_p.warehouse.connection import open_published
@@ -31,9 +32,11 @@ def main(args: argparse.Namespace) -> int:
     with open_published(OutputFolder(args.output)) as db:
         charges = charges_of(db, args.company, args.as_of, settings)
     name = file_name(f"company-{charges.company_code}-{charges.statement_year}", "capital")
-    page, workbook = save_document(capital_document(charges), args.output / "capital", name, settings.capital.files())
+    saved = save_result(
+        capital_document(charges), name, args.save_to, args.output / "capital", settings.capital.files()
+    )
     if args.format == "json":
-        print(json.dumps(charges_json(charges) | {"page": str(page), "workbook": str(workbook)}, indent=2))
+        print(json.dumps(charges_json(charges) | saved.as_json(), indent=2))
     else:
-        print(printable(f"{summary(charges)}\n\nReport:   {page}\nWorkbook: {workbook}"))
+        print(printable(f"{summary(charges)}\n\n{saved}"))
     return 0

@@ -3,7 +3,7 @@
 import argparse
 import json
 
-from schedule_p.commands.arguments import add_config, add_format, add_output, user_path
+from schedule_p.commands.arguments import add_config, add_format, add_output, add_save_to, user_path
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -29,31 +29,29 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--sheet", action="append", default=[], metavar="NAME", help="read this sheet; may be repeated")
     parser.add_argument("--previous", type=user_path, metavar="FILE", help="an earlier review's JSON, to compare with")
     add_format(parser)
-    add_output(parser, "the warehouse with the benchmarks; the review is written to DIR/reviews")
+    add_output(parser, "the warehouse with the benchmarks")
+    add_save_to(parser, "reviews")
     add_config(parser)
 
 
 def main(args: argparse.Namespace) -> int:
-    from schedule_p.layout.saving import save_document
+    from schedule_p.layout.saving import save_result
     from schedule_p.readers.triangles.hints import Hints
     from schedule_p.review.output.as_json import review_json
     from schedule_p.review.output.document import review_document
     from schedule_p.review.output.summary import summary
     from schedule_p.review.request import FOLDER, Request, requested_review
     from schedule_p.settings.file import settings_path
-    from schedule_p.terminal import printable
 
     hints = Hints(args.measure, args.incremental, tuple(args.sheet))
     request = Request(args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous)
     review, name = requested_review(request)
     settings_file = path.name if (path := settings_path(args.config)) else None
     sources = filter(None, [args.file, args.previous])
-    page, workbook = save_document(review_document(review, settings_file), args.output / FOLDER, name, sources)
+    saved = save_result(review_document(review, settings_file), name, args.save_to, args.output / FOLDER, sources)
     if args.format == "json":
-        print(
-            json.dumps(review_json(review) | {"page": str(page), "workbook": str(workbook)}, indent=2, allow_nan=False)
-        )
+        print(json.dumps(review_json(review) | saved.as_json(), indent=2, allow_nan=False))
     else:
         print(summary(review, settings_file))
-        print(printable(f"\nReport:   {page}\nWorkbook: {workbook}"))
+        print(f"\n{saved}")
     return 0

@@ -4,6 +4,8 @@ import uuid
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from schedule_p.errors import require_local
+
 DATABASE = "schedule_p.duckdb"
 PARQUET = "parquet"
 REPORT = "report.html"
@@ -17,6 +19,9 @@ class OutputFolder:
     root: Path
     # Shared by the processes of one run, so that each knows the others' unfinished work from leftovers.
     run_token: str = field(default_factory=lambda: uuid.uuid4().hex[:8])
+
+    def __post_init__(self) -> None:
+        require_local(self.root)
 
     @classmethod
     def for_run(cls, root: Path, run_id: str | None) -> "OutputFolder":
