@@ -6,12 +6,13 @@ import duckdb
 import numpy as np
 from numpy.typing import NDArray
 
-from schedule_p.methods.reserving.books import MEASURES, RangeFit
+from schedule_p.methods.reserving.books import MEASURES
+from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.interpolation import Curve, curve_of
 from schedule_p.methods.triangles.link_ratios import Floats, divide
 from schedule_p.methods.triangles.totals import Triangles
-from schedule_p.tables.statement_books import range_fits
+from schedule_p.tables.range_fits import range_fits
 from schedule_p.tables.tail_arrays import arrays_from
 
 AGES = 10

@@ -9,11 +9,13 @@ import pyarrow as pa
 from schedule_p.engine.catalog import computed
 from schedule_p.methods.reserving import ranges, reserves
 from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_date
-from schedule_p.methods.reserving.books import Books, Patterns, RangeFit, estimate, industry_patterns
+from schedule_p.methods.reserving.books import Books, Patterns, estimate, industry_patterns
+from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.reserving.stochastic import lognormal_percentiles, mack, odp_bootstrap
 from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios
 from schedule_p.settings import Settings
-from schedule_p.tables.statement_books import READS, StatementBooks, books_of, in_batches, range_fits
+from schedule_p.tables.range_fits import range_fits
+from schedule_p.tables.statement_books import READS, StatementBooks, books_of, in_batches
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of
 
 _GRAIN = ("valuation_year", "company_code", "line", "method")
@@ -67,7 +69,8 @@ def _predictions(
     books, premium = statement.books.take(chosen), statement.filed_premium[chosen]
     paid = books.latest("paid").sum(axis=-1)
     is_case = (premium > 0).all(axis=-1) & (premium.sum(axis=-1) >= _LEAST_PREMIUM) & (paid >= _LEAST_PAID)
-    found = _recommended(books, patterns, fits) | _standard(books, patterns) | _stochastic(books)
+    lines = np.array(statement.lines)[books.line]
+    found = _recommended(books, patterns, fits, lines) | _standard(books, patterns) | _stochastic(books)
     for method, (unpaid, percentiles) in found.items():
         yield rows_of(
             keys,
@@ -81,13 +84,13 @@ def _predictions(
         )
 
 
-def _recommended(books: Books, patterns: Patterns, fits: dict[str, RangeFit]) -> dict[str, Prediction]:
+def _recommended(
+    books: Books, patterns: Patterns, fits: dict[str, RangeFit], lines: np.ndarray
+) -> dict[str, Prediction]:
     found: dict[str, Prediction] = {}
     for method, data_set in {"recommended": "all", "recommended_paid_reported": "paid_reported"}.items():
-        result = estimate(books.holding(data_set), patterns)
-        unpaid, terms = result.unpaid_and_terms()
-        scale = ranges.scale_of(terms, fits[data_set].total) if fits else np.nan
-        found[method] = unpaid, ranges.unpaid_percentiles(unpaid, result.paid.sum(axis=-1), scale, ranges.SHARES)
+        outcomes = ranges.range_of(estimate(books.holding(data_set), patterns), fits.get(data_set), lines)
+        found[method] = outcomes.unpaid, outcomes.percentiles()
     return found
 
 

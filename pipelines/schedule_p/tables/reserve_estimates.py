@@ -8,18 +8,19 @@ import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.methods.reserving import ranges
-from schedule_p.methods.reserving.books import MEASURES, Books, Patterns, RangeFit, estimate, industry_patterns
+from schedule_p.methods.reserving.books import MEASURES, Books, Patterns, estimate, industry_patterns
+from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.tails.recommended import benchmark
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.totals import Triangles
 from schedule_p.settings import Settings
+from schedule_p.tables.range_fits import range_fits
 from schedule_p.tables.statement_books import (
     AGES,
     READS,
     StatementBooks,
     books_of,
     in_batches,
-    range_fits,
     statement_years,
 )
 from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of
@@ -63,7 +64,8 @@ def _estimates(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Iter
     for count in np.unique(ages[has_losses & (ages > 0)]).tolist():
         for chosen in in_batches(np.flatnonzero(has_losses & (ages == count))):
             own = books.take(chosen, count)
-            found = _with_range(own, patterns, _tails(own, patterns, totals, tails[:, count - 1]), fit)
+            names = np.array(statement.lines)[own.line]
+            found = _with_range(own, patterns, _tails(own, patterns, totals, tails[:, count - 1]), fit, names)
             columns = {name: numbers(amounts) for name, amounts in found.items()}
             yield rows_of(statement.keys.take(chosen), _SCHEMA, statement_year=statement.year, **columns)
 
@@ -79,14 +81,14 @@ def _tails(books: Books, patterns: Patterns, totals: Floats, industry_tail: Floa
     return tails
 
 
-def _with_range(books: Books, patterns: Patterns, tails: dict[str, Floats], fit: RangeFit | None) -> dict[str, Floats]:
+def _with_range(
+    books: Books, patterns: Patterns, tails: dict[str, Floats], fit: RangeFit | None, lines: np.ndarray
+) -> dict[str, Floats]:
     found = estimate(books, patterns, tails)
-    unpaid, terms = found.unpaid_and_terms()
-    has_paid = np.isfinite(found.paid).any(axis=-1)
-    unpaid, paid = (np.where(has_paid, each, np.nan) for each in (unpaid, np.nansum(found.paid, axis=-1)))
+    outcomes = ranges.range_of(found, fit, lines)
+    paid = np.where(np.isnan(outcomes.unpaid), np.nan, outcomes.paid)
     reserves = books.latest("incurred") - found.paid
     carried = np.where(np.isfinite(reserves).any(axis=-1), np.nansum(reserves, axis=-1), np.nan)
-    scale = ranges.scale_of(terms, fit.total) if fit else np.full(len(paid), np.nan)
-    low, high = ranges.unpaid_percentiles(unpaid, paid, scale, [0.05, 0.95]).T
-    amounts = paid, carried, unpaid, low, high, ranges.share_below(carried, unpaid, paid, scale)
+    low, high = outcomes.percentiles([0.05, 0.95]).T
+    amounts = paid, carried, outcomes.unpaid, low, high, outcomes.share_below(carried)
     return dict(zip(_AMOUNTS, amounts, strict=True))

@@ -6,8 +6,7 @@ import duckdb
 import numpy as np
 import pyarrow as pa
 
-from schedule_p.methods.reserving import ranges
-from schedule_p.methods.reserving.books import Books, RangeFit
+from schedule_p.methods.reserving.books import Books
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 
 AGES = 10
@@ -62,15 +61,3 @@ def books_of(db: duckdb.DuckDBPyConnection, year: int) -> StatementBooks | None:
 def in_batches(books: np.ndarray) -> list[np.ndarray]:
     """Few enough at a time that the working arrays stay small, however many companies there are."""
     return np.array_split(books, len(books) // _BOOKS_AT_ONCE + 1)
-
-
-def range_fits(db: duckdb.DuckDBPyConnection, year: int) -> dict[str, RangeFit]:
-    """The rows of `reserve_range_fits` for one year, by the data that a book has."""
-    terms = ", ".join(f"[{', '.join(f'{term}{scope}' for term in ranges.TERMS)}]" for scope in ("", "_by_year"))
-    rows = db.execute(
-        f"select data_set, {terms}, correlation, books from reserve_range_fits where as_of_year = ?", [year]
-    )
-    return {
-        name: RangeFit(as_floats(total), as_floats(by_year), float(as_floats(correlation)), books)
-        for name, total, by_year, correlation, books in rows.fetchall()
-    }

@@ -1,12 +1,12 @@
-"""Many books at one valuation, estimated at once: the industry's patterns, the estimates, and their past errors."""
+"""Many books at one valuation, estimated at once: the industry's patterns and the estimates."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedule_p.methods.reserving import credibility, ranges, reserves
-from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.reserving import credibility, reserves
+from schedule_p.methods.triangles.link_ratios import Floats
 
 MEASURES = ("paid", "reported", "incurred")
 # What a user's file may hold. The range is fitted for each, since fewer estimates disagree less and miss more.
@@ -17,9 +17,6 @@ DATA_SETS = {
     "paid_premium": ("paid", "premium"),
     "paid": ("paid",),
 }
-YEARS_BACK = 4
-# Smaller books, in $000 paid, would set the range for everyone by their rounding.
-_LEAST_PAID = 500
 
 
 @dataclass(frozen=True)
@@ -72,17 +69,6 @@ class Estimate:
     dispersion: Floats
     counted: Floats
 
-    def unpaid_and_terms(self, share: Floats | float = 1.0, *, by_year: bool = False) -> tuple[Floats, Floats]:
-        """The estimate of unpaid, or of that `share` of each year's, and the terms of its range."""
-        ultimate = self.ultimate
-        each = (np.where(np.isnan(self.counted), ultimate, self.counted) - self.paid) * share
-        unpaid, paid, dispersion = (ultimate - self.paid) * share, self.paid, self.dispersion[..., None]
-        given = np.isfinite(self.counted) if by_year else np.isfinite(self.counted).any(axis=-1)
-        if not by_year:
-            each, unpaid, paid = (np.nansum(amounts, axis=-1) for amounts in (each, unpaid, paid))
-            dispersion = self.dispersion
-        return unpaid, ranges.terms_of(ranges.at_least(unpaid, paid), dispersion, np.where(given, each, np.nan))
-
 
 def industry_patterns(books: Books) -> Patterns:
     weights = credibility.company_weights(books.premium, np.fmax(books.latest("paid"), books.latest("reported")))
@@ -112,43 +98,3 @@ def estimate(books: Books, patterns: Patterns, tails: dict[str, Floats] | None =
     counts = reserves.methods_that_count(at["paid"], at["reported"], found.methods)
     counted = reserves.counted(found.methods, counts)
     return Estimate(found.ultimate, at["paid"].losses, factors["paid"], blends["paid"].dispersion, counted)
-
-
-@dataclass(frozen=True)
-class RangeFit:
-    """The coefficients for a book's total and for one accident year, and the correlation between lines."""
-
-    total: Floats
-    by_year: Floats
-    correlation: float
-    books: int
-
-
-def fit_ranges(books: Books, company: NDArray[np.intp], most_books: int) -> dict[str, RangeFit]:
-    """From the errors of the same estimate four years earlier, on the payments that have been made since."""
-    earlier = books.years_earlier(YEARS_BACK)
-    patterns, count = industry_patterns(earlier), earlier.premium.shape[-1]
-    age = earlier.latest_age[0]
-    seen_to = np.minimum(age + YEARS_BACK, count - 1)
-    paid = earlier.latest("paid")
-    since = books.triangles["paid"][:, np.arange(count), seen_to] - paid
-    usable = np.isfinite(since).all(axis=-1) & (paid > 0).any(axis=-1) & (paid.sum(axis=-1) >= _LEAST_PAID)
-    chosen = np.flatnonzero(usable & ~(earlier.premium <= 0).any(axis=-1))[:most_books]
-    if len(chosen) < ranges.LEAST_BOOKS:
-        return {}
-    earlier, since, paid = earlier.take(chosen), since[chosen], paid[chosen]
-    fits = {}
-    for data_set in DATA_SETS:
-        found = estimate(earlier.holding(data_set), patterns)
-        paid_by = divide(1, found.paid_to_ultimate)
-        share = np.nan_to_num(divide(paid_by[:, seen_to] - paid_by[:, age], 1 - paid_by[:, age]), nan=1).clip(0, 1)
-        unpaid, terms = found.unpaid_and_terms(share)
-        errors = np.log(divide(*(ranges.at_least(each, paid.sum(axis=-1)) for each in (since.sum(axis=-1), unpaid))))
-        total = ranges.fit_terms(errors, terms)
-        correlation = ranges.mean_correlation(errors / ranges.scale_of(terms, total), company[chosen])
-        unpaid, terms = found.unpaid_and_terms(share, by_year=True)
-        # A year with almost nothing left to pay has no error to measure.
-        open_years = (unpaid > ranges.LEAST_UNPAID_SHARE * np.abs(paid)) & (paid > 0)
-        errors = np.log(ranges.at_least(since, paid)[open_years] / unpaid[open_years])
-        fits[data_set] = RangeFit(total, ranges.fit_terms(errors, terms[open_years]), correlation, len(chosen))
-    return fits

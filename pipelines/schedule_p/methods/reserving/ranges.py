@@ -5,7 +5,9 @@
 So it grows as a book shrinks and as its estimates disagree, and never falls below what all books share.
 """
 
+from dataclasses import dataclass
 from statistics import NormalDist
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -21,6 +23,73 @@ LEAST_BOOKS = 30
 _FREEDOM = 4
 _LARGEST_SCALE = 1.25
 _DRAWS = 20_000
+
+
+class Estimated(Protocol):
+    """What a range needs of an estimate. `counted` has the ultimates [method, ..., accident_year] that count."""
+
+    @property
+    def ultimate(self) -> Floats: ...
+    @property
+    def paid(self) -> Floats: ...
+    @property
+    def paid_to_ultimate(self) -> Floats: ...
+    @property
+    def dispersion(self) -> Floats: ...
+    @property
+    def counted(self) -> Floats: ...
+
+
+@dataclass(frozen=True)
+class RangeFit:
+    """The coefficients for a book's total and for one accident year, and the correlation between lines."""
+
+    total: Floats
+    by_year: Floats
+    correlation: float
+    books: int
+
+
+@dataclass(frozen=True)
+class Range:
+    """The outcomes of unpaid, whose median is the estimate. The scale is NaN where no range could be fitted."""
+
+    unpaid: Floats
+    paid: Floats
+    scale: Floats
+
+    def percentiles(self, shares: ArrayLike = SHARES) -> Floats:
+        """[..., share]"""
+        return unpaid_percentiles(self.unpaid, self.paid, self.scale, shares)
+
+    def share_below(self, amount: Floats) -> Floats:
+        """Where an amount of unpaid falls, from 0 to 1."""
+        return share_below(amount, self.unpaid, self.paid, self.scale)
+
+
+def range_of(estimate: Estimated, fit: RangeFit | None, line: ArrayLike | None = None) -> Range:
+    """Of each book's total unpaid. `line` names each book's Schedule P line."""
+    unpaid, terms = unpaid_and_terms(estimate)
+    scale = scale_of(terms, fit.total) if fit else np.full(unpaid.shape, np.nan)
+    return Range(np.where(np.isfinite(estimate.paid).any(axis=-1), unpaid, np.nan), np.nansum(estimate.paid, -1), scale)
+
+
+def range_by_year(estimate: Estimated, fit: RangeFit | None, line: ArrayLike | None = None) -> Range:
+    """Of each accident year's unpaid."""
+    unpaid, terms = unpaid_and_terms(estimate, by_year=True)
+    return Range(unpaid, estimate.paid, scale_of(terms, fit.by_year) if fit else np.full(unpaid.shape, np.nan))
+
+
+def unpaid_and_terms(found: Estimated, share: Floats | float = 1.0, *, by_year: bool = False) -> tuple[Floats, Floats]:
+    """The estimate of unpaid, or of that `share` of each year's, and the terms of its range."""
+    ultimate = found.ultimate
+    each = (np.where(np.isnan(found.counted), ultimate, found.counted) - found.paid) * share
+    unpaid, paid, dispersion = (ultimate - found.paid) * share, found.paid, found.dispersion[..., None]
+    given = np.isfinite(found.counted) if by_year else np.isfinite(found.counted).any(axis=-1)
+    if not by_year:
+        each, unpaid, paid = (np.nansum(amounts, axis=-1) for amounts in (each, unpaid, paid))
+        dispersion = found.dispersion
+    return unpaid, terms_of(at_least(unpaid, paid), dispersion, np.where(given, each, np.nan))
 
 
 def at_least(unpaid: Floats, paid: Floats) -> Floats:

@@ -60,10 +60,8 @@ def _calibrated(review: SegmentReview, paid: Floats) -> Outcomes | None:
         return None
     counted = reserves.counted(loss.methods, loss.counts)
     found = Estimate(loss.selected, paid, review.patterns["paid"].to_ultimate, blend.dispersion, counted)
-    unpaid, terms = found.unpaid_and_terms()
-    total = ranges.unpaid_percentiles(unpaid, np.nansum(paid), ranges.scale_of(terms, fit.total), ranges.SHARES)
-    unpaid, terms = found.unpaid_and_terms(by_year=True)
-    by_year = ranges.unpaid_percentiles(unpaid, paid, ranges.scale_of(terms, fit.by_year), ranges.SHARES)
+    total = ranges.range_of(found, fit, industry.line).percentiles()
+    by_year = ranges.range_by_year(found, fit, industry.line).percentiles()
     basis = f"The range is fitted to the errors that the recommended estimate made on {fit.books:,} books. "
     if review.chosen.selects:
         basis += "It is centred on your selections, which those errors do not test. "
