@@ -1,11 +1,8 @@
 import io
 import zipfile
 
-import pypdfium2
 import pytest
-from PIL import Image
-from reportlab.lib.utils import ImageReader
-from reportlab.pdfgen.canvas import Canvas
+from pdf_files import drawn, joined, scan
 from statement_pdfs import STYLES, invent, statement_pdf
 from warehouses import tables_of
 
@@ -24,26 +21,6 @@ def amounts(result):
             label = str(row["accident_year"] or row["row_kind"].title())
             found.setdefault((row["line"], row["part"]), {}).setdefault(label, {}).update(cells)
     return found
-
-
-def drawn(draw):
-    canvas = Canvas(content := io.BytesIO())
-    draw(canvas)
-    canvas.save()
-    return content.getvalue()
-
-
-def scan():
-    return drawn(lambda canvas: canvas.drawImage(ImageReader(Image.new("L", (9, 9))), 0, 0, 590, 840))
-
-
-def joined(*pieces):
-    """A PDF of (content, page indexes or None) pieces."""
-    whole = pypdfium2.PdfDocument.new()
-    for content, pages in pieces:
-        whole.import_pages(pypdfium2.PdfDocument(content), pages)
-    whole.save(output := io.BytesIO())
-    return output.getvalue()
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -135,7 +112,7 @@ def test_a_slip_is_read_and_shifted_columns_are_refused(files):
                     )
                 )
             ),
-            "page 3: lies among the Schedule P pages, but is a scan",
+            "page 3: lies among the Schedule P pages, but is a scan with no text, as is page 5;",
         ),
     ],
 )

@@ -24,8 +24,11 @@ _LAYOUTS = {
     "cas": "CAS database",
     "part_table": "part table",
     "printed_page": "printed pages",
+    "five_year_page": "five-year page",
     "companies": "companies",
 }
+# The one data check that is about what was read, and not about what was filed.
+_MISSING_PARTS = "lines_have_every_part"
 
 
 def main(args: argparse.Namespace) -> int:
@@ -47,20 +50,25 @@ def main(args: argparse.Namespace) -> int:
                 problems += result
         # A column that seems missing may be in a file that could not be read.
         problems = problems or find_missing_columns((file.source, file.folder, file.reading) for file in files)
-        problems += _conflicts(files, settings, cache) if files else []
+        between_files, warnings = _across_files(files, settings, cache) if files else ([], [])
+    problems += between_files
     if problems:
         raise InputError(problems)
     if not (count := sum(file.reading.row_count > 0 for file in files)):
         raise InputError(Problem(str(path), "holds no data files") for path in args.paths)
-    _say(f"{_counted(count, 'file')} read, no problems.")
+    outcome = f"with {_counted(len(warnings), 'warning')}" if warnings else "no problems"
+    _say(*(f"warning: {warning}" for warning in warnings), f"{_counted(count, 'file')} read, {outcome}.")
     return 0
 
 
-def _conflicts(files: list[ParsedFile], settings: Settings, cache: Cache) -> list[Problem]:
+def _across_files(files: list[ParsedFile], settings: Settings, cache: Cache) -> tuple[list[Problem], list[str]]:
+    """The conflicts, and a warning for each statement that lacks parts."""
     with closing(Workspace(cache, settings.resources)) as workspace:
         tables = TablesOnDemand(catalog(), filed_tables(files), settings, workspace)
-        with tables.connect(*conflicts.BETWEEN_FILES) as db:
-            return [problem for name in conflicts.BETWEEN_FILES for problem in conflicts.problems_in(db, name)]
+        with tables.connect(*conflicts.BETWEEN_FILES, _MISSING_PARTS) as db:
+            problems = [problem for name in conflicts.BETWEEN_FILES for problem in conflicts.problems_in(db, name)]
+            found = db.execute(f"select source_file || ': ' || message from {_MISSING_PARTS} order by all").fetchall()
+    return problems, [warning for (warning,) in found]
 
 
 def _described(source: Source, reading: Reading) -> str:

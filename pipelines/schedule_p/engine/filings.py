@@ -18,6 +18,7 @@ _SHAPES = {
     "part_rows": ", ".join([_ROW_KEY, *(f"col_{number} double" for number in range(1, 13)), _PLACE]),
     "companies": "company_code varchar, statement_year integer, company_name varchar, group_code varchar, "
     f"pooling_reserves double, combined boolean, declared boolean, {_PLACE}",
+    "figures": f"company_code varchar, statement_year integer, item varchar, year integer, amount double, {_PLACE}",
 }
 
 
@@ -35,6 +36,7 @@ def filed_tables(
     tables = {
         "filed_sources": Built(_sources(files, ignored), recipe, cache_entries=tuple(f.folder.name for f in also_read)),
         "filed_companies": Built(_rows("companies", files), recipe, cache_entries=entries),
+        "filed_figures": Built(_rows("figures", files), recipe, cache_entries=entries),
     }
     for name in ("part_1", "part_rows"):
         partitions = tuple(TablePartition(years, _rows(name, held, in_years(years))) for years, held in groups.items())

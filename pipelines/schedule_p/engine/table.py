@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     Compute = Callable[[DuckDBPyConnection, Settings], Any]
 
 # What the readers wrote, as SQL sees it. These stand for the `filings` asset.
-FILED = ("filed_part_1", "filed_part_rows", "filed_companies", "filed_sources")
+FILED = ("filed_part_1", "filed_part_rows", "filed_companies", "filed_figures", "filed_sources")
 
 
 @dataclass(frozen=True)

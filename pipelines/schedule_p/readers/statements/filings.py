@@ -1,4 +1,4 @@
-"""The three tables that every layout is read into."""
+"""The tables that every layout is read into."""
 
 from pathlib import Path
 from types import TracebackType
@@ -26,10 +26,18 @@ _COMPANY = {
     "pooling_reserves": pl.Float64,
     "combined": pl.Boolean,
 }
+_FIGURE = {
+    "company_code": pl.String,
+    "statement_year": pl.Int32,
+    "item": pl.String,
+    "year": pl.Int32,
+    "amount": pl.Float64,
+}
 SCHEMAS = {
     "part_1": pl.Schema(_KEYS | {f"col_{number}": pl.Float64 for number in range(1, 37)} | _SOURCE),
     "part_rows": pl.Schema(_KEYS | {f"col_{number}": pl.Float64 for number in range(1, 13)} | _SOURCE),
     "companies": pl.Schema(_COMPANY | _SOURCE | {"declared": pl.Boolean}),
+    "figures": pl.Schema(_FIGURE | _SOURCE),
 }
 
 # Rows are held until there are this many, which bounds the memory that a large file takes.
@@ -62,7 +70,7 @@ class FilingsWriter:
     def add(self, table: str, rows: pl.DataFrame, sheet: Sheet) -> None:
         if not rows.height:
             return
-        if table != "companies":
+        if table in ("part_1", "part_rows"):
             self.statement_years.update(rows["statement_year"].unique())
         if table == "part_1":
             self.part_1_columns.update(rows.columns)

@@ -18,6 +18,7 @@ from schedule_p.readers.statements.pages.blanks import NoneParts
 from schedule_p.readers.statements.pages.page_headings import Filer, company_of, name_of
 from schedule_p.readers.statements.pages.printed_pages import is_printed, read_pages
 from schedule_p.readers.statements.pages.spaced_text import read_spaced_text
+from schedule_p.readers.statements.pieces import Pieces, UnreadFile
 from schedule_p.readers.statements.reading import Reading
 from schedule_p.readers.statements.statement_rows import Rows, statement_rows
 from schedule_p.readers.statements.tables.cas import read_cas
@@ -41,16 +42,28 @@ _UNKNOWN = (
 _PROSE = "text"
 
 
-def read_source(source: Source, settings: Settings, folder: Path) -> Reading:
-    """Write the file's rows into `folder`, or raise InputError with every problem found."""
+def read_source(source: Source, settings: Settings, folder: Path, pieces: Pieces | None = None) -> Reading:
+    """Write the file's rows into `folder`, or raise UnreadFile with every problem found."""
+    pieces = pieces or Pieces()
+    try:
+        return replace(_read(source, settings, folder, pieces), pieces=pieces.seen)
+    except InputError as error:
+        raise UnreadFile(error.problems, pieces.seen) from None
+
+
+def _read(source: Source, settings: Settings, folder: Path, pieces: Pieces) -> Reading:
     log = Log(source.name)
     layouts: dict[str, int] = {}
     filers: dict[str | None, Filer] = {}
     none_parts = NoneParts()
+    for part_1 in (other / "part_1.parquet" for other in pieces.folders):
+        if part_1.exists():
+            none_parts.see_part_1(pl.read_parquet(part_1, glob=False))
     with FilingsWriter(folder) as writer:
         for sheet in read_sheets(source.path, log):
             with reporting(log, sheet.label):
-                layout, tables = _recognise(sheet, filers.setdefault(sheet.member, Filer()), none_parts, settings, log)
+                filer = filers.setdefault(sheet.member, Filer())
+                layout, tables = _recognise(sheet, filer, none_parts, pieces, settings, log)
                 for name, rows in tables:
                     if not log.problems:
                         writer.add(name, rows, sheet)
@@ -72,12 +85,12 @@ def read_source(source: Source, settings: Settings, folder: Path) -> Reading:
 
 def _rows_read(layout: str, table: str, rows: pl.DataFrame) -> int:
     """Rows as the file has them: a CAS row goes into four parts, and a name beside amounts is no row of its own."""
-    counted = {"cas": ("part_1",), "companies": ("companies",)}.get(layout, ("part_1", "part_rows"))
-    return rows.height if table in counted else 0
+    counted = {"cas": ("part_1",), "companies": ("companies",), "five_year_page": ("figures",)}
+    return rows.height if table in counted.get(layout, ("part_1", "part_rows")) else 0
 
 
 def _recognise(
-    sheet: Sheet, filer: Filer, none_parts: NoneParts, settings: Settings, log: Log
+    sheet: Sheet, filer: Filer, none_parts: NoneParts, pieces: Pieces, settings: Settings, log: Log
 ) -> tuple[str, Iterator[Rows]]:
     columns = settings.columns
     if sheet.worksheet and folded(sheet.worksheet) in map(folded, columns.skip_sheets):
@@ -91,12 +104,15 @@ def _recognise(
         # The PDF library loads only when there is a PDF to read.
         from schedule_p.readers.statements.pdf.pdf_statements import read_pdf_statement
 
-        if (pages := read_pdf_statement(sheet, log)) is None:
-            log.note(sheet.label, "a PDF with no Schedule P pages")
-            return _PROSE, iter(())
-    else:
-        pages = read_spaced_text(sheet, log)
-    if pages:
+        pages, figures = read_pdf_statement(sheet, pieces, log)
+        five_years = [] if figures is None else [("figures", figures)]
+        if pages:
+            return "printed_page", chain(read_pages(sheet, pages, filer, none_parts, columns.lines, log), five_years)
+        if five_years:
+            return "five_year_page", iter(five_years)
+        log.note(sheet.label, "a PDF with no Schedule P pages")
+        return _PROSE, iter(())
+    if pages := read_spaced_text(sheet, log):
         return "printed_page", read_pages(sheet, pages, filer, none_parts, columns.lines, log)
     first = next(sheet.pieces, None)
     if first is None:

@@ -17,7 +17,7 @@ _PAGES_SEARCHED_BY_PLACE = 3
 _HEAD_LINES = 4
 
 
-@dataclass
+@dataclass(eq=False)
 class PdfFiler:
     """A run of pages with one running head."""
 

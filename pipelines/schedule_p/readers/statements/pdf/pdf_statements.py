@@ -3,16 +3,21 @@
 import re
 from contextlib import closing
 from dataclasses import replace
+from typing import NamedTuple
 
 import polars as pl
 
 from schedule_p.errors import InputError
-from schedule_p.readers.files.grid import ROWS_PER_PAGE, Grid, Log, Sheet
+from schedule_p.readers.files.grid import ROWS_PER_PAGE, Grid, Log, Sheet, sheet_label
 from schedule_p.readers.files.pdfs import BadPdf, read_pdf
 from schedule_p.readers.files.words import Line, PrintedPage
-from schedule_p.readers.statements.pages.page_headings import Page, is_none_stamp, name_of, page_of
+from schedule_p.readers.labels.labels import words
+from schedule_p.readers.statements.pages.page_headings import Page, code_in_name, is_none_stamp, name_of, page_of
+from schedule_p.readers.statements.pdf.five_year_page import Figure, figures_on, may_be_five_year_page, why_misread
 from schedule_p.readers.statements.pdf.page_layout import Misaligned, PageLayout, Row, cells_of
 from schedule_p.readers.statements.pdf.pdf_filers import RUNNING_HEAD, PdfFiler, PdfFilers
+from schedule_p.readers.statements.pdf.unreadable_pages import Kind, beside_schedule_p, in_words
+from schedule_p.readers.statements.pieces import Piece, Pieces
 
 _PART = re.compile(r"(?i)sch(?:edule|\.) ?p[\W_]{0,6}p(?:ar)?t\.? ?([1-7])")
 _UNREADABLE = re.compile(r"[\x00-\x08\x0e-\x1f\ue000-\uf8ff\ufffd]")
@@ -20,11 +25,20 @@ _AMOUNT = re.compile(r"\d,\d{3}\b|XXX")
 # A page with less text than this holds no table. At most it has a running head, a title and a page number.
 _LEAST_CHARACTERS = 300
 _LEAST_AMOUNTS = 20
-_SCAN = "a scan with no text; get the PDF that the filing program wrote, or copy the figures into a workbook"
+_OPENING, _TITLE_LINES = re.compile(r"\bpart 1 summary\b"), 6
+_SCAN, _GARBLED = "a scan with no text", "set in a font whose text cannot be read"
+_REMEDY = "get the PDF that the filing program wrote, or copy the figures into a workbook"
 
 
-def read_pdf_statement(sheet: Sheet, log: Log) -> Grid | None:
-    """None for a document that is no statement. One that may be a statement, and cannot be read, is an error."""
+class PdfStatement(NamedTuple):
+    """`figures` are those of the five-year page. A PDF that is one piece of a statement may have either alone."""
+
+    pages: Grid | None
+    figures: pl.DataFrame | None
+
+
+def read_pdf_statement(sheet: Sheet, pieces: Pieces, log: Log) -> PdfStatement:
+    """Nothing for a document that is no statement. One that may be a statement, and cannot be read, is an error."""
     grid = Grid(log.file, sheet.label, pl.DataFrame(), is_paged=True)
     reader = _Reader(grid, log)
     try:
@@ -33,8 +47,10 @@ def read_pdf_statement(sheet: Sheet, log: Log) -> Grid | None:
                 reader.read(page)
     except BadPdf as error:
         raise InputError(grid.problem(str(error))) from None
-    rows = reader.rows()
-    return replace(grid, cells=cells_of(rows)) if rows else None
+    is_piece = reader.join(pieces)
+    rows = reader.rows(is_piece)
+    figures = reader.figures(code_in_name(sheet.file_name)) if rows or is_piece else None
+    return PdfStatement(replace(grid, cells=cells_of(rows)) if rows else None, figures)
 
 
 class _Reader:
@@ -46,6 +62,8 @@ class _Reader:
         self._with_amounts: list[int] = []
         self._scanned: list[int] = []
         self._garbled: list[int] = []
+        self._kinds: list[tuple[int, Kind]] = []
+        self._statements: dict[PdfFiler, list[Figure]] = {}
         self._count = 0
 
     def read(self, page: PrintedPage) -> None:
@@ -61,15 +79,64 @@ class _Reader:
         filer = self._filers.of_page(page, "\n".join(line.text for line in lines) if rows else None)
         if rows:
             self._pages.append((page.number, filer, rows))
+        figures = self._statements.setdefault(filer, [])
+        if not rows and may_be_five_year_page(text):
+            figures += figures_on(page.number, page.lines())
+        if page.number in self._scanned[-1:] + self._garbled[-1:]:
+            # A page with neither text nor picture is blank, and the first page of a PDF is often a pictured cover.
+            if page.number > 1 and (text.strip() or page.is_mostly_picture()):
+                self._kinds.append((page.number, Kind.UNREADABLE))
+        elif rows:
+            opens = _OPENING.search(" ".join(words(line.text) for line in lines[:_TITLE_LINES]))
+            self._kinds.append((page.number, Kind.OPENING if opens else Kind.SCHEDULE_P))
+        elif len(text) >= _LEAST_CHARACTERS or "NONE" in text:
+            self._kinds.append((page.number, Kind.OTHER))
 
-    def rows(self) -> list[Row]:
-        if not self._with_amounts:
-            self._refuse_if_a_statement()
+    def join(self, pieces: Pieces) -> bool:
+        """Take missing codes from the other pieces of each statement. Say whether one of those has Schedule P."""
+        with_schedule_p = {filer for number, filer, _ in self._pages if number in self._with_amounts}
+        is_piece = False
+        for filer in self._statements:
+            if filer.name and filer.year:
+                name = words(filer.name)
+                pieces.seen.append(Piece(name, filer.year, filer.code, filer.group_code, filer in with_schedule_p))
+                others = pieces.of_statement(name, filer.year)
+                if not filer.code and len(codes := {piece.code for piece in others} - {None}) == 1:
+                    filer.code = codes.pop()
+                    self._log.note(self._grid.sheet, f"company {filer.code} is named by another PDF of its statement")
+                is_piece |= any(piece.has_schedule_p for piece in others)
+        return is_piece
+
+    def figures(self, code_in_file_name: str | None) -> pl.DataFrame | None:
+        """A five-year page that cannot be trusted is left out, since Schedule P does not need it."""
+        rows = []
+        for filer, figures in self._statements.items():
+            if not figures or not (code := filer.code or code_in_file_name):
+                continue
+            if cause := why_misread(figures):
+                place = sheet_label(self._grid.sheet, f"page {figures[0].page}")
+                self._log.note(place, f"the five-year page was passed over, as {cause}")
+                continue
+            year = max(figure.year for figure in figures)
+            rows += [
+                (code.lstrip("0"), year, *figure[:3], sheet_label(self._grid.sheet, f"page {figure.page}"), figure.row)
+                for figure in figures
+            ]
+        columns = ["company_code", "statement_year", "item", "year", "amount", "source_sheet", "source_row"]
+        return pl.DataFrame(rows, columns, orient="row") if rows else None
+
+    def rows(self, is_piece: bool) -> list[Row]:
+        unreadable = beside_schedule_p(self._kinds)
+        if not self._with_amounts and not (is_piece and unreadable):
+            if not is_piece or self._is_mostly_unreadable():
+                self._refuse_if_a_statement()
             return []
-        first, last = self._with_amounts[0] - 1, self._with_amounts[-1]
-        for numbers, cause in ((self._scanned, _SCAN), (self._garbled, "in a font whose text cannot be read")):
-            for number in (number for number in numbers if first < number < last):
-                self._report(f"lies among the Schedule P pages, but is {cause}", number)
+        for numbers, cause in ((self._scanned, _SCAN), (self._garbled, _GARBLED)):
+            if lost := [number for number in unreadable if number in numbers]:
+                more = f", as {'are pages' if lost[2:] else 'is page'} {in_words(lost[1:])}" if lost[1:] else ""
+                self._report(f"lies among the Schedule P pages, but is {cause}{more}; {_REMEDY}", lost[0])
+        if self._scanned[:1] == [1] and self._kinds[:1] == [(2, Kind.SCHEDULE_P)]:
+            self._log.note(self._grid.sheet, "page 1 has no text, and was taken for a cover")
         rows: list[Row] = []
         for number, filer, page_rows in self._pages:
             if filer.other_codes:
@@ -120,12 +187,15 @@ class _Reader:
             self._report("the page cannot be aligned: its rows could not be told apart", page.number)
         return []
 
+    def _is_mostly_unreadable(self) -> bool:
+        return 2 * max(len(self._scanned), len(self._garbled)) > self._count
+
     def _refuse_if_a_statement(self) -> None:
         self._log.raise_problems()
         if 2 * len(self._scanned) > self._count or self._count == 0:
-            cause = f"is {_SCAN}"
+            cause = f"is {_SCAN}; {_REMEDY}"
         elif 2 * len(self._garbled) > self._count:
-            cause = "is set in a font whose text cannot be read; get the PDF that the filing program wrote"
+            cause = f"is {_GARBLED}; get the PDF that the filing program wrote"
         elif 2 * self._filers.pages_with_a_head > self._count:
             scanned = ", and some pages are scans with no text" if self._scanned[1:] else ""
             cause = f"is an annual statement with no Schedule P figures{scanned}; move it out of the input"
