@@ -15,6 +15,7 @@ from schedule_p.methods.tails.bondy import (
     bondy_squared,
 )
 from schedule_p.methods.tails.curves import exponential, inverse_power, inverse_power_lag, power_curve, weibull
+from schedule_p.methods.tails.england_verrall import england_verrall
 from schedule_p.methods.tails.given_tails import (
     benchmark_case_adjusted,
     benchmark_direct,
@@ -26,7 +27,7 @@ from schedule_p.methods.tails.given_tails import (
 )
 from schedule_p.methods.tails.hoerl import hoerl
 from schedule_p.methods.tails.indications import indications
-from schedule_p.methods.tails.lifetime_tails import mueller, shane_morelli
+from schedule_p.methods.tails.lifetime_tails import corro, mueller, shane_morelli, sherman_diss
 from schedule_p.methods.tails.payment_decay import mcclenahan, skurnick
 from schedule_p.methods.tails.pipia import pipia_weibull
 from schedule_p.methods.tails.recommended import benchmark
@@ -50,6 +51,8 @@ __all__ = [
     "bondy_fully_generalized",
     "bondy_generalized",
     "bondy_squared",
+    "corro",
+    "england_verrall",
     "equalizing",
     "exponential",
     "hoerl",
@@ -68,6 +71,7 @@ __all__ = [
     "restated_history",
     "shane_morelli",
     "sherman_boor",
+    "sherman_diss",
     "skurnick",
     "weibull",
 ]

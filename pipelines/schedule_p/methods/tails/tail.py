@@ -46,6 +46,7 @@ class Verdict(Enum):
     TURNS_UPWARD = "not_convergent", "The fitted curve turns upward, and its development doubles before the horizon."
     NO_BEST_FIT = "not_convergent", "The fit did not settle on finite parameters."
     TOO_LARGE = "not_convergent", f"The method gives a tail above {LARGEST_TAIL:g}."
+    NO_MIX_FITS = "not_convergent", "No mix of the two kinds of claim gives the development seen."
 
 
 _CODE = {verdict: code for code, verdict in enumerate(Verdict)}
