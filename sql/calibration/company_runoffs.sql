@@ -23,3 +23,4 @@ select
         partition by company_code, lob, reserve_year order by statement_year
     ) as latest_through
 from runoffs
+order by statement_year, company_code, lob, reserve_year

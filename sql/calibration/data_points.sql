@@ -13,7 +13,9 @@ select
     excluded_by,
     all_lines_premium,
     premium_years,
-    expense_load
+    expense_load,
+    catastrophes,
+    further_development
 from study_points
 where risk = 'premium'
 order by study, lob, entity, accident_year

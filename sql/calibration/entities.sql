@@ -17,7 +17,7 @@ select
     pooling,
     as_of_year,
     company_code,
-    coalesce(if(bases.pooling, members.entity, null), company_code) as entity
+    coalesce(case when bases.pooling then members.entity end, company_code) as entity
 from bases
 cross join filers
 left join pool_members as members using (as_of_year, company_code)

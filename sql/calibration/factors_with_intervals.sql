@@ -10,5 +10,5 @@ select
         when factor_intervals.low is null
             then format('too few entities or {} years for an interval', if(risk = 'premium', 'accident', 'reserve'))
     end as reason
-from study_factors as factors
+from rated_factors as factors
 left join factor_intervals using (risk, study, lob)

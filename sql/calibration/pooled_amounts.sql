@@ -48,7 +48,7 @@ matured_years as (
     from amounts
     where maturity <= 10
     group by all
-    having count(distinct maturity) = if(risk = 'premium', 10, 9)
+    having count(distinct maturity) = case when risk = 'premium' then 10 else 9 end
 ),
 
 company_rows as (
@@ -77,8 +77,12 @@ summed as (
         filed.statement_year as filed_in,
         max(filed.maturity) as maturity,
         sum(filed.volume) as volume,
-        if(bool_or(filed.volume <> 0 and filed.loss_lae is null), null, sum(filed.loss_lae)) as loss_lae,
-        if(bool_or(filed.volume <> 0 and filed.loss_dcc is null), null, sum(filed.loss_dcc)) as loss_dcc,
+        case
+            when count(*) filter (where filed.volume <> 0 and filed.loss_lae is null) = 0 then sum(filed.loss_lae)
+        end as loss_lae,
+        case
+            when count(*) filter (where filed.volume <> 0 and filed.loss_dcc is null) = 0 then sum(filed.loss_dcc)
+        end as loss_dcc,
         max(filed.accident_years) as accident_years,
         bool_or(filed.has_prior_row) as has_prior_row
     from company_rows as filed

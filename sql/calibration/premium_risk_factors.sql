@@ -15,7 +15,11 @@ select
     expense_load,
     first_year as first_accident_year,
     last_year as last_accident_year,
-    reason
+    reason,
+    entities,
+    years,
+    fragile,
+    fragile_reason
 from factors_with_intervals
 where risk = 'premium'
 order by study <> 'baseline', study, lob

@@ -15,7 +15,8 @@ select
     has_prior_row,
     lob_premium,
     all_lines_premium,
-    premium_years
+    premium_years,
+    further_development
 from study_points
 where risk = 'reserve'
 order by study, lob, entity, reserve_year

@@ -11,7 +11,12 @@ select
     percentile,
     first_year as first_reserve_year,
     last_year as last_reserve_year,
-    reason
+    reason,
+    entities,
+    years,
+    fragile,
+    fragile_reason,
+    sees_past_120_months
 from factors_with_intervals
 where risk = 'reserve'
 order by study <> 'baseline', study, lob

@@ -12,6 +12,7 @@ with samples as (
         count(*) filter (where excluded_by is null) as points,
         min(year) filter (where excluded_by is null) as first_year,
         max(year) filter (where excluded_by is null) as last_year,
+        avg(has_prior_row::integer) filter (where excluded_by is null) >= 0.5 as sees_past_120_months,
         percentile_of(list(ratio) filter (where excluded_by is null), any_value(percentile)) as factor,
         mean_of(list(ratio) filter (where risk = 'premium' and (excluded_by is null or excluded_by = 'small')))
             as break_even_loss_ratio

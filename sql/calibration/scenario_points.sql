@@ -9,7 +9,9 @@ with rules as not materialized (
             coalesce(scenarios.size_threshold, study_lobs.size_threshold) as size_threshold
         ),
         study_lobs.lob,
-        if(scenarios.risk = 'premium' and scenarios.loss_basis = 'loss_dcc', study_lobs.expense_load, 0) as expense_load
+        case
+            when scenarios.risk = 'premium' and scenarios.loss_basis = 'loss_dcc' then study_lobs.expense_load else 0
+        end as expense_load
     from scenarios
     inner join study_lobs on scenarios.study = study_lobs.study
 ),
@@ -36,13 +38,15 @@ suspect as (
 measured as not materialized (
     select
         *,
-        if(loss_basis = 'loss_lae', loss_lae, loss_dcc) as losses,
+        case when loss_basis = 'loss_lae' then loss_lae else loss_dcc end - coalesce(catastrophes, 0) as losses,
         case
-            when volume > 0 and losses is not null then least(losses * (1 + expense_load) / volume, loss_ratio_cap)
+            when volume > 0 and losses is not null
+                then least((losses + coalesce(further_development, 0)) * (1 + expense_load) / volume, loss_ratio_cap)
         end as ratio
     from unfiltered_points
     inner join rules using (risk, pooling, as_of_year, fixed_maturity, lob)
     left join left_out using (scenario, entity, lob, year)
+    left join point_adjustments using (scenario, entity, lob, year)
     left join suspect using (as_of_year, lob, year)
 ),
 
@@ -52,6 +56,7 @@ tested as not materialized (
         case
             when survivors_only and stopped_filing then 'stopped_filing'
             when by_user then 'excluded_by_user'
+            when year < window_from or year > window_to then 'outside_years'
             when drop_suspect_years and is_suspect then 'suspect_year'
             when not has_prior_row and accident_years < min_accident_years then 'few_accident_years'
             when ratio is null or (risk = 'premium' and losses <= 0) then 'not_positive'
@@ -90,7 +95,7 @@ select
     ratio,
     case
         when failed is not null then failed
-        when volume < if(size_filter = 'threshold', size_threshold, size_floor) then 'small'
+        when volume < case when size_filter = 'threshold' then size_threshold else size_floor end then 'small'
     end as excluded_by,
     lob_premium,
     all_lines_premium,
@@ -98,6 +103,8 @@ select
     accident_years,
     has_prior_row,
     percentile,
-    expense_load
+    expense_load,
+    coalesce(catastrophes, 0) as catastrophes,
+    coalesce(further_development, 0) as further_development
 from tested
 left join size_floors using (scenario, lob, year)

@@ -1,12 +1,7 @@
 -- Every set of choices that the filter query runs under: each study, and the variations of it behind each exhibit.
 -- grain: scenario
 -- kind: internal
-with premium_rules as (
-    select * from study_rules
-    where risk = 'premium'
-),
-
-switches as (
+with switches as (
     select unnest([false, true]) as is_on
 ),
 
@@ -31,7 +26,7 @@ variations as (
             if(minor.is_on, coalesce(nullif(rules.minor_line_share, 0), 0.05), 0) as minor_line_share,
             if(small.is_on, coalesce(nullif(rules.size_filter, 'none'), 'threshold'), 'none') as size_filter
         )
-    from premium_rules as rules
+    from study_rules as rules
     cross join switches as pooled
     cross join switches as minor
     cross join switches as small
@@ -40,19 +35,22 @@ variations as (
     select
         'survivorship' as exhibit,
         rules.* replace (switches.is_on as survivors_only)
-    from premium_rules as rules
+    from study_rules as rules
     cross join switches
+    where rules.risk = 'premium'
 
     union all
     select
         'years_in_line' as exhibit,
         * replace (0 as min_premium_years)
-    from premium_rules
+    from study_rules
 
     union all
     select
         'maturity' as exhibit,
-        rules.* replace (maturities.maturity::integer as fixed_maturity, 1 as min_maturity)
+        rules.* replace (
+            maturities.maturity::integer as fixed_maturity, 1 as min_maturity, false as develop_immature_years
+        )
     from study_rules as rules
     cross join range(1, 11) as maturities (maturity)
 

@@ -31,4 +31,14 @@ select distinct
 from studies
 inner join study_lobs on studies.study = study_lobs.study
 where studies.loss_basis = 'loss_lae' and study_lobs.expense_load > 0
+
+union all
+
+select
+    study,
+    'develop_immature_years' as setting,
+    'no statement up to ' || as_of_year || ' has a Part 2 that shows how incurred develops' as reason
+from studies
+anti join maturity_factors using (as_of_year)
+where develop_immature_years and as_of_year is not null
 order by all

@@ -1,21 +1,24 @@
--- The points and volume that remain after pooling and after each filter in turn, for both risks.
+-- The points and volume that remain after pooling and after each filter in turn, for both risks. The window of years is
+-- a step only where the study has one.
 -- grain: risk, study, lob, step
 -- kind: view
 with filters as (
     select
-        'premium' as risk,
-        ['stopped_filing', 'excluded_by_user', 'suspect_year', 'not_positive'] as first_filters
-    union all
-    select
-        'reserve' as risk,
-        ['excluded_by_user', 'few_accident_years', 'not_positive', 'anomalous'] as first_filters
+        risk,
+        study,
+        if(risk = 'premium', ['pooled', 'stopped_filing', 'excluded_by_user'], ['pooled', 'excluded_by_user'])
+        || if(coalesce(window_from, window_to) is null, [], ['outside_years'])
+        || if(risk = 'premium', ['suspect_year', 'not_positive'], ['few_accident_years', 'not_positive', 'anomalous'])
+        || ['minor_line', 'short_history', 'immature', 'small'] as in_order
+    from study_rules
 ),
 
 steps as (
     select
         risk,
-        unnest(range(2, 11))::integer as step,
-        unnest(['pooled'] || first_filters || ['minor_line', 'short_history', 'immature', 'small']) as filter
+        study,
+        unnest(range(2, len(in_order) + 2))::integer as step,
+        unnest(in_order) as filter
     from filters
 ),
 
@@ -28,7 +31,7 @@ outcomes as (
         count(*) as points,
         sum(points.volume) as volume
     from study_points as points
-    left join steps on points.risk = steps.risk and points.excluded_by = steps.filter
+    left join steps on points.risk = steps.risk and points.study = steps.study and points.excluded_by = steps.filter
     group by all
 ),
 
@@ -46,14 +49,14 @@ remaining as (
     union all
     select
         risk,
-        outcomes.study,
+        study,
         outcomes.lob,
         steps.step,
         steps.filter,
         sum(if(outcomes.failed_at > steps.step, outcomes.points, 0))::bigint as points,
         sum(if(outcomes.failed_at > steps.step, outcomes.volume, 0)) as volume
     from outcomes
-    inner join steps using (risk)
+    inner join steps using (risk, study)
     group by all
 )
 

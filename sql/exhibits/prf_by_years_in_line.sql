@@ -16,6 +16,6 @@ select
     too_few(count(*), any_value(percentile)) as few_points,
     expense_load
 from scenario_points
-where exhibit = 'years_in_line' and excluded_by is null
+where risk = 'premium' and exhibit = 'years_in_line' and excluded_by is null
 group by study, lob, years_in_line, expense_load
 order by study, lob, min(premium_years)

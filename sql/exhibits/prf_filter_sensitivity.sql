@@ -14,5 +14,5 @@ select
     expense_load,
     reason
 from scenario_factors
-where exhibit = 'sensitivity'
+where risk = 'premium' and exhibit = 'sensitivity'
 order by study, lob, pooling, drop_minor_lines, drop_small

@@ -15,7 +15,9 @@ create macro too_few(points, share) as round(points * least(share, 1 - share), 9
 
 -- The premium of the ten years up to last_year, from a list of years and their premiums.
 create macro ten_years_of(history, last_year) as
-coalesce(list_sum([if(last_year - earned.year between 0 and 9, earned.premium, 0) for earned in history]), 0);
+coalesce(list_sum([
+    case when last_year - earned.year between 0 and 9 then earned.premium else 0 end for earned in history
+]), 0);
 
 -- A factor known at a year-end is set against the next year's premium, and against that year-end's reserves.
-create macro tested_year(risk, as_of_year) as if(risk = 'premium', as_of_year + 1, as_of_year);
+create macro tested_year(risk, as_of_year) as case when risk = 'premium' then as_of_year + 1 else as_of_year end;

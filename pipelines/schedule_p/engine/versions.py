@@ -44,7 +44,8 @@ def reader_version(settings: "Settings") -> str:
 def settings_version(settings: "Settings", section: str) -> str:
     """One table of the settings file, with the content of any files that it names."""
     chosen = getattr(settings, section)
-    files = chosen.files() if hasattr(chosen, "files") else []
+    parts = chosen.values() if isinstance(chosen, dict) else [chosen]
+    files = [file for part in parts if hasattr(part, "files") for file in part.files()]
     return digest(settings.model_dump(mode="json", include={section}), [checksum(file) for file in files])
 
 

@@ -15,6 +15,7 @@ _STEPS = {
     "stopped_filing": "Stopped filing",
     "excluded_by_user": "Excluded by the user",
     "suspect_year": "Suspect year",
+    "outside_years": "Outside the years",
     "few_accident_years": "Few accident years",
     "anomalous": "Anomalous",
     "not_positive": "Not positive",

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field
 
 from schedule_p.settings.section import Section
+from schedule_p.settings.studies import named_file
 
 NAIC_YEARS = (2018, 2024, 2025)
 _FILE_ENDINGS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods", ".parquet")
@@ -50,16 +51,12 @@ class CapitalSettings(Section):
 
     @property
     def factors_file(self) -> Path | None:
-        return _path(str(self.factors)) if self.factor_source == "file" else None
+        return named_file(str(self.factors)) if self.factor_source == "file" else None
 
     @property
     def inputs_file(self) -> Path | None:
-        return _path(self.company_inputs) if self.company_inputs else None
+        return named_file(self.company_inputs) if self.company_inputs else None
 
     def files(self) -> list[Path]:
         """The files that these settings name. Their content counts as part of the settings."""
         return [path for path in (self.factors_file, self.inputs_file) if path]
-
-
-def _path(name: str) -> Path:
-    return Path(name).expanduser() if name.startswith(("~/", "~\\")) else Path(name)

@@ -1,6 +1,7 @@
 """The `[studies]` table of the settings file."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
@@ -24,6 +25,23 @@ def _as_stored_code(code: Any) -> Any:
 
 def _for_every_lob(value: Any) -> Any:
     return value if isinstance(value, dict) else dict.fromkeys(LOBS, _one_maturity(value))
+
+
+def _one_load_for_every_lob(value: Any) -> Any:
+    if isinstance(value, dict):
+        return value
+    if type(value) not in (int, float) or not 0 <= value <= 1:
+        raise ValueError("should be a share from 0 to 1, or a table of them by lob such as { B = 0.12 }")
+    return dict.fromkeys(LOBS, value)
+
+
+def _require_order(first: int | None, last: int | None, names: tuple[str, str]) -> None:
+    if first is not None and last is not None and first > last:
+        raise ValueError(f"{names[0]} {first} is after {names[1]} {last}")
+
+
+def named_file(name: str) -> Path:
+    return Path(name).expanduser() if name.startswith(("~/", "~\\")) else Path(name)
 
 
 def _one_maturity(value: Any) -> int:
@@ -58,6 +76,8 @@ class ReserveFilters(Section):
     ratio_limit: float = Field(default=5.0, gt=0)
     min_maturity: int = Field(default=2, ge=1, le=10)
     size_percentile: float = Field(default=0.15, ge=0, lt=1)
+    first_year: Year | None = None
+    last_year: Year | None = None
 
 
 class Study(Section):
@@ -65,6 +85,8 @@ class Study(Section):
 
     percentile: float = Field(default=0.875, gt=0, lt=1)
     as_of_year: Year | None = None
+    first_accident_year: Year | None = None
+    last_accident_year: Year | None = None
     pooling: bool = True
     survivors_only: bool = True
     drop_suspect_years: bool = True
@@ -76,6 +98,25 @@ class Study(Section):
     size_thresholds: dict[Lob, Annotated[float, Field(ge=0)]] = {}
     loss_ratio_cap: float = Field(default=3.0, gt=0)
     loss_basis: Literal["loss_lae", "loss_dcc"] | None = None
-    expense_load: dict[Lob, Annotated[float, Field(ge=0, le=1)]] = {}
+    expense_load: Annotated[
+        dict[Lob, Annotated[float, Field(ge=0, le=1)]], BeforeValidator(_one_load_for_every_lob)
+    ] = {}
+    develop_immature_years: bool = False
+    catastrophes: Annotated[str, Field(min_length=1)] | None = None
     exclude: list[Exclusion] = []
     reserves: ReserveFilters = Field(default_factory=ReserveFilters)
+
+    @model_validator(mode="after")
+    def _windows_hold_a_year(self) -> Self:
+        _require_order(self.first_accident_year, self.last_accident_year, ("first_accident_year", "last_accident_year"))
+        first, last = self.reserves.first_year, self.reserves.last_year
+        names = (
+            "reserves.first_year" if first else "first_accident_year",
+            "reserves.last_year" if last else "last_accident_year",
+        )
+        _require_order(first or self.first_accident_year, last or self.last_accident_year, names)
+        return self
+
+    def files(self) -> list[Path]:
+        """The files that the study names. Their content counts as part of the settings."""
+        return [named_file(self.catastrophes)] if self.catastrophes else []

@@ -1,10 +1,12 @@
 """The studies of the settings file, as tables for SQL to join."""
 
 import duckdb
+import polars as pl
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.lines import LOBS
+from schedule_p.readers.capital.catastrophes import CATASTROPHES_SCHEMA, read_catastrophes
 from schedule_p.settings import Settings
 
 _TEXT, _WHOLE, _REAL, _FLAG = pa.string(), pa.int32(), pa.float64(), pa.bool_()
@@ -26,6 +28,10 @@ def study_settings(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Tabl
         "size_percentile": _REAL,
         "loss_ratio_cap": _REAL,
         "loss_basis": _TEXT,
+        "first_accident_year": _WHOLE,
+        "last_accident_year": _WHOLE,
+        "develop_immature_years": _FLAG,
+        "catastrophes": _TEXT,
     }
     rows = [{"study": name} | study.model_dump() for name, study in settings.studies.items()]
     return pa.Table.from_pylist(rows, pa.schema(schema))
@@ -60,6 +66,8 @@ def reserve_settings(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
         "ratio_limit": _REAL,
         "min_maturity": _WHOLE,
         "size_percentile": _REAL,
+        "first_year": _WHOLE,
+        "last_year": _WHOLE,
     }
     return pa.Table.from_pylist(rows, pa.schema(schema))
 
@@ -70,3 +78,20 @@ def study_exclusions(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
     rows = [{"study": name} | entry.model_dump() for name, study in settings.studies.items() for entry in study.exclude]
     schema = {"study": _TEXT, "lob": _TEXT, "accident_year": _WHOLE, "company_code": _TEXT, "reason": _TEXT}
     return pa.Table.from_pylist(rows, pa.schema(schema))
+
+
+@computed(
+    subject="calibration",
+    grain=("study", "company_code", "lob", "accident_year"),
+    reads=("companies",),
+    settings=("studies",),
+)
+def study_catastrophes(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """What each study's `catastrophes` file takes out of incurred. A year's events are added together."""
+    known = pl.DataFrame(db.sql("select company_code from companies").to_arrow_table()).to_series()
+    studies = [
+        read_catastrophes(path, known).select(pl.lit(name).alias("study"), pl.all())
+        for name, study in settings.studies.items()
+        for path in study.files()
+    ]
+    return pl.concat([pl.DataFrame(schema={"study": pl.String, **CATASTROPHES_SCHEMA}), *studies]).to_arrow()

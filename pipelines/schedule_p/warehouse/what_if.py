@@ -5,13 +5,15 @@ stored, and in text an argument cannot hide the column of the same name.
 """
 
 import re
+from dataclasses import replace
 
+from schedule_p.engine.catalog import with_inputs
 from schedule_p.engine.quoting import literal
 from schedule_p.engine.sql_files import macro_sql
 from schedule_p.tables.catalog import catalog
 
 _BOTH, _PREMIUM, _RESERVE = ("premium", "reserve"), ("premium",), ("reserve",)
-# Each argument's type, and the risks that have it.
+# Each argument's type, and the risks that have it. One that may go by lob is text.
 _ARGUMENTS = {
     "study": ("varchar", _BOTH),
     "percentile": ("double", _BOTH),
@@ -23,30 +25,30 @@ _ARGUMENTS = {
     "min_premium_years": ("integer", _BOTH),
     "min_accident_years": ("integer", _RESERVE),
     "ratio_limit": ("double", _RESERVE),
-    "min_maturity": ("integer", _BOTH),
+    "min_maturity": ("varchar", _BOTH),
     "size_filter": ("varchar", _PREMIUM),
     "size_percentile": ("double", _BOTH),
     "size_threshold": ("double", _PREMIUM),
     "loss_ratio_cap": ("double", _PREMIUM),
     "loss_basis": ("varchar", _PREMIUM),
+    "first_accident_year": ("integer", _BOTH),
+    "last_accident_year": ("integer", _BOTH),
+    "first_year": ("integer", _RESERVE),
+    "last_year": ("integer", _RESERVE),
+    "develop_immature_years": ("boolean", _BOTH),
+    "size_thresholds": ("varchar", _PREMIUM),
+    "expense_load": ("varchar", _PREMIUM),
+    "exclude": ("struct(lob varchar, accident_year integer, company_code varchar, reason varchar)[]", _BOTH),
 }
 _COLUMNS = {
     "premium": "study, lob, loss_basis, points, factor as prf, risk_charge, few_points, break_even_loss_ratio, "
-    "percentile, expense_load, reason",
-    "reserve": "study, lob, points, factor as rrf, few_points, percentile, reason",
+    "percentile, expense_load, reason, entities, years, fragile, fragile_reason",
+    "reserve": "study, lob, points, factor as rrf, few_points, percentile, reason, entities, years, fragile, "
+    "fragile_reason",
 }
-_STEPS = (
-    "study_rules",
-    "scenarios",
-    "entities",
-    "pooled_amounts",
-    "entity_points",
-    "entity_runoffs",
-    "unfiltered_points",
-    "exclusion_matches",
-    "scenario_points",
-    "scenario_factors",
-)
+# The tables that the arguments stand in for, and the file of sql/macros that makes each from them.
+_REPLACED = {"study_lobs": "what_if_lobs", "study_exclusions": "what_if_exclusions", "scenarios": "what_if_scenario"}
+_RESULT = "rated_factors"
 
 
 def create_macros() -> str:
@@ -64,12 +66,23 @@ def description(risk: str) -> str:
     )
 
 
+def _steps() -> dict[str, str]:
+    """The SQL of the result, and of each input that the arguments change or that the database does not hold."""
+    tables, changed = dict(catalog()), set(_REPLACED)
+    for table in tables.values():
+        if changed.intersection(table.reads):
+            changed.add(table.name)
+    # Of what `scenarios` reads, its stand-in needs only the studies' rules.
+    tables |= {"scenarios": replace(tables["scenarios"], reads=("study_rules",))}
+    steps = with_inputs(tables, [_RESULT], lambda table: table.name in changed or not table.published)
+    return {step.name: macro_sql(_REPLACED[step.name]) if step.name in _REPLACED else str(step.sql) for step in steps}
+
+
 def _create_macro(risk: str) -> str:
-    steps = {name: str(catalog()[name].sql) for name in _STEPS} | {"scenarios": macro_sql("what_if_scenario")}
-    body = "".join(f",\n{name} as materialized (\n{sql}\n)" for name, sql in steps.items())
-    query = re.sub(r"(?m)^ *--.*\n", "", f"){body}\nselect {_COLUMNS[risk]} from scenario_factors order by lob")
+    body = "".join(f",\n{name} as materialized (\n{sql}\n)" for name, sql in _steps().items())
+    query = re.sub(r"(?m)^ *--.*\n", "", f"){body}\nselect {_COLUMNS[risk]} from {_RESULT} order by lob")
     given = "".join(
-        f" || ', ' || {_quoted(name if risk in risks else 'null')} || '::{kind} as {name}'"
+        f" || ', ' || {_quoted(name) if risk in risks else literal('null')} || '::{kind} as \"{name}\"'"
         for name, (kind, risks) in _ARGUMENTS.items()
     )
     return f"""

@@ -1,1 +1,1 @@
-"""Grids to a user's own inputs to the RBC formula."""
+"""Grids to a user's own inputs to a study and to the RBC formula."""

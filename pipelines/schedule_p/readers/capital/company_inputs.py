@@ -5,8 +5,7 @@ from pathlib import Path
 
 import polars as pl
 
-from schedule_p.readers.capital.table import NamedTable, Ratio, read_table
-from schedule_p.readers.files.cells import parse_codes
+from schedule_p.readers.capital.table import Ratio, read_table
 
 _RISKS = ("reserve", "premium")
 _SHARES = [f"{risk}_{kind}_loss_sensitive" for risk in _RISKS for kind in ("direct", "assumed")]
@@ -29,7 +28,9 @@ _ROUNDING = 0.5
 def read_company_inputs(path: Path, known_codes: pl.Series) -> pl.DataFrame:
     """Rows in `INPUTS_SCHEMA`, each with its company's figures for all lines. Raises InputError."""
     table = read_table(path, ["company_code"], ["statement_year", "lob", *_FIGURES])
-    rows = table.numbers(_FIGURES).with_columns(_codes(table, known_codes), _years(table), table.lobs(all_lines=True))
+    rows = table.numbers(_FIGURES).with_columns(
+        table.company_codes(known_codes), table.years("statement_year"), table.lobs(all_lines=True)
+    )
     table.raise_problems()
     for wrong, field, cause in _contradictions():
         table.refuse(rows.select(wrong).to_series(), field, cause)
@@ -37,23 +38,6 @@ def read_company_inputs(path: Path, known_codes: pl.Series) -> pl.DataFrame:
     whole = [_for_all_lines(name) for name in _ALL_LINES_AMOUNTS]
     rows = rows.with_columns(*whole, pl.col("expense_ratio").max().over(_STATEMENT))
     return rows.select(INPUTS_SCHEMA.names()).sort(*_STATEMENT, "lob")
-
-
-def _codes(table: NamedTable, known: pl.Series) -> pl.Series:
-    codes, problems = parse_codes(table.grid, table.columns["company_code"], table.headings["company_code"])
-    table.problems += problems
-    if not problems:
-        unknown = ~codes.is_in(known.implode()).fill_null(False)
-        table.refuse(unknown, "company_code", "{} is not the code of a company in the filings")
-    return codes.rename("company_code")
-
-
-def _years(table: NamedTable) -> pl.Series:
-    years = table.numbers({"statement_year": None}).to_series()
-    valid = (years.is_between(1900, 2200) & (years == years.round())).fill_null(False)
-    if "statement_year" in table.columns:
-        table.refuse(~valid, "statement_year", "{} is not a year")
-    return years.set(~valid, None).cast(pl.Int32)
 
 
 def _sum_of_lobs(name: str) -> pl.Expr:

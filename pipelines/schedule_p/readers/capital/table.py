@@ -11,7 +11,7 @@ import polars as pl
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.lines import LOB_OF_LINE, LOBS
-from schedule_p.readers.files.cells import parse_numbers
+from schedule_p.readers.files.cells import parse_codes, parse_numbers
 from schedule_p.readers.files.grid import Grid
 from schedule_p.readers.files.grids import read_grids
 
@@ -49,6 +49,22 @@ class NamedTable:
     def numbers(self, fields: Mapping[str, Ratio | None]) -> pl.DataFrame:
         """Null where a cell is blank or the file has no such column."""
         return pl.DataFrame([self._number(field, ratio).rename(field) for field, ratio in fields.items()])
+
+    def company_codes(self, known: pl.Series) -> pl.Series:
+        codes, problems = parse_codes(self.grid, self.columns["company_code"], self.headings["company_code"])
+        self.problems += problems
+        if not problems:
+            unknown = ~codes.is_in(known.implode()).fill_null(False)
+            self.refuse(unknown, "company_code", "{} is not the code of a company in the filings")
+        return codes.rename("company_code")
+
+    def years(self, field: str) -> pl.Series:
+        """Null if the file has no such column."""
+        years = self.numbers({field: None}).to_series()
+        valid = (years.is_between(1900, 2200) & (years == years.round())).fill_null(False)
+        if field in self.columns:
+            self.refuse(~valid, field, "{} is not a year")
+        return years.set(~valid, None).cast(pl.Int32)
 
     def lobs(self, *, all_lines: bool) -> pl.Series:
         """With `all_lines`, a blank or the word All is allowed, and is null."""
