@@ -98,9 +98,11 @@ class _Step:
         "current_method_factors",
         "rrf_current_method",
         # What scenario_factors is made from, besides the settings.
+        "companies",
         "company_runoffs",
         "company_statements",
         "loss_bases",
+        "maturity_factors",
         "pool_members",
         "published_factors",
         "statement_amounts",
