@@ -6,10 +6,13 @@ DAGSTER_HOME ?= $(CURDIR)/.dagster
 DG = VIRTUAL_ENV="$(abspath $(VENV))" PATH="$(abspath $(BIN)):$$PATH" DAGSTER_HOME="$(DAGSTER_HOME)" \
 	DAGSTER_DISABLE_TELEMETRY=1 DG_CLI_CONFIG="$(abspath assets/dg.toml)" dg
 
-.PHONY: run test lint typecheck ui check-ui docs pins dagster-home
+.PHONY: run quick test lint typecheck ui check-ui docs pins dagster-home
 
 run: $(VENV)/.has-core dagster-home
 	@DAGSTER_HOME="$(DAGSTER_HOME)" $(BIN)/schedule-p run $(ARGS)
+
+quick: $(VENV)/.has-test
+	$(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
 
 test: $(VENV)/.has-test
 	$(BIN)/python -m pytest -n 2 $(ARGS)

@@ -13,6 +13,7 @@ from schedule_p.warehouse.lock import is_at_work
 from schedule_p.warehouse.run import Run
 
 from .job import build_warehouse, definitions
+from .unrecorded import unrecorded_instance
 
 _WAREHOUSE_TAG = "schedule-p/command-line-output"
 _NO_TELEMETRY = {"telemetry": {"enabled": False}}
@@ -67,7 +68,7 @@ def _job() -> dg.JobDefinition:
 
 def _instance(home: str | None) -> dg.DagsterInstance:
     if not home:
-        return dg.DagsterInstance.ephemeral(settings=_NO_TELEMETRY)
+        return unrecorded_instance(_NO_TELEMETRY)
     if not Path(home).expanduser().is_dir():
         raise RunError(f"DAGSTER_HOME is {home}, which is not a folder. Make it, or unset the variable.")
     return dg.DagsterInstance.local_temp(

@@ -1,10 +1,12 @@
 """An asset for each table of the catalog, with one step for each subject, and a check for each data check."""
 
 from collections.abc import Iterable, Iterator
+from contextlib import closing
 
 import dagster as dg
 
 from schedule_p.engine.built import Built
+from schedule_p.engine.ledger import require_no_faults
 from schedule_p.engine.sql_files import column_meaning
 from schedule_p.engine.table import FILED, Table
 from schedule_p.engine.versions import code_digest
@@ -13,7 +15,7 @@ from schedule_p.tables.catalog import catalog, checks
 from .filings import settings_key
 from .resource import Warehouse
 
-KEY_CHECK = "key_is_unique"
+SUBJECT_CHECK = "tables_are_sound"
 _EXAMPLES_SHOWN = 10
 
 
@@ -39,28 +41,33 @@ def table_assets() -> list[dg.AssetsDefinition]:
 
 
 def _subject_assets(subject: str, tables: list[Table]) -> dg.AssetsDefinition:
-    key_checks = [
-        dg.AssetCheckSpec(
-            KEY_CHECK, asset=table.name, description=f"One row per {', '.join(table.grain)}.", blocking=True
-        )
-        for table in tables
-        if table.grain
-    ]
+    # Dagster hangs a check on one asset. A check for each table would take a tenth of the run.
+    check = dg.AssetCheckSpec(
+        SUBJECT_CHECK,
+        asset=tables[0].name,
+        description=f"No table of {subject} repeats its key, and no published one holds infinity or NaN.",
+    )
 
-    @dg.multi_asset(name=f"build_{subject}", specs=list(map(_spec, tables)), check_specs=key_checks, can_subset=True)
+    @dg.multi_asset(name=f"build_{subject}", specs=list(map(_spec, tables)), check_specs=[check], can_subset=True)
     def build(
         context: dg.AssetExecutionContext, warehouse: Warehouse
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         selected = {key.to_user_string() for key in context.selected_asset_keys}
-        checked = {key.asset_key.to_user_string() for key in context.selected_asset_check_keys}
         with warehouse.open(context) as run:
             context.log.info(f"Building {subject}")
-            for table, built in run.build(selected):
-                yield _materialized(table, built)
-                if table.name in checked:
-                    yield _key_check(table.name, built)
-            for name in sorted(checked - selected):
-                yield _key_check(name, run.ledger.last_built(name))
+            faults: list[str] = []
+            with closing(run.build(selected)) as results:
+                for table, built in results:
+                    yield _materialized(table, built)
+                    if faults := list(built.faults):
+                        break
+            if not selected:
+                faults = [fault for table in tables for fault in run.ledger.last_built(table.name).faults]
+            if context.selected_asset_check_keys:
+                yield dg.AssetCheckResult(
+                    passed=not faults, asset_key=check.asset_key, check_name=SUBJECT_CHECK, metadata={"faults": faults}
+                )
+            require_no_faults(faults)
 
     return build
 
@@ -93,10 +100,6 @@ def _materialized(table: Table, built: Built) -> dg.MaterializeResult:
             "rebuilt": built.is_new,
         },
     )
-
-
-def _key_check(name: str, built: Built) -> dg.AssetCheckResult:
-    return dg.AssetCheckResult(passed=built.key_is_unique, asset_key=name, check_name=KEY_CHECK)
 
 
 def data_checks() -> dg.AssetChecksDefinition:

@@ -7,6 +7,15 @@ from warehouses import SAMPLE, schedule_p, tables_of
 # Tests must not record their runs in the developer's own Dagster instance.
 os.environ.pop("DAGSTER_HOME", None)
 
+_SLOW_FIXTURES = {"public_tables", "sample_tables", "public_warehouse", "sample_warehouse"}
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if _SLOW_FIXTURES & set(item.fixturenames):
+            item.add_marker(pytest.mark.slow)
+
 
 @pytest.fixture(scope="session")
 def public_tables(tmp_path_factory):

@@ -1,6 +1,7 @@
 """The `schedule-p` command. Each subcommand's module is imported only when it is asked for."""
 
 import argparse
+import gc
 import importlib
 import io
 import os
@@ -16,6 +17,8 @@ from schedule_p.terminal import progress
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
+    # Most of a command's objects are modules and definitions that last to its end, and need no search for garbage.
+    gc.set_threshold(100_000)
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the console cannot show must not stop the command.
         sys.stdout.reconfigure(errors="backslashreplace")

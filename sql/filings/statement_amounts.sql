@@ -7,3 +7,4 @@ select
         partition by company_code, line, accident_year order by statement_year
     ) as latest_through
 from filed_amounts
+order by statement_year, company_code, line, accident_year

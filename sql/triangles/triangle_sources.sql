@@ -12,3 +12,4 @@ select
     part_rows.other_sources
 from part_rows
 semi join latest_triangle_rows using (company_code, line, accident_year, statement_year)
+order by company_code, line, accident_year, part_rows.part

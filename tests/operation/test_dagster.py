@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import dagster as dg
@@ -15,7 +16,7 @@ from warehouses import SAMPLE, query
 
 import schedule_p.assets
 from schedule_p.assets import automation, resource
-from schedule_p.assets.tables import KEY_CHECK
+from schedule_p.assets.tables import SUBJECT_CHECK
 from schedule_p.cli import main
 from schedule_p.definitions import defs
 from schedule_p.tables.catalog import catalog, checks, published_tables
@@ -57,11 +58,26 @@ def test_lineage_follows_the_sql():
     assert parents("source_files") == {"filings"}
     assert parents("database") == {table.name for table in published_tables()}
     assert all(node.description for node in graph.asset_nodes)
-    names = {"database_is_sound", KEY_CHECK, *(check.name for check in checks())}
+    names = {"database_is_sound", SUBJECT_CHECK, *(check.name for check in checks())}
     assert {key.name for key in graph.asset_check_keys} == names
-    keyed = {key.asset_key.to_user_string() for key in graph.asset_check_keys if key.name == KEY_CHECK}
-    assert keyed == {table.name for table in catalog().values() if table.is_asset and table.grain}
-    assert all(graph.get_check_spec(key).blocking for key in graph.asset_check_keys if key.name == KEY_CHECK)
+    checked = [graph.get(key.asset_key).group_name for key in graph.asset_check_keys if key.name == SUBJECT_CHECK]
+    assert sorted(checked) == sorted({table.subject for table in catalog().values() if table.is_asset})
+
+
+@pytest.mark.slow
+def test_a_repeated_key_fails_its_subjects_check_by_name_and_stops_the_run(tmp_path, monkeypatch):
+    table = catalog()["companies"]
+    monkeypatch.setitem(
+        catalog(), "companies", replace(table, sql=f"select made.* from ({table.sql}\n) as made, range(2)")
+    )
+    file = write_part_1(tmp_path / "a.csv", [Row(1, 2010, 500)])
+    result = JOB.execute_in_process(config(tmp_path / "out", file), raise_on_error=False)
+    [check] = [
+        each for each in result.get_asset_check_evaluations() if each.check_name == SUBJECT_CHECK and not each.passed
+    ]
+    assert check.metadata["faults"].value == ["companies: has more than one row per company_code"]
+    assert "companies: has more than one row" in failure_of(result)
+    assert "database" not in materialized(result)
 
 
 def test_a_subset_builds_nothing_else_and_reports_what_it_built(tmp_path):

@@ -9,7 +9,7 @@ from typing import cast
 
 import duckdb
 
-from schedule_p.engine.built import REPEATED_KEY, Built, Rows, TablePartition, Years, in_years
+from schedule_p.engine.built import Built, Rows, TablePartition, Years, in_years
 from schedule_p.engine.cache import Facts
 from schedule_p.engine.quoting import literal, read_parquet
 from schedule_p.engine.table import Table
@@ -81,8 +81,8 @@ def _store(table: Table, inputs: Mapping[str, Rows], settings: Settings, workspa
     def write(folder: Path) -> Facts:
         try:
             with as_run_error(), workspace.take_turn(inputs) as db:
-                _write_parquet(db, table, settings, folder / _FILE)
-                return _inspect(db, table, folder / _FILE)
+                row_count = _write_parquet(db, table, settings, folder / _FILE)
+                return _inspect(db, table, folder / _FILE, row_count)
         except duckdb.Error as error:
             raise RunError(f"{table.defined_in}: {table.name} could not be built. {error}") from error
 
@@ -108,7 +108,7 @@ def _select_files(files: list[Path], row_count: int) -> str:
     return f"from {read_parquet(files)}" if row_count else f"from {read_parquet(files)} where false"
 
 
-def _write_parquet(db: duckdb.DuckDBPyConnection, table: Table, settings: Settings, file: Path) -> None:
+def _write_parquet(db: duckdb.DuckDBPyConnection, table: Table, settings: Settings, file: Path) -> int:
     select = table.sql
     if table.compute:
         # A section that is not declared is not in the cache key, so reading it must fail.
@@ -117,21 +117,23 @@ def _write_parquet(db: duckdb.DuckDBPyConnection, table: Table, settings: Settin
         select = "from computed_rows"
     # Dictionaries make a file smaller and slower to write, which pays only for those that are published.
     options = "format parquet" if table.published else "format parquet, dictionary_size_limit 0"
-    db.execute(f"copy (\n{select}\n) to {literal(file)} ({options})")
+    [(row_count,)] = db.execute(f"copy (\n{select}\n) to {literal(file)} ({options})").fetchall()
+    return int(row_count)
 
 
-def _inspect(db: duckdb.DuckDBPyConnection, table: Table, file: Path) -> Facts:
+def _inspect(db: duckdb.DuckDBPyConnection, table: Table, file: Path, row_count: int) -> Facts:
     """The file's shape, and its faults: a repeated key, or in a published table a number that is not finite."""
     source, key = read_parquet([file]), ", ".join(table.grain)
     column_types = {name: str(kind) for name, kind, *_ in db.execute(f"from {source} limit 0").description}
     numbers = [name for name, kind in column_types.items() if kind in ("DOUBLE", "FLOAT") and table.published]
     is_finite = " and ".join(f'isfinite("{name}")' for name in numbers) or "true"
     distinct_keys = f"count(distinct hash({key}))" if key else "count(*)"
-    [(row_count, hashes, any_not_finite)] = db.execute(
-        f"select count(*), {distinct_keys}, bool_or(not ({is_finite})) from {source}"
-    ).fetchall()
+    hashes, any_not_finite = row_count, False
+    if row_count and (key or numbers):
+        query = f"select {distinct_keys}, bool_or(not ({is_finite})) from {source}"
+        [(hashes, any_not_finite)] = db.execute(query).fetchall()
     faults = [f"{table.name}: holds infinity or NaN"] if any_not_finite else []
     # Two keys can share a hash, so the keys themselves decide.
     if hashes < row_count and db.execute(f"select 1 from {source} group by {key} having count(*) > 1").fetchone():
-        faults.append(f"{table.name}: {REPEATED_KEY} {key}")
+        faults.append(f"{table.name}: has more than one row per {key}")
     return {"row_count": row_count, "column_types": column_types, "faults": faults}

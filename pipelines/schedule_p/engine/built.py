@@ -5,7 +5,6 @@ from pathlib import Path
 
 # Statement years that are built and cached together.
 Years = tuple[int, ...]
-REPEATED_KEY = "has more than one row per"
 
 
 @dataclass(frozen=True)
@@ -45,10 +44,6 @@ class Built:
         if self.file is None:
             raise ValueError("Only a stored or a published table has one file.")
         return self.file
-
-    @property
-    def key_is_unique(self) -> bool:
-        return not any(REPEATED_KEY in fault for fault in self.faults)
 
     def rows_for(self, years: Years | None) -> Rows:
         """One partition. A table that is not divided by statement year is read whole."""

@@ -3,7 +3,7 @@
 No step builds what is upstream of it: it takes its inputs from the ledger of what the assets built.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property, partial
 
@@ -75,7 +75,7 @@ class Run:
             self.ledger.record(name, built)
         return files, passed_over
 
-    def build(self, names: Collection[str]) -> Iterator[tuple[Table, Built]]:
+    def build(self, names: Collection[str]) -> Generator[tuple[Table, Built], None, None]:
         """Build these tables, and the views and checks that are part of them. A table with faults is the last."""
         # Input that conflicts is the cause of any other fault, so it is looked for first.
         early = {table.name for table in with_inputs(catalog(), conflicts.TABLES, lambda _: True)}
