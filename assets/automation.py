@@ -1,6 +1,7 @@
 """Runs that start by themselves: on a schedule, and when filings or settings change."""
 
 import json
+import logging
 import os
 import time
 
@@ -9,11 +10,11 @@ import dagster as dg
 from schedule_p.errors import InputError
 from schedule_p.warehouse.watching import Snapshot, snapshot
 
-from .command_line import fail_abandoned_runs
 from .job import build_warehouse
 from .resource import Warehouse
 
 _SETTLE_SECONDS = float(os.environ.get("SCHEDULE_P_SETTLE_SECONDS", 60))
+_ABANDONED_SECONDS = float(os.environ.get("SCHEDULE_P_ABANDONED_SECONDS", 900))
 
 
 @dg.schedule(
@@ -25,13 +26,13 @@ _SETTLE_SECONDS = float(os.environ.get("SCHEDULE_P_SETTLE_SECONDS", 60))
 def scheduled_build() -> dg.RunRequest | dg.SkipReason:
     """Starts a run each day. That retries a failed one and picks up a new version of the product."""
     try:
-        seen = snapshot(Warehouse().request())
+        seen = snapshot(Warehouse().request(), _ABANDONED_SECONDS)
     except InputError:
         # The run will fail with the same message, where people look for it.
         return dg.RunRequest()
     if seen.copying or 0 <= time.time() - seen.last_change < _SETTLE_SECONDS:
         return dg.SkipReason("Files are still arriving; the sensor starts a run once they settle.")
-    return dg.RunRequest()
+    return _run_despite(seen.abandoned, dg.get_dagster_logger())
 
 
 @dg.sensor(
@@ -41,11 +42,10 @@ def scheduled_build() -> dg.RunRequest | dg.SkipReason:
 )
 def filings_changed(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
     """Starts a run once the filings and the settings have changed and then stood still."""
-    fail_abandoned_runs(context.instance)
     try:
-        seen = snapshot(Warehouse().request())
+        seen = snapshot(Warehouse().request(), _ABANDONED_SECONDS)
     except InputError as error:
-        seen = Snapshot(str(error), 0, [])
+        seen = Snapshot(str(error), 0, [], [])
     cursor = json.loads(context.cursor or "{}")
     # Stillness is timed by our own clock, since a copy can carry any modification time.
     if seen.signature != cursor.get("signature"):
@@ -58,4 +58,10 @@ def filings_changed(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.S
     if time.time() - cursor["since"] < _SETTLE_SECONDS:
         return dg.SkipReason("Waiting for the files to settle.")
     context.update_cursor(json.dumps(cursor | {"requested": seen.signature}))
+    return _run_despite(seen.abandoned, context.log)
+
+
+def _run_despite(abandoned: list[str], log: logging.Logger) -> dg.RunRequest:
+    for name in abandoned:
+        log.warning(f"{name} is an unfinished download or copy that has stopped growing. The run goes on without it.")
     return dg.RunRequest()

@@ -8,14 +8,12 @@ import dagster as dg
 from schedule_p.engine.ledger import require_no_faults
 from schedule_p.errors import RunError
 from schedule_p.warehouse.draft import Draft
-from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.lock import is_at_work
 from schedule_p.warehouse.run import Run
 
+from .abandoned import WAREHOUSE_TAG, fail_abandoned_runs
 from .job import build_warehouse, definitions
 from .unrecorded import unrecorded_instance
 
-_WAREHOUSE_TAG = "schedule-p/command-line-output"
 _NO_TELEMETRY = {"telemetry": {"enabled": False}}
 # Capturing a step's output would take it from the terminal.
 _NO_CAPTURE = {"module": "dagster._core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
@@ -30,12 +28,13 @@ def execute(run: Run, run_id: str, dagster_home: str | None) -> None:
         "output": str(request.output),
         "config": str(request.config or ""),
         "rebuild": request.rebuild,
+        "accept": request.accept,
     }
     config = {"resources": {"warehouse": {"config": warehouse}}, "loggers": {"terminal": {}}}
     try:
         with _instance(dagster_home) as instance:
             fail_abandoned_runs(instance)
-            tags = {_WAREHOUSE_TAG: str(request.output.resolve())}
+            tags = {WAREHOUSE_TAG: str(request.output.resolve())}
             result = _job().execute_in_process(config, instance, run_id=run_id, tags=tags)
     except dg.Failure as failure:
         if isinstance(failure.__cause__, RunError):
@@ -50,15 +49,6 @@ def execute(run: Run, run_id: str, dagster_home: str | None) -> None:
         raise
     if not result.success:
         raise RunError("The run did not finish. The last result is unchanged.")
-
-
-def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
-    """A command that was killed cannot say so, and its run would hold the queue for ever."""
-    unfinished = [dg.DagsterRunStatus.NOT_STARTED, dg.DagsterRunStatus.STARTING, dg.DagsterRunStatus.STARTED]
-    for run in instance.get_runs(dg.RunsFilter(statuses=unfinished)):
-        output = run.tags.get(_WAREHOUSE_TAG)
-        if output and not is_at_work(OutputFolder.for_run(Path(output), run.run_id)):
-            instance.report_run_failed(run, "The schedule-p command ended before its run did.")
 
 
 @cache

@@ -4,5 +4,20 @@ telemetry:
 concurrency:
   runs:
     max_concurrent_runs: 1
+# The sensor warehouse_health fails runs that die or hang. This covers one that the UI launched and that never started.
+run_monitoring:
+  enabled: true
+  start_timeout_seconds: 90
+  cancel_timeout_seconds: 90
+  poll_interval_seconds: 15
+# Days to keep the triggers' ticks. SCHEDULE_P_KEEP_LOGS_DAYS does the same for runs and their logs.
+retention:
+  schedule:
+    purge_after_days: 90
+  sensor:
+    purge_after_days:
+      skipped: 2
+      failure: 30
+      success: 90
 nux:
   enabled: false

@@ -8,32 +8,18 @@ import dagster as dg
 from schedule_p.terminal import progress
 
 from . import publication
+from .abandoned import JOB_NAME
+from .executor import chosen_executor
 from .filings import filings, read_settings
 from .resource import Warehouse
 from .tables import data_checks, table_assets
 
-build_warehouse = dg.define_asset_job("build_warehouse", description="Read, calculate, check and publish everything.")
-
-
-@dg.executor(
-    name="executor",
-    config_schema=dg.Field(
-        dg.Selector(
-            {
-                "in_process": dg.in_process_executor.config_schema.as_field(),
-                "multiprocess": dg.multiprocess_executor.config_schema.as_field(),
-            }
-        ),
-        default_value={"in_process": {}},
-        description="in_process is the default, since starting a process costs more than most steps do.",
-    ),
+build_warehouse = dg.define_asset_job(
+    JOB_NAME,
+    # The publication's check is about how runs ended, so it is no part of one.
+    selection=dg.AssetSelection.all() - dg.AssetSelection.checks_for_assets(publication.publication),
+    description="Read, calculate, check and publish everything.",
 )
-def chosen_executor(context: dg.InitExecutorContext) -> dg.Executor:
-    [(name, config)] = context.executor_config.items()
-    chosen = dg.in_process_executor if name == "in_process" else dg.multiprocess_executor
-    create = chosen.executor_creation_fn
-    assert create is not None and isinstance(config, dict)
-    return create(dg.InitExecutorContext(context.job, chosen, config, context.instance))
 
 
 class _Progress(logging.Handler):
@@ -49,7 +35,7 @@ def terminal(context: dg.InitLoggerContext) -> logging.Logger:
     return logger
 
 
-def definitions(**automation: Any) -> dg.Definitions:
+def definitions(*more_checks: dg.AssetChecksDefinition, **automation: Any) -> dg.Definitions:
     return dg.Definitions(
         assets=[
             read_settings,
@@ -60,7 +46,7 @@ def definitions(**automation: Any) -> dg.Definitions:
             publication.workbook,
             publication.publication,
         ],
-        asset_checks=[data_checks(), publication.database_is_sound],
+        asset_checks=[data_checks(), publication.database_is_sound, *more_checks],
         jobs=[build_warehouse],
         resources={"warehouse": Warehouse()},
         executor=chosen_executor,

@@ -7,6 +7,7 @@ import dagster as dg
 from schedule_p import report as reports
 from schedule_p.engine.versions import code_digest
 from schedule_p.tables.catalog import published_tables
+from schedule_p.warehouse.copying import copy_published
 from schedule_p.warehouse.draft import Draft
 from schedule_p.warehouse.folder import REPORT, WORKBOOK
 
@@ -75,4 +76,8 @@ def workbook(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.Mate
 @dg.asset(deps=[database, report, workbook], group_name=_GROUP, code_version=code_digest())
 def publication(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.MaterializeResult:
     """The warehouse that users read. It changes only here, all at once, to what the assets upstream built."""
-    return _step(context, warehouse, "Publishing", Draft.publish)
+    result = _step(context, warehouse, "Publishing", Draft.publish)
+    with warehouse.open(context) as run:
+        if news := copy_published(run):
+            context.log.info(news)
+    return result

@@ -9,12 +9,14 @@ from typing import Any, Self
 import dagster as dg
 from pydantic import Field, PrivateAttr
 
-from schedule_p.errors import RunError, as_run_error
+from schedule_p.errors import HeldError, RunError, as_run_error
 from schedule_p.warehouse.lock import LONGEST_WAIT_SECONDS, WarehouseBusyError
 from schedule_p.warehouse.plan import DEFAULT_OUTPUT, Request
 from schedule_p.warehouse.run import Run, open_run
 
 SECONDS_BETWEEN_RETRIES = 15.0
+# In the metadata of a failure that is a hold.
+HELD = "held"
 
 
 class Warehouse(dg.ConfigurableResource):
@@ -27,6 +29,7 @@ class Warehouse(dg.ConfigurableResource):
     output: str | None = Field(default=None, description="The warehouse folder. Default: SCHEDULE_P_OUTPUT.")
     config: str | None = Field(default=None, description="The settings file. Default: SCHEDULE_P_CONFIG.")
     rebuild: bool = Field(default=False, description="Read and build everything again, even if nothing has changed.")
+    accept: bool = Field(default=False, description="Publish the run that [checks] held back.")
     studies: dict[str, Any] = Field(
         default={}, description="Laid over the settings file's studies for this run, as in baseline: {percentile: 0.9}."
     )
@@ -46,6 +49,7 @@ class Warehouse(dg.ConfigurableResource):
             config=Path(config).expanduser() if config else None,
             rebuild=self.rebuild,
             studies=self.studies,
+            accept=self.accept,
         )
 
     @contextmanager
@@ -68,4 +72,5 @@ class Warehouse(dg.ConfigurableResource):
                 max_retries=int(LONGEST_WAIT_SECONDS / SECONDS_BETWEEN_RETRIES), seconds_to_wait=SECONDS_BETWEEN_RETRIES
             ) from error
         except RunError as error:
-            raise dg.Failure(str(error), allow_retries=False) from error
+            metadata = {HELD: True} if isinstance(error, HeldError) else {}
+            raise dg.Failure(str(error), metadata, allow_retries=False) from error

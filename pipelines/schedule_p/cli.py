@@ -7,11 +7,12 @@ import io
 import os
 import sys
 from collections.abc import Sequence
+from contextlib import suppress
 
 import schedule_p
 from schedule_p.commands import capital, review
-from schedule_p.commands.arguments import add_config, add_output, user_path
-from schedule_p.errors import RunError, as_run_error
+from schedule_p.commands.arguments import add_config, add_format, add_output, user_path
+from schedule_p.errors import InputError, RunError, as_run_error
 from schedule_p.terminal import progress
 
 
@@ -27,7 +28,9 @@ def main(argv: Sequence[str] | None = None) -> int:
             if "config" in args:
                 from schedule_p.settings.file import load_settings
 
-                load_settings(args.config).resources.limit_threads()
+                # The command reports bad settings itself: for `run` they are a failure to record.
+                with suppress(InputError):
+                    load_settings(args.config).resources.limit_threads()
             status = int(importlib.import_module(f"schedule_p.commands.{args.command}").main(args))
             sys.stdout.flush()
             return status
@@ -68,10 +71,17 @@ def _parser() -> argparse.ArgumentParser:
     add_output(run)
     add_config(run)
     run.add_argument("--rebuild", action="store_true", help="read every file again, even if nothing has changed")
+    run.add_argument("--accept", action="store_true", help="publish the run that [checks] held back")
+
+    status = command("status", "say how the last run went, and exit with 1 if the warehouse needs attention")
+    status.add_argument("--max-age", type=float, metavar="HOURS", help="the oldest that the last success may be")
+    add_format(status)
+    add_output(status)
 
     sql = command("sql", "query the published database, read-only")
     sql.add_argument("query", metavar="QUERY", help='DuckDB SQL, such as "from premium_risk_factors" or "show tables"')
     add_output(sql)
+    add_config(sql)
     sql.add_argument("--format", choices=("table", "csv", "json"), default="table", help="(default: table)")
 
     check = command("check", "say what each file is read as and what is wrong with it")

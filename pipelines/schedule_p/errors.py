@@ -38,6 +38,12 @@ class RunError(Exception):
     exit_status = 1
 
 
+class HeldError(RunError):
+    """A finished result that the user's `[checks]` keep from being published."""
+
+    exit_status = 2
+
+
 class InputError(RunError):
     """Input or settings that cannot be read with certainty."""
 

@@ -58,7 +58,7 @@ def test_lineage_follows_the_sql():
     assert parents("source_files") == {"filings"}
     assert parents("database") == {table.name for table in published_tables()}
     assert all(node.description for node in graph.asset_nodes)
-    names = {"database_is_sound", SUBJECT_CHECK, *(check.name for check in checks())}
+    names = {"database_is_sound", "is_fresh", SUBJECT_CHECK, *(check.name for check in checks())}
     assert {key.name for key in graph.asset_check_keys} == names
     checked = [graph.get(key.asset_key).group_name for key in graph.asset_check_keys if key.name == SUBJECT_CHECK]
     assert sorted(checked) == sorted({table.subject for table in catalog().values() if table.is_asset})

@@ -9,12 +9,17 @@ import json
 import math
 import shutil
 import sys
+import tempfile
+import uuid
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 import duckdb
 
+from schedule_p.engine.quoting import literal
 from schedule_p.errors import InputError, Problem
+from schedule_p.settings.file import load_settings
 from schedule_p.terminal import printable, progress, text_table
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.folder import OutputFolder
@@ -28,7 +33,11 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def main(args: argparse.Namespace) -> int:
+    limits = load_settings(args.config).resources
+    # DuckDB would spill beside the database, where a reader may not write. It makes the folder only if it must.
+    spill = Path(tempfile.gettempdir(), f"schedule-p-{uuid.uuid4().hex}")
     with open_published(OutputFolder(args.output)) as db:
+        db.execute(f"set memory_limit = '{limits.duckdb_bytes}B'; set temp_directory = {literal(spill)}")
         try:
             if not db.extract_statements(args.query):
                 raise InputError(Problem("query", 'is empty; try "show tables"'))

@@ -3,10 +3,13 @@
 import hashlib
 import os
 import shutil
+import time
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+_PAUSES_SECONDS = (0.02, 0.05, 0.1, 0.2, 0.4, 0.8)
 
 
 def remove(path: Path) -> None:
@@ -20,6 +23,20 @@ def remove_all_but(folder: Path, kept: Collection[Path]) -> None:
     for path in folder.glob("*"):
         if path not in kept:
             remove(path)
+
+
+def replace(source: Path, target: Path) -> None:
+    """Rename, with patience: Windows refuses while a virus scanner or an indexer has a new file open."""
+    for pause in _PAUSES_SECONDS:
+        try:
+            source.replace(target)
+            return
+        except PermissionError:
+            # That is also how Windows says that the folder exists, which no wait will change.
+            if target.is_dir():
+                raise
+            time.sleep(pause)
+    source.replace(target)
 
 
 def checksum(file: Path) -> str | None:
@@ -56,7 +73,7 @@ def atomic_write(target: Path, scratch: Path) -> Iterator[Path]:
         yield draft
         target.parent.mkdir(parents=True, exist_ok=True)
         try:
-            draft.replace(target)
+            replace(draft, target)
         except OSError:
             # Another thread or process has written the same folder meanwhile.
             if not target.is_dir():

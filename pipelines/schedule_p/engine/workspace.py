@@ -14,8 +14,6 @@ from schedule_p.engine.sql_files import create_macros
 from schedule_p.errors import RunError
 from schedule_p.settings.resources import ResourceSettings
 
-# DuckDB's limit covers its own buffers. The rest is for Python, the readers and the report.
-_DUCKDB_SHARE_OF_MEMORY = 0.5
 # Most queries are too small to fill the cores, so a few run at once. They share one memory limit.
 _MOST_QUERIES_AT_ONCE = 4
 
@@ -29,7 +27,7 @@ class Workspace:
         self._is_stopped = False
         cache.scratch.mkdir(parents=True, exist_ok=True)
         config: dict[str, str | int] = {
-            "memory_limit": f"{int(limits.memory_bytes * _DUCKDB_SHARE_OF_MEMORY)}B",
+            "memory_limit": f"{limits.duckdb_bytes}B",
             "temp_directory": str(cache.scratch / f"spill-{uuid.uuid4().hex[:8]}"),
             **({"threads": limits.threads} if limits.threads else {}),
         }

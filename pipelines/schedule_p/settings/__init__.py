@@ -12,6 +12,7 @@ from schedule_p.settings.reserves import ReserveSettings
 from schedule_p.settings.resources import ResourceSettings
 from schedule_p.settings.review import ReviewSettings
 from schedule_p.settings.section import Section
+from schedule_p.settings.service import AlertSettings, CheckSettings, PublishSettings
 from schedule_p.settings.studies import Study
 from schedule_p.settings.tails import TailSettings
 
@@ -34,3 +35,6 @@ class Settings(Section):
     columns: ColumnSettings = Field(default_factory=ColumnSettings)
     review: ReviewSettings = Field(default_factory=ReviewSettings)
     resources: ResourceSettings = Field(default_factory=ResourceSettings)
+    checks: CheckSettings = Field(default_factory=CheckSettings)
+    alerts: AlertSettings = Field(default_factory=AlertSettings)
+    publish: PublishSettings = Field(default_factory=PublishSettings)

@@ -4,16 +4,21 @@ import codecs
 import re
 import tomllib
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
-from pydantic_core import ErrorDetails
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.settings import Settings
+from schedule_p.settings.section import Section
 
 DEFAULT_FILE = Path("schedule-p.toml")
+# A mistyped value in these tables may be a secret, so an error does not quote it.
+_PRIVATE_TABLES = ("alerts", "publish")
+
+AnySection = TypeVar("AnySection", bound=Section)
 
 
 def settings_path(given: Path | None) -> Path | None:
@@ -32,6 +37,28 @@ def load_settings(given: Path | None) -> Settings:
         raise InputError(Problem(str(path), f"not valid TOML: {error}")) from None
     except ValidationError as error:
         raise InputError(_problem(path, text, details) for details in error.errors()) from None
+
+
+def load_section(given: Path | None, name: str, kind: type[AnySection]) -> AnySection:
+    """As much of one table as can be read, since a broken settings file must still raise an alert."""
+    try:
+        text = _read_text(path) if (path := settings_path(given)) else ""
+    except InputError:
+        return kind()
+    try:
+        table = tomllib.loads(text).get(name)
+    except tomllib.TOMLDecodeError:
+        table = {}
+        for lines in re.findall(rf"(?m)^\s*\[{name}\].*\n((?:(?!\s*\[).*\n?)*)", text):
+            for line in lines.splitlines():
+                with suppress(tomllib.TOMLDecodeError):
+                    table |= tomllib.loads(line)
+    sound: dict[str, Any] = {}
+    for key, value in table.items() if isinstance(table, dict) else ():
+        with suppress(ValidationError):
+            kind.model_validate({key: value})
+            sound[key] = value
+    return kind.model_validate(sound)
 
 
 def with_studies(settings: Settings, studies: Mapping[str, Any]) -> Settings:
@@ -65,9 +92,10 @@ def _read_text(path: Path) -> str:
         raise InputError(Problem(str(path), "not UTF-8 text; save the file as UTF-8", row=row)) from None
 
 
-def _problem(path: Path, text: str, details: ErrorDetails) -> Problem:
+def _problem(path: Path, text: str, details: Mapping[str, Any]) -> Problem:
     place = [part for part in details["loc"] if part != "[key]"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
+    given = "" if place and place[0] in _PRIVATE_TABLES else f", not {details['input']!r}"
     if details["type"] == "extra_forbidden":
         cause = "unknown setting"
     elif details["type"] == "value_error":
@@ -75,9 +103,9 @@ def _problem(path: Path, text: str, details: ErrorDetails) -> Problem:
     elif details["type"] == "missing":
         cause = "is required"
     elif details["type"] in ("model_type", "dict_type"):
-        cause = f"should be a table, not {details['input']!r}"
+        cause = f"should be a table{given}"
     else:
-        cause = f"{details['msg'].removeprefix('Input ')}, not {details['input']!r}"
+        cause = f"{details['msg'].removeprefix('Input ')}{given}"
     return Problem(str(path), f"{key}: {cause}", row=_row_of(text, place))
 
 

@@ -29,10 +29,16 @@ def _enough_memory(size: str) -> str:
 class ResourceSettings(Section):
     memory_limit: Annotated[str, AfterValidator(_enough_memory)] = "4GiB"
     threads: int | None = Field(default=None, ge=1, le=1024)
+    time_limit_minutes: float = Field(default=120, gt=0, le=43_200)
 
     @property
     def memory_bytes(self) -> int:
         return _bytes(self.memory_limit)
+
+    @property
+    def duckdb_bytes(self) -> int:
+        """DuckDB's limit covers its own buffers. The other half is for Python, the readers and the report."""
+        return self.memory_bytes // 2
 
     @property
     def cores(self) -> int:

@@ -15,6 +15,7 @@ from schedule_p.warehouse import publication
 from schedule_p.warehouse.database import write_database
 from schedule_p.warehouse.filed_rows import filed_rows_database, filed_rows_entry
 from schedule_p.warehouse.folder import DATABASE, MANIFEST, REPORT, WORKBOOK
+from schedule_p.warehouse.gate import pass_gate
 from schedule_p.warehouse.history_tables import RECORDED_TABLES, expose_history, write_record
 from schedule_p.warehouse.run import Run
 from schedule_p.warehouse.soundness import faults_in
@@ -62,6 +63,7 @@ class Draft:
         for name in _ASSETS:
             self.file(name)
         require_no_faults(self.find_faults())
+        pass_gate(self._run, self._folder)
         publication.publish(self._folder, self._run.output)
         self._run.ledger.prune_cache([*FILED, *catalog()], [filed_rows_entry(self._built)])
 

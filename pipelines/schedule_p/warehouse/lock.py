@@ -3,6 +3,7 @@
 Each process holds a lease: a locked file named after its run. The system frees it when the process dies.
 """
 
+import sys
 import time
 import uuid
 from collections.abc import Callable, Iterator
@@ -58,6 +59,25 @@ def is_at_work(output: OutputFolder) -> bool:
         return False
     with _guard(output):
         return output.run_token in _runs_with_a_lease(output)
+
+
+def is_locked(file: Path) -> bool:
+    """Whether a living process holds a FileLock on this file. Outside Windows it needs no right to write."""
+    try:
+        if sys.platform == "win32":
+            file.stat()
+            with FileLock(file, timeout=0):
+                return False
+        else:
+            import fcntl
+
+            with file.open("rb") as opened:
+                fcntl.flock(opened, fcntl.LOCK_SH | fcntl.LOCK_NB)
+                return False
+    except (FileNotFoundError, NotADirectoryError):
+        return False
+    except OSError:
+        return True
 
 
 def _take(lease: FileLock, output: OutputFolder, on_taking: Callable[[], None] | None) -> bool:

@@ -25,6 +25,8 @@ class Request:
     rebuild: bool = False
     # Settings of studies, laid over those of the settings file.
     studies: Mapping[str, Any] = field(default_factory=dict)
+    # Publish what the last run was held back for.
+    accept: bool = False
 
     @property
     def folders(self) -> tuple[Path, ...]:
@@ -42,8 +44,8 @@ class Plan:
 
     @cached_property
     def recorded_settings(self) -> dict[str, Any]:
-        """The settings that can change a published number."""
-        return self.settings.model_dump(mode="json", exclude={"resources", "review"})
+        """The settings that can change what is published."""
+        return self.settings.model_dump(mode="json", exclude={"resources", "review", "alerts", "publish"})
 
     @cached_property
     def filings_recipe(self) -> str:

@@ -9,7 +9,7 @@ import json
 import os
 from pathlib import Path
 
-from schedule_p.engine.disk import checksum, flush_to_disk, matches_checksums, remove, remove_all_but
+from schedule_p.engine.disk import checksum, flush_to_disk, matches_checksums, remove, remove_all_but, replace
 from schedule_p.errors import RunError
 from schedule_p.warehouse.folder import DATABASE, MANIFEST, PUBLISHED, OutputFolder
 from schedule_p.warehouse.history import read_record, record_folder
@@ -26,13 +26,12 @@ _INCOMING = "incoming.txt"
 
 def publish(draft: Path, output: OutputFolder) -> None:
     build = output.builds / f"{read_record(draft / MANIFEST).run_id}-{output.run_token}"
-    files = [path for name in PUBLISHED for path in [draft / name, *(draft / name).glob("*")] if path.is_file()]
-    checksums = {file.relative_to(draft).as_posix(): checksum(file) for file in files}
+    checksums = {name: checksum(file) for name, file in published_files(draft).items()}
     (draft / RECORD / _CHECKSUMS).write_text(json.dumps(checksums), encoding="utf-8")
     flush_to_disk(draft)
     output.builds.mkdir(exist_ok=True)
     remove(build)
-    draft.rename(build)
+    replace(draft, build)
     # A log left by someone who opened the old database for writing would be replayed into the new one.
     try:
         remove(output.root / f"{DATABASE}.wal")
@@ -51,6 +50,12 @@ def publish(draft: Path, output: OutputFolder) -> None:
     remove_all_but(output.builds, [build])
 
 
+def published_files(folder: Path) -> dict[str, Path]:
+    """The files of a warehouse or a draft that users read, by their names in it."""
+    paths = [path for name in PUBLISHED for path in [folder / name, *(folder / name).glob("*")]]
+    return {path.relative_to(folder).as_posix(): path for path in paths if path.is_file()}
+
+
 def recover(output: OutputFolder) -> None:
     """Complete whatever a run that was cut short left half done, and remove its leftovers."""
     _finish_moves(output)
@@ -60,7 +65,7 @@ def recover(output: OutputFolder) -> None:
         for record in output.builds.glob(f"{published.run_id}-*/{RECORD}"):
             if not kept.exists() and read_record(record / MANIFEST) == published:
                 output.history.mkdir(exist_ok=True)
-                record.rename(kept)
+                replace(record, kept)
     remove_all_but(output.scratch.parent, [output.scratch])
 
 
@@ -116,8 +121,8 @@ def _move_in(build: Path, output: OutputFolder) -> None:
     (leaving / _INCOMING).write_text(build.name, encoding="utf-8")
     for name in PUBLISHED:
         if os.path.lexists(output.root / name):
-            (output.root / name).replace(leaving / name)
-    leaving.rename(output.private / _LEFT)
+            replace(output.root / name, leaving / name)
+    replace(leaving, output.private / _LEFT)
     _finish_moves(output)
 
 
@@ -136,6 +141,6 @@ def _finish_moves(output: OutputFolder) -> None:
         else:
             for name in PUBLISHED:
                 if (build / name).exists():
-                    (build / name).replace(output.root / name)
+                    replace(build / name, output.root / name)
         (left / _INCOMING).unlink()
     remove(left)

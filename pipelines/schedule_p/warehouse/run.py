@@ -3,6 +3,7 @@
 No step builds what is upstream of it: it takes its inputs from the ledger of what the assets built.
 """
 
+import difflib
 from collections.abc import Collection, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
 from functools import cached_property, partial
@@ -23,7 +24,7 @@ from schedule_p.readers.files.sources import public_source
 from schedule_p.readers.statements.tables.completeness import find_missing_columns
 from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path, with_studies
-from schedule_p.tables.catalog import catalog
+from schedule_p.tables.catalog import catalog, checks
 from schedule_p.warehouse import conflicts, history, publication
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.lock import hold_warehouse
@@ -118,6 +119,7 @@ def open_run(request: Request, run_id: str | None = None, wait: bool = True) -> 
         raise InputError(Problem(str(request.output), "is a file; --output needs a folder"))
     settings = with_studies(load_settings(request.config), request.studies)
     settings.resources.limit_threads()
+    _require_known_checks(settings, request)
     with ExitStack() as held:
         held.enter_context(hold_warehouse(output, wait, partial(_recover, output)))
         cache = Cache(output.cache, output.scratch, request.rebuild)
@@ -125,6 +127,19 @@ def open_run(request: Request, run_id: str | None = None, wait: bool = True) -> 
         _open_runs[output.run_token] = run = Run(request, settings, output, workspace)
         held.callback(_open_runs.pop, output.run_token)
         yield run
+
+
+def _require_known_checks(settings: Settings, request: Request) -> None:
+    """A name that is mistyped would block nothing, in silence."""
+    problems = []
+    for name in settings.checks.block:
+        if name not in (names := sorted(check.name for check in checks())):
+            like = difflib.get_close_matches(name, names, n=1)
+            advice = f"did you mean {like[0]}?" if like else f"the checks are {', '.join(names)}"
+            cause = f"checks.block: there is no check {name!r}; {advice}"
+            problems.append(Problem(str(settings_path(request.config)), cause))
+    if problems:
+        raise InputError(problems)
 
 
 def _recover(output: OutputFolder) -> None:
