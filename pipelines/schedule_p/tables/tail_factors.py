@@ -8,7 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.tails.indications import Experience, other_measure, run_methods
+from schedule_p.methods.tails.indications import TAIL_METHODS, Experience, other_measure, run_methods
 from schedule_p.methods.tails.tail import Tail, Verdict, conclude
 from schedule_p.methods.triangles.link_ratios import as_floats
 from schedule_p.methods.triangles.totals import MEASURES, beside_paid, restate
@@ -104,7 +104,7 @@ def industry_experience(db: duckdb.DuckDBPyConnection, average: str) -> Iterator
 
 
 def _rows(keys: pa.Table, experience: Experience, months: int, settings: TailSettings) -> list[pa.Table]:
-    usable = [name for name in settings.methods if months >= LEAST_AGE_MONTHS or name == "industry_booked"]
+    usable = [name for name in settings.methods if months >= LEAST_AGE_MONTHS or TAIL_METHODS[name].suits_any_age]
     too_short = conclude(np.full(len(keys), np.nan), (True, Verdict.TOO_FEW_AGES))
     found = dict.fromkeys(settings.methods, too_short) | run_methods(experience, usable, **settings.fit)
     return [

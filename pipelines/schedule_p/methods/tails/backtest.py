@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from schedule_p.methods.tails.consensus import consensus, median_of_methods
 from schedule_p.methods.tails.given_tails import benchmark_direct, benchmark_matched
-from schedule_p.methods.tails.indications import indications
+from schedule_p.methods.tails.indications import TAIL_METHODS, indications
 from schedule_p.methods.tails.recommended import benchmark
 from schedule_p.methods.tails.runoff import tail_to_horizon
 from schedule_p.methods.tails.tail import Tail, with_tail
@@ -18,8 +18,6 @@ from schedule_p.methods.triangles.totals import Triangles, arrays_of, beside_pai
 AGES_SEEN = 5
 YEARS_SEEN = 10
 HORIZON_MONTHS = 120
-# Bondy's own pattern: each year's development is half the last, in logarithms.
-_HALVING = ("bondy", "bondy_squared", "bondy_doubled")
 
 
 @dataclass(frozen=True)
@@ -75,12 +73,12 @@ def predictions(cases: Cases, methods: Iterable[str], average: str, is_median_of
 
     A tail to ultimate is scored on the part of its pattern that falls by 120 months.
     """
-    methods = [name for name in methods if name != "ncci"]
+    methods = [name for name in methods if not TAIL_METHODS[name].needs_prior_row]
     found = indications(cases.own, average=average, methods=methods, horizon_months=HORIZON_MONTHS)
     own_ratios = average_link_ratios(np.asarray(cases.own.paid), average)
     others_ratios = cases.others_link_ratios[..., : AGES_SEEN - 1]
     for name, tail in found.items():
-        if name in _HALVING:
+        if TAIL_METHODS[name].halves_yearly:
             found[name] = with_tail(tail, tail.filled() ** (1 - 0.5 ** (HORIZON_MONTHS // 12 - AGES_SEEN)))
         elif tail.horizon_months is None:
             found[name] = with_tail(tail, tail_to_horizon(own_ratios, tail.filled(), HORIZON_MONTHS))

@@ -6,18 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schedule_p.methods.tails.fitting import median_of
+from schedule_p.methods.tails.indications import TAIL_METHODS
 from schedule_p.methods.tails.runoff import development_runoff
 from schedule_p.methods.tails.tail import Tail, Verdict, conclude, tail_method
+from schedule_p.methods.tails.typical import typical_amounts
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats, average_link_ratios, divide
 
 EVIDENCE = ("development", "case_reserve", "booked")
-# Every other method extrapolates development. There are so many that a plain median would hear nothing else.
-_FROM_RESERVES = {
-    "equalizing": "case_reserve",
-    "sherman_boor": "case_reserve",
-    "industry_booked": "booked",
-    "ncci": "booked",
-}
 
 
 @tail_method
@@ -27,6 +22,7 @@ def consensus(
     *,
     average: str = "volume",
     prior_payments: ArrayLike = np.nan,
+    of_one_company: bool = False,
     **fit: int | None,
 ) -> Tail:
     """The paid tail: the median of what development, case reserves, booked reserves and the Prior rows indicate.
@@ -34,15 +30,19 @@ def consensus(
     Development is the run-off curve through the paid `link_ratios`. The next two take every year that has reached the
     last age to its reported, or its booked, amount, and then follow that triangle's own run-off curve. So reserves
     count for as much as they have lately proved to be worth. `prior_payments` is a year's payments on all older years,
-    over one year's paid at the last age.
+    over one year's paid at the last age. `of_one_company` keeps one year's large claim from setting the tail.
     """
+    paid = triangles["paid"]
+
+    def runoff(ratios: Floats) -> Floats:
+        return development_runoff(ratios, of_one_company=of_one_company, **fit).filled()
 
     def through(measure: str) -> Floats:
-        own = development_runoff(average_link_ratios(triangles[measure], average), **fit).filled()
-        tail = to_paid_at_last_age(triangles[measure], triangles["paid"]) * own
+        amounts = typical_amounts(triangles[measure], paid) if of_one_company else triangles[measure]
+        tail = to_paid_at_last_age(amounts, paid) * runoff(average_link_ratios(triangles[measure], average))
         return np.where(tail > 0, tail, np.nan)
 
-    development = development_runoff(link_ratios, **fit).filled()
+    development = runoff(link_ratios)
     prior = np.broadcast_to(1 + as_floats(prior_payments), development.shape)
     each = np.stack(
         [development, through("reported"), through("incurred"), np.where(prior > 0, prior, np.nan)], axis=-1
@@ -66,11 +66,13 @@ def to_paid_at_last_age(amounts: Floats, paid: Floats) -> Floats:
 def median_of_methods(tails: Mapping[str, Floats]) -> Tail:
     """The median of three indications, each the median of its methods: development, case reserves, booked reserves.
 
+    So many methods extrapolate development that a plain median would hear nothing else.
+
     `tails` holds each method's tail on one measure, blank where it has none. The range, `low` to `high`, takes in the
     middle half of the development methods and every method that rests on reserves.
     """
     every = np.stack(list(tails.values()), axis=-1)
-    evidence = np.array([_FROM_RESERVES.get(method, "development") for method in tails])
+    evidence = np.array([TAIL_METHODS[method].evidence for method in tails])
     each = np.stack([median_of(np.where(evidence == kind, every, np.nan)) for kind in EVIDENCE], axis=-1)
     extrapolated = evidence == "development"
     ranked = np.sort(np.where(extrapolated, every, np.nan), axis=-1)

@@ -1,11 +1,11 @@
 """Every method that needs only Schedule P, run on the same triangles.
 
-To add a method, write its function, give it an entry in `_METHODS` and list its name in `choices.Method`.
+To add a method, write its function, give it an entry in `TAIL_METHODS` and list its name in `choices.Method`.
 """
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -34,6 +34,21 @@ class Experience:
     def oldest(self, measure: str) -> Floats:
         """The oldest year's amount at the last age."""
         return oldest_year(self.losses, self.triangles[measure])[1][..., -1]
+
+
+@dataclass(frozen=True)
+class TailMethod:
+    """A method, and what its callers need to know of it.
+
+    `evidence` is what it rests on. One that `halves_yearly` has Bondy's pattern: each year's development is half the
+    last, in logarithms. One that `suits_any_age` does not extrapolate, so it works on a triangle under 60 months.
+    """
+
+    run: Callable[..., Tail]
+    evidence: Literal["development", "case_reserve", "booked"] = "development"
+    needs_prior_row: bool = False
+    halves_yearly: bool = False
+    suits_any_age: bool = False
 
 
 def indications(
@@ -69,9 +84,9 @@ def indications(
 
 def run_methods(experience: Experience, methods: Iterable[str], **fit: int | None) -> dict[str, Tail]:
     chosen = [methods] if isinstance(methods, str) else list(methods)
-    if unknown := [name for name in chosen if name not in _METHODS]:
-        raise ValueError(f"unknown method {unknown[0]!r}: choose from {', '.join(_METHODS)}")
-    found = {name: _METHODS[name](experience, **fit) for name in dict.fromkeys(chosen)}
+    if unknown := [name for name in chosen if name not in TAIL_METHODS]:
+        raise ValueError(f"unknown method {unknown[0]!r}: choose from {', '.join(TAIL_METHODS)}")
+    found = {name: TAIL_METHODS[name].run(experience, **fit) for name in dict.fromkeys(chosen)}
     if experience.measure != "paid":
         return found
     paid, reported = experience.oldest("paid"), experience.oldest("reported")
@@ -125,25 +140,25 @@ def _skurnick(experience: Experience, **fit: Any) -> Tail:
     return payment_decay.skurnick(increments(oldest_year(experience.losses)[0]), **fit)
 
 
-_METHODS: dict[str, Callable[..., Tail]] = {
-    "bondy": _on_last_ratio(bondy.bondy),
-    "bondy_squared": _on_last_ratio(bondy.bondy_squared),
-    "bondy_doubled": _on_last_ratio(bondy.bondy_doubled),
-    "bondy_generalized": _on_link_ratios(bondy.bondy_generalized),
-    "bondy_fully_generalized": _on_triangle(bondy.bondy_fully_generalized),
-    "equalizing": _equalizing,
-    "sherman_boor": _sherman_boor,
-    "industry_booked": _industry_booked,
-    "ncci": _ncci,
-    "exponential": _on_link_ratios(curves.exponential),
-    "exponential_exact_fit": _on_link_ratios(curves.exponential, exact_fit=True),
-    "exponential_mature": _on_link_ratios(curves.exponential, mature=True),
-    "mcclenahan": _on_link_ratios(payment_decay.mcclenahan),
-    "skurnick": _skurnick,
-    "inverse_power": _on_link_ratios(curves.inverse_power),
-    "inverse_power_lag": _on_link_ratios(curves.inverse_power_lag),
-    "pipia_weibull": _on_link_ratios(pipia_weibull),
-    "weibull": _on_link_ratios(curves.weibull),
-    "power_curve": _on_link_ratios(curves.power_curve),
-    "hoerl": _on_triangle(hoerl),
+TAIL_METHODS = {
+    "bondy": TailMethod(_on_last_ratio(bondy.bondy), halves_yearly=True),
+    "bondy_squared": TailMethod(_on_last_ratio(bondy.bondy_squared), halves_yearly=True),
+    "bondy_doubled": TailMethod(_on_last_ratio(bondy.bondy_doubled), halves_yearly=True),
+    "bondy_generalized": TailMethod(_on_link_ratios(bondy.bondy_generalized)),
+    "bondy_fully_generalized": TailMethod(_on_triangle(bondy.bondy_fully_generalized)),
+    "equalizing": TailMethod(_equalizing, "case_reserve"),
+    "sherman_boor": TailMethod(_sherman_boor, "case_reserve"),
+    "industry_booked": TailMethod(_industry_booked, "booked", suits_any_age=True),
+    "ncci": TailMethod(_ncci, "booked", needs_prior_row=True),
+    "exponential": TailMethod(_on_link_ratios(curves.exponential)),
+    "exponential_exact_fit": TailMethod(_on_link_ratios(curves.exponential, exact_fit=True)),
+    "exponential_mature": TailMethod(_on_link_ratios(curves.exponential, mature=True)),
+    "mcclenahan": TailMethod(_on_link_ratios(payment_decay.mcclenahan)),
+    "skurnick": TailMethod(_skurnick),
+    "inverse_power": TailMethod(_on_link_ratios(curves.inverse_power)),
+    "inverse_power_lag": TailMethod(_on_link_ratios(curves.inverse_power_lag)),
+    "pipia_weibull": TailMethod(_on_link_ratios(pipia_weibull)),
+    "weibull": TailMethod(_on_link_ratios(curves.weibull)),
+    "power_curve": TailMethod(_on_link_ratios(curves.power_curve)),
+    "hoerl": TailMethod(_on_triangle(hoerl)),
 }

@@ -9,6 +9,7 @@ from schedule_p.methods.tails.consensus import consensus, to_paid_at_last_age
 from schedule_p.methods.tails.fitting import mean_of, median_of
 from schedule_p.methods.tails.runoff import development_runoff, tail_to_horizon
 from schedule_p.methods.tails.tail import Tail, Verdict, conclude, flag_below_reported, tail_method, verdicts_of
+from schedule_p.methods.tails.typical import typical_amounts, without_outlier
 from schedule_p.methods.triangles.link_ratios import (
     YEARS,
     Floats,
@@ -25,7 +26,7 @@ LEAST_AGES = 5
 # A relativity compares the company's latest two years, at its last two ages.
 _YEARS = _AGES = 2
 _WIDEST_RELATIVITY = 20.0
-# A paid tail pays at least this share of the oldest year's case reserves, after the savings that the triangle shows.
+# A paid tail pays at least this share of typical case reserves at the last age, after the triangle's own savings.
 LEAST_SHARE_OF_CASE_RESERVES = 0.75
 
 
@@ -57,6 +58,8 @@ def benchmark(
     all reserves to paid. For reported losses it is their own development against the industry's. The industry has half
     the weight: less as the relativity moves from 1, and more as the company's last link ratios scatter.
 
+    One old year's large case reserve is left out of it: that reserve belongs to its own year's estimate.
+
     Give `horizon_months` if `industry_tail` stops there, and does not run to ultimate.
     """
     return weigh(WEIGHING, own, industry, industry_tail, measure, horizon_months)
@@ -68,8 +71,8 @@ def own_tail(own: Triangles, measure: str = "paid", ratios: Floats | None = None
     ours = arrays_of(own)
     ratios = average_link_ratios(ours[measure]) if ratios is None else ratios
     if measure == "reported":
-        return development_runoff(ratios, **fit)
-    found = consensus(ours, ratios, prior_payments=np.nan, average="volume", **fit)
+        return development_runoff(ratios, of_one_company=True, **fit)
+    found = consensus(ours, ratios, prior_payments=np.nan, average="volume", of_one_company=True, **fit)
     least = _least_paid_tail(ours)
     return conclude(
         np.fmax(found.filled(), least),
@@ -128,10 +131,11 @@ def weigh(
 
 
 def _least_paid_tail(ours: dict[str, Floats]) -> Floats:
-    paid, reported = (row[..., -1] for row in oldest_year(ours["paid"], ours["reported"]))
+    typical = typical_amounts(ours["reported"], ours["paid"])
+    paid, reported = (row[..., -1] for row in oldest_year(ours["paid"], typical))
     savings: Floats | float = 1.0
     if ours["paid"].shape[-1] > 1:
-        savings = np.fmin(development_runoff(average_link_ratios(ours["reported"])).filled(), 1)
+        savings = np.fmin(development_runoff(average_link_ratios(ours["reported"]), of_one_company=True).filled(), 1)
     to_come = reported * savings / paid - 1
     return np.where(
         (paid > 0) & (reported > 0), 1 + np.minimum(LEAST_SHARE_OF_CASE_RESERVES * to_come, to_come), np.nan
@@ -153,7 +157,6 @@ def _industry_weight(weighing: Weighing, relativity: Floats, triangle: Floats, r
 
 def _signs(triangles: dict[str, Floats], measure: str) -> dict[str, tuple[Floats, Floats]]:
     """Amounts that point to development to come, each with the losses that it is measured against."""
-    triangles = {name: cells[..., -_AGES - 1 :] for name, cells in triangles.items()}
     losses = triangles[measure]
     signs = {"development": (np.diff(losses), losses[..., :-1])}
     if measure == "paid":
@@ -165,6 +168,9 @@ def _signs(triangles: dict[str, Floats], measure: str) -> dict[str, tuple[Floats
 def _relativity(own: tuple[Floats, Floats], industry: tuple[Floats, Floats]) -> Floats:
     """The company's level in its latest years over the industry's in all years, at the ages that both have."""
     ours, theirs = ([cells[..., -_AGES:] for cells in sign] for sign in (own, industry))
+    ours[0] = ours[0].copy()
+    for back in range(ours[0].shape[-1]):
+        ours[0][..., -1 - back] = without_outlier(*(cells[..., : cells.shape[-1] - back] for cells in own))
     our_cells, their_cells = np.isfinite(ours[0] + ours[1]), np.isfinite(theirs[0] + theirs[1])
     shared = our_cells.any(axis=YEARS, keepdims=True) & their_cells.any(axis=YEARS, keepdims=True)
     level = _level(ours, latest_years(our_cells, _YEARS) & shared)

@@ -40,15 +40,19 @@ def development_runoff(
     fit_from_months: int | None = None,
     fit_to_months: int | None = None,
     horizon_months: int | None = None,
+    of_one_company: bool = False,
 ) -> Tail:
     """The run-off curve through the last three link ratios. It follows favourable development too.
 
     The level is the median of the three, each brought forward to the last period. The exponent is 4 at 60 months,
     and by 120 months is halfway from that to the rate at which the triangle's own development has been falling.
+
+    `of_one_company` reads development that has risen with age as a bump from a few claims, and not as a slow run-off:
+    the exponent goes back to 4, and the level is at most twice that of the last link ratio.
     """
     ratios = as_series(link_ratios)
     in_range = fit_range(ratios.shape[-1], fit_from_months, fit_to_months)
-    curve = _fit(ratios, in_range)
+    curve = _fit(ratios, in_range, of_one_company)
     horizon_months = horizon_for(12 * (ratios.shape[-1] + 1), horizon_months)
     shape = _shape(ratios.shape[-1], curve.exponent, horizon_months)
     return conclude(
@@ -82,7 +86,7 @@ def _shape(count: int, exponent: Floats, horizon_months: int) -> Floats:
     return (last / (last + np.arange(1, horizon_months // 12 - count))) ** exponent[..., None]
 
 
-def _fit(ratios: Floats, in_range: Mask) -> _Curve:
+def _fit(ratios: Floats, in_range: Mask, of_one_company: bool = False) -> _Curve:
     count = ratios.shape[-1]
     logs, period, known = np.log(ratios), np.arange(1.0, count + 1), in_range & (ratios > 0)
 
@@ -91,13 +95,18 @@ def _fit(ratios: Floats, in_range: Mask) -> _Curve:
     late = last_few(known, third)
     earlier = last_few(known & ~late, third)
     fall = np.log(np.abs(mean_of(logs, earlier) / mean_of(logs, late)))
-    own = np.clip(fall / (mean_of(np.log(period), late) - mean_of(np.log(period), earlier)), *_EXPONENTS[[-1, 0]])
+    rate = fall / (mean_of(np.log(period), late) - mean_of(np.log(period), earlier))
+    own = np.clip(rate, *_EXPONENTS[[-1, 0]])
+    # From 0 where development falls as fast as the slowest curve, to 1 where it does not fall at all.
+    bump = np.nan_to_num(np.clip(1 - rate, 0, 1)) if of_one_company else np.zeros_like(rate)
     weight = np.clip((count - _FIRST_MATURE_PERIOD) / 10, 0, 0.5)
-    exponent = USUAL_EXPONENT + weight * np.nan_to_num(own - USUAL_EXPONENT)
+    exponent = USUAL_EXPONENT + (1 - bump) * weight * np.nan_to_num(own - USUAL_EXPONENT)
 
     used = last_few(known, int(np.clip(count // 2, 1, 3)))
     brought_forward = logs * (period / count) ** exponent[..., None]
-    return _Curve(median_of(np.where(used, brought_forward, np.nan)), exponent, used)
+    level = median_of(np.where(used, brought_forward, np.nan))
+    most = 2 * np.abs(mean_of(brought_forward, last_few(known, 1)))
+    return _Curve(level + bump * (np.clip(level, -most, most) - level), exponent, used)
 
 
 def tail_to_horizon(link_ratios: ArrayLike, tail: ArrayLike | None, horizon_months: int | None) -> Floats:
