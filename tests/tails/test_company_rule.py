@@ -66,3 +66,12 @@ def test_a_late_bump_is_not_carried_on():
 def test_one_recovery_in_the_last_cell_gives_no_tail_below_one():
     paid = triangle([1000, 3000, 4800, 5760, 6048, 6108, 6108, 6108, 6108, 6047])
     assert own_tail(tails.Triangles(paid, paid)).tail == approx(1)
+
+
+def test_the_docs_example_weighed_against_an_industry():
+    own = tails.Triangles(triangle(PAID), triangle(np.add(PAID, RESERVES)))
+    industry = tails.Triangles(own.paid, triangle(np.add(PAID, np.divide(RESERVES, 2))))
+    found = tails.benchmark(own, industry, 1.04)
+    shown = {"relativity": 1.5, "scaled_tail": 1.06, "industry_weight": 0.492, "own_tail": 1.019}
+    assert {name: found.parameters[name] for name in shown} == approx(shown, abs=5e-4)
+    assert found.tail == approx(1.039, abs=5e-4)
