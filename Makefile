@@ -44,7 +44,7 @@ dagster-home:
 	@test -e "$(DAGSTER_HOME)/dagster.yaml" || cp assets/dagster.yaml "$(DAGSTER_HOME)"
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(None if sys.version_info >= (3, 11) else "Python 3.11 or later is needed")'
+	@$(PYTHON) -c 'import sys; sys.exit(None if (3, 11) <= sys.version_info < (3, 15) else "Python 3.11 to 3.14 is needed. Name one, as in: make PYTHON=python3.13")'
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.has-%: pyproject.toml requirements.txt | $(BIN)/python

@@ -4,8 +4,9 @@ import pytest
 from filelock import FileLock
 from warehouses import SAMPLE, schedule_p, tables_of
 
-# Tests must not record their runs in the developer's own Dagster instance.
+# Tests must not record their runs in the developer's own Dagster instance, or alert their webhook.
 os.environ.pop("DAGSTER_HOME", None)
+os.environ.pop("SCHEDULE_P_WEBHOOK", None)
 
 _SLOW_FIXTURES = {"public_tables", "sample_tables", "public_warehouse", "sample_warehouse"}
 
