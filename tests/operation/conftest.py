@@ -1,7 +1,14 @@
 import hashlib
+import json
 import shutil
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import pytest
+from warehouses import SAMPLE
+
+from schedule_p.cli import main
+from schedule_p.warehouse import alerts
 
 
 @pytest.fixture
@@ -20,3 +27,62 @@ def contents():
         return {path.relative_to(folder).as_posix(): hashlib.sha256(path.read_bytes()).hexdigest() for path in files}
 
     return hashes
+
+
+@pytest.fixture
+def status(capsys):
+    """The JSON of `status`, once its exit status is seen to agree."""
+
+    def read(folder, *options):
+        capsys.readouterr()
+        code = main(["status", "--output", str(folder), "--format", "json", *options])
+        health = json.loads(capsys.readouterr().out)
+        assert code == (1 if health["reasons"] else 0) and health["ok"] == (code == 0)
+        return health
+
+    return read
+
+
+@pytest.fixture
+def run_with(tmp_path, warehouse):
+    """Run on the sample warehouse. Nothing is built unless the settings change a result."""
+
+    def run(settings=""):
+        (config := tmp_path / "settings.toml").write_text(settings)
+        return main(["run", "--input", str(SAMPLE), "--output", str(warehouse), "--config", str(config)])
+
+    return run
+
+
+@pytest.fixture
+def webhook(monkeypatch):
+    """A server that keeps what is posted. It gives its `answers` in turn, then 200. None stands for silence."""
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_POST(self):
+            server.alerts.append(json.loads(self.rfile.read(int(self.headers["Content-Length"]))))
+            server.login = self.headers["Authorization"]
+            self.do_GET()
+
+        def do_GET(self):
+            if (answer := server.answers.pop(0) if server.answers else 200) is None:
+                over.wait()
+                return
+            self.send_response(answer)
+            self.send_header("Location", "/elsewhere")
+            self.end_headers()
+
+        def log_message(self, *arguments):
+            pass
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    monkeypatch.setattr(alerts, "FIRST_PAUSE_SECONDS", 0)
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.alerts, server.answers, over = [], [], threading.Event()
+        server.secret = "s3cr3t-token"
+        server.address = f"http://127.0.0.1:{server.server_port}/{server.secret}"
+        server.events = lambda: [alert["event"] for alert in server.alerts]
+        threading.Thread(target=server.serve_forever, args=[0.01], daemon=True).start()
+        yield server
+        over.set()
+        server.shutdown()

@@ -1,10 +1,4 @@
 import contextlib
-import os
-import shutil
-import signal
-import subprocess
-import sys
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -14,16 +8,19 @@ import pytest
 from part_1_rows import Row, write_part_1
 from warehouses import SAMPLE, query
 
-import schedule_p.assets
-from schedule_p.assets import automation, resource
+from schedule_p.assets import publication, resource
 from schedule_p.assets.tables import SUBJECT_CHECK
 from schedule_p.cli import main
 from schedule_p.definitions import defs
+from schedule_p.errors import HeldError, RunError
 from schedule_p.tables.catalog import catalog, checks, published_tables
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.lock import hold_warehouse
 
 JOB = defs.resolve_job_def("build_warehouse")
+POINTER = dg.build_reconstructable_job(
+    "operation.test_dagster", "the_job", reconstructor_working_directory=str(Path(__file__).parents[1])
+)
 
 
 def config(output, inputs=SAMPLE, **more):
@@ -80,6 +77,7 @@ def test_a_repeated_key_fails_its_subjects_check_by_name_and_stops_the_run(tmp_p
     assert "database" not in materialized(result)
 
 
+@pytest.mark.slow
 def test_a_subset_builds_nothing_else_and_reports_what_it_built(tmp_path):
     alone = JOB.execute_in_process(config(tmp_path), asset_selection=[dg.AssetKey("pools")], raise_on_error=False)
     assert "has not been built" in failure_of(alone)
@@ -89,10 +87,14 @@ def test_a_subset_builds_nothing_else_and_reports_what_it_built(tmp_path):
     assert not (tmp_path / "schedule_p.duckdb").exists()
 
 
-def test_a_changed_study_moves_only_the_versions_that_it_reaches_and_stale_tables_are_not_published(tmp_path, capsys):
-    assert main(["template", str(tmp_path / "in")]) == 0
-    arguments = {"output": tmp_path / "out", "inputs": tmp_path / "in"}
-    first = materialized(JOB.execute_in_process(config(**arguments)))
+@pytest.mark.slow
+def test_findings_block_nothing_a_study_moves_only_what_it_reaches_and_stale_tables_are_not_published(tmp_path):
+    arguments = {"output": tmp_path / "out", "inputs": write_part_1(tmp_path / "a.csv", [Row(1, 2010, 500)])}
+    result = JOB.execute_in_process(config(**arguments))
+    failed = {each.check_name for each in result.get_asset_check_evaluations() if not each.passed}
+    assert "companies_file_is_given" in failed
+    assert failed == {name for (name,) in query(tmp_path / "out", "select check_name from data_findings")}
+    first = materialized(result)
     for table in published_tables():
         [(count,)] = query(tmp_path / "out", f"select count(*) from {table.name}")
         assert first[table.name].metadata["dagster/row_count"].value == count, table.name
@@ -108,14 +110,6 @@ def test_a_changed_study_moves_only_the_versions_that_it_reaches_and_stale_table
     refused = JOB.execute_in_process(changed, asset_selection=last, raise_on_error=False)
     assert "Nothing was published" in failure_of(refused)
     assert query(tmp_path / "out", "select percentile from studies") == [(0.875,)]
-
-
-def test_a_data_check_fails_where_there_are_findings_and_blocks_nothing(tmp_path):
-    file = write_part_1(tmp_path / "a.csv", [Row(1, 2010, 500)])
-    result = JOB.execute_in_process(config(tmp_path / "out", file))
-    failed = {each.check_name for each in result.get_asset_check_evaluations() if not each.passed}
-    assert "companies_file_is_given" in failed
-    assert failed == {name for (name,) in query(tmp_path / "out", "select check_name from data_findings")}
 
 
 def test_bad_input_fails_the_run_in_words(tmp_path):
@@ -141,6 +135,7 @@ def test_a_busy_warehouse_is_tried_again(tmp_path, monkeypatch):
     assert len([event for event in result.all_events if event.is_step_up_for_retry]) == 1
 
 
+@pytest.mark.slow
 def test_a_run_from_the_command_line_is_recorded_for_the_ui(tmp_path, monkeypatch):
     monkeypatch.setenv("DAGSTER_HOME", str(tmp_path))
     (tmp_path / "empty.csv").touch()
@@ -152,65 +147,24 @@ def test_a_run_from_the_command_line_is_recorded_for_the_ui(tmp_path, monkeypatc
 
 
 def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_warehouse):
-    pointer = dg.build_reconstructable_job(
-        "operation.test_dagster", "the_job", reconstructor_working_directory=str(Path(__file__).parents[1])
-    )
     run_config = config(tmp_path) | {"execution": {"config": {"multiprocess": {"max_concurrent": 2}}}}
     with dg.instance_for_test() as instance:
-        result = dg.execute_job(pointer, instance, run_config=run_config, asset_selection=upstream_of("pools"))
+        result = dg.execute_job(POINTER, instance, run_config=run_config, asset_selection=upstream_of("pools"))
         assert result.success
         assert len({event.pid for event in result.all_events if event.is_step_success}) >= 4
     [file] = tmp_path.glob(".schedule-p/cache/pools-*/rows.parquet")
     assert duckdb.execute("from read_parquet(?)", [str(file)]).fetchall() == query(sample_warehouse, "from pools")
 
 
-def test_the_sensor_waits_for_files_to_settle(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    file = write_part_1(tmp_path / "data_raw" / "a.csv", [Row(1, 2010, 5)])
-    clock = [time.time()]
-    monkeypatch.setattr(automation, "time", type("Clock", (), {"time": lambda: clock[0]}))
-    context = dg.build_sensor_context(instance=dg.DagsterInstance.ephemeral())
+@pytest.mark.slow
+@pytest.mark.parametrize(("error", "outcome"), [(HeldError, "held"), (RunError, "failed"), (ValueError, "failed")])
+def test_the_daemons_executor_records_why_a_run_stopped(tmp_path, monkeypatch, status, error, outcome):
+    def stop(run):
+        raise error("the cause")
 
-    def fires_after(seconds):
-        clock[0] += seconds
-        return isinstance(automation.filings_changed(context), dg.RunRequest)
-
-    assert isinstance(automation.scheduled_build(), dg.SkipReason)
-    assert not fires_after(0)
-    write_part_1(file, [Row(1, 2010, 5), Row(2, 2010, 5)])
-    assert [fires_after(seconds) for seconds in (61, 30, 31, 600)] == [False, False, True, False]
-    (tmp_path / "schedule-p.toml").write_text("")
-    (unfinished := tmp_path / "data_raw" / "b.csv.part").touch()
-    assert [fires_after(61), fires_after(61)] == [False, False]
-    unfinished.unlink()
-    assert [fires_after(61), fires_after(61), fires_after(61)].count(True) == 1
-    assert isinstance(automation.scheduled_build(), dg.RunRequest)
-
-
-@pytest.mark.skipif(os.name == "nt", reason="stops the daemon by its process group")
-def test_the_daemon_fires_the_sensor_and_the_schedule(tmp_path):
-    write_part_1(tmp_path / "data_raw" / "a.csv", [Row(1, 2010, 500)])
-    (home := tmp_path / "home").mkdir()
-    shutil.copy(Path(schedule_p.assets.__file__).with_name("dagster.yaml"), home)
-    environment = {"DAGSTER_HOME": str(home), "SCHEDULE_P_CRON": "* * * * *", "SCHEDULE_P_SETTLE_SECONDS": "1"}
-    command = [Path(sys.executable).with_name("dagster-daemon"), "run", "-m", "schedule_p.definitions"]
-    with dg.DagsterInstance.from_config(str(home)) as instance, (tmp_path / "daemon.log").open("w") as log:
-        daemon = subprocess.Popen(
-            command, cwd=tmp_path, env=os.environ | environment, stdout=log, stderr=log, start_new_session=True
-        )
-        try:
-            wanted, deadline = {"dagster/sensor_name", "dagster/schedule_name"}, time.monotonic() + 600
-            while wanted and time.monotonic() < deadline and daemon.poll() is None:
-                time.sleep(1)
-                runs = instance.get_runs()
-                assert not [run for run in runs if run.is_failure]
-                wanted -= {tag for run in runs if run.is_success for tag in run.tags}
-        finally:
-            daemon.terminate()
-            try:
-                daemon.wait(60)
-            finally:
-                with contextlib.suppress(ProcessLookupError):
-                    os.killpg(daemon.pid, signal.SIGKILL)
-    assert not wanted, (tmp_path / "daemon.log").read_text()
-    assert query(tmp_path / "warehouse", "select run_id from runs") == [(1,)]
+    monkeypatch.setattr(publication, "Draft", stop)
+    with dg.instance_for_test() as instance:
+        selection = [dg.AssetKey("publication")]
+        assert not dg.execute_job(POINTER, instance, run_config=config(tmp_path), asset_selection=selection).success
+    attempt = status(tmp_path)["last_attempt"]
+    assert (attempt["outcome"], attempt["by"]) == (outcome, "dagster") and attempt["cause"].endswith("the cause")

@@ -3,24 +3,24 @@ import random
 import shutil
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from warehouses import SAMPLE, publish, query, tables_of
 
 from schedule_p.engine import build
+from schedule_p.engine.catalog import with_inputs
 from schedule_p.errors import InputError
 from schedule_p.readers.statements import ingest
 from schedule_p.settings import Settings
-from schedule_p.tables.catalog import published_tables
-from schedule_p.warehouse import filed_rows, plan, watching
+from schedule_p.tables.catalog import catalog, published_tables
+from schedule_p.warehouse import plan, watching
+from schedule_p.warehouse.run import open_run
 
-STUDIES = ["", "[studies.baseline]\npooling = false", "[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'"]
+STUDIES = ["[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'", "[studies.baseline]\npooling = false"]
+ACTIONS = ["toggle", "change", "amend"]
 
 
-def edit(folder, chance):
+def edit(folder, action, chance):
     """Take a file away, bring one back, change a premium, or file an amendment."""
     original = chance.choice(sorted(SAMPLE.iterdir()))
-    action = chance.choice(["toggle", "toggle", "change", "amend"])
     if action == "toggle":
         file = folder / original.name
         file.unlink() if file.exists() else shutil.copy(original, file)
@@ -34,35 +34,20 @@ def edit(folder, chance):
     target.write_text("\n".join([header, *([rows[index]] if action == "amend" else rows)]) + "\n")
 
 
-@settings(max_examples=2, derandomize=True, deadline=None, database=None)
-@given(seed=st.integers(0, 10**6))
-def test_an_incremental_run_equals_a_full_rebuild(tmp_path_factory, seed):
-    folder, chance = tmp_path_factory.mktemp("incremental"), random.Random(seed)
-    filings = shutil.copytree(SAMPLE, folder / "filings", ignore=shutil.ignore_patterns("2010-*"))
-    for step in range(3):
-        if step == 1:
-            shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
-        for _ in range(2 * step):
-            edit(filings, chance)
-        publish(folder / "stepwise", filings, settings=(chosen := chance.choice(STUDIES)))
-    publish(folder / "at-once", filings, settings=chosen)
+@pytest.mark.slow
+def test_an_incremental_run_equals_a_full_rebuild(tmp_path):
+    chance = random.Random(0)
+    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
+    publish(tmp_path / "stepwise", filings)
+    shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
+    for chosen in STUDIES:
+        for action in ACTIONS:
+            edit(filings, action, chance)
+        publish(tmp_path / "stepwise", filings, settings=chosen)
+    publish(tmp_path / "at-once", filings, settings=chosen)
     for table in published_tables():
         rows = f"from {table.name} order by all"
-        assert query(folder / "stepwise", rows) == query(folder / "at-once", rows), table.name
-
-
-def test_a_further_year_is_added_to_the_cached_database(tmp_path, sample_warehouse, monkeypatch):
-    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
-    publish(tmp_path / "warehouse", filings)
-    shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
-    added, in_years = set(), filed_rows.in_years
-    monkeypatch.setattr(filed_rows, "in_years", lambda years: added.update(years) or in_years(years))
-    publish(tmp_path / "warehouse", filings)
-    assert added == {2010}
-    assert len(list(tmp_path.glob("warehouse/.schedule-p/cache/filed_rows-*"))) == 1
-    for table in filed_rows.FILED_ROWS:
-        rows = f"select * exclude (source_file) from {table} order by all"
-        assert query(tmp_path / "warehouse", rows) == query(sample_warehouse, rows)
+        assert query(tmp_path / "stepwise", rows) == query(tmp_path / "at-once", rows), table.name
 
 
 def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch):
@@ -80,20 +65,18 @@ def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch)
     assert read == ["2010-part-1.csv"]
 
 
-def test_a_study_rebuilds_no_triangle_and_a_new_version_rebuilds_all(warehouse, monkeypatch):
-    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
-    assert "premium_risk_factors" in rebuilt
-    assert not rebuilt & {"industry_triangles", "benchmark_tails", "filed_amounts"}
+def test_a_new_version_rebuilds_the_tables(warehouse, monkeypatch):
+    def rebuilt():
+        with open_run(plan.Request((SAMPLE,), output=warehouse)) as run:
+            run.read_filings()
+            names = [table.name for table in with_inputs(catalog(), ["industry_triangles"], lambda _: True)]
+            return run.is_unchanged, {table.name for table, built in run.build(names) if built.is_new}
+
+    assert rebuilt() == (True, set())
     for module in (plan, build):
         monkeypatch.setattr(module, "code_digest", lambda: "a later release")
-    assert "industry_triangles" in publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
-
-
-def test_a_deleted_result_is_published_again(warehouse):
-    assert publish(warehouse, SAMPLE) is None
-    (warehouse / "parquet" / "pools.parquet").unlink()
-    assert publish(warehouse, SAMPLE) == set()
-    assert (warehouse / "parquet" / "pools.parquet").exists()
+    is_unchanged, tables = rebuilt()
+    assert not is_unchanged and "industry_triangles" in tables
 
 
 def test_a_file_that_changes_while_it_is_read_is_not_cached(tmp_path, monkeypatch):

@@ -1,7 +1,9 @@
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import zipfile
 from pathlib import Path
 
@@ -11,7 +13,7 @@ ROOT = Path(__file__).parents[2]
 PACKAGES = {"pipelines/schedule_p": "schedule_p", "sql": "schedule_p/sql", "assets": "schedule_p/assets"}
 
 
-def test_the_wheel_is_complete_and_runs_in_an_empty_folder(tmp_path):
+def test_the_wheel_is_complete_and_runs_with_no_checkout(tmp_path, public_warehouse):
     source, installed, empty = (tmp_path / name for name in ("source", "installed", "empty"))
     for folder in PACKAGES:
         shutil.copytree(ROOT / folder, source / folder, ignore=shutil.ignore_patterns("__pycache__"))
@@ -28,7 +30,9 @@ def test_the_wheel_is_complete_and_runs_in_an_empty_folder(tmp_path):
         assert {name for name in wheel.namelist() if ".dist-info/" not in name} == wanted
         wheel.extractall(installed)
 
-    empty.mkdir()
+    # The tables are in the cache under the hash of the code, so this run only has to publish them again.
+    shutil.copytree(public_warehouse, empty / "warehouse", symlinks=True)
+    (empty / "warehouse" / "schedule_p.duckdb").unlink()
     script = (
         "import sys, schedule_p.sql; from schedule_p.cli import main; print(schedule_p.sql.__file__); main(['run'])"
     )
@@ -42,3 +46,11 @@ def test_the_wheel_is_complete_and_runs_in_an_empty_folder(tmp_path):
     )
     assert done.stdout.startswith(str(installed))
     assert query(empty / "warehouse", "select sum(points) from premium_risk_factors") == [(6765,)]
+
+
+def test_every_library_that_is_imported_is_declared():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    declared = {re.match(r"[\w-]+", each)[0].replace("-", "_").lower() for each in project["dependencies"]}
+    code = "\n".join(path.read_text(encoding="utf-8") for folder in PACKAGES for path in (ROOT / folder).rglob("*.py"))
+    imported = re.findall(r"(?m)^ *(?:from (\w+)[\w.]* import |import (\w+)[\w.]*(?: as \w+)?$)", code)
+    assert set(map("".join, imported)) - declared - sys.stdlib_module_names == {"assets", "schedule_p"}

@@ -64,8 +64,10 @@ def test_part_1_without_premium_is_refused(tmp_path, capsys):
     assert "a.csv, column 3: Part 1 has no column 3" in capsys.readouterr().err
 
 
-def test_a_cell_given_twice_names_both_files_unless_one_is_amended(tmp_path, capsys):
-    (filings := tmp_path / "filings").mkdir()
+@pytest.mark.slow
+def test_a_cell_given_twice_names_both_files_unless_one_is_amended_and_a_path_stays_a_path(tmp_path, capsys):
+    tmp_path /= "it's [a] year=1 *"
+    (filings := tmp_path / "o'clock").mkdir(parents=True)
     (filings / "a.csv").write_text(f"{HEADER}1,2010,B,1,2010,1000,500\n")
     (filings / "b.csv").write_text(f"{HEADER}1,2010,B,1,2010,1000,700\n")
     assert run("--input", filings, "--output", tmp_path / "out") == 2
@@ -76,6 +78,8 @@ def test_a_cell_given_twice_names_both_files_unless_one_is_amended(tmp_path, cap
     (filings / "b.csv").rename(filings / "amended" / "b.csv")
     assert run("--input", filings, "--output", tmp_path / "out") == 0
     assert query(tmp_path / "out", "select c28_net_incurred, source_file[-13:] from part_1") == [(700, "amended/b.csv")]
+    paths = query(tmp_path / "out", "select path from source_files order by all")
+    assert paths == [((filings / name).as_posix(),) for name in ("a.csv", "amended/b.csv")]
 
 
 @pytest.mark.parametrize(
@@ -98,14 +102,6 @@ def test_a_bad_setting_is_named_and_changes_nothing(tmp_path, warehouse, content
     error = capsys.readouterr().err
     assert "bad.toml" in error and message in error
     assert contents(warehouse) == before
-
-
-def test_a_path_that_is_pattern_and_sql_stays_a_path(tmp_path):
-    folder = tmp_path / "it's [a] year=1 *"
-    (folder / "in").mkdir(parents=True)
-    (folder / "in" / "o'clock.csv").write_text(f"{HEADER}1,2010,B,1,2010,1000,500\n")
-    assert run("--input", folder / "in", "--output", folder / "out") == 0
-    assert query(folder / "out", "select path from source_files") == [((folder / "in" / "o'clock.csv").as_posix(),)]
 
 
 @pytest.mark.parametrize("arguments", [["sql", "from runs"], ["diff"], ["run", "--input", str(SAMPLE)]])

@@ -70,3 +70,8 @@ def test_a_table_fits_the_terminal_and_a_pipe_gets_all(sql, monkeypatch):
     printed = sql(text)
     assert max(map(len, printed.splitlines())) <= 80
     assert "123456.789" in printed
+
+
+def test_the_memory_limit_holds(sql, tmp_path):
+    (config := tmp_path / "small.toml").write_text("[resources]\nmemory_limit = '1GiB'")
+    assert "512.0 MiB" in sql("select current_setting('memory_limit')", "--config", str(config))

@@ -3,6 +3,7 @@
 import tarfile
 from pathlib import Path
 
+import pytest
 from warehouses import DATA, query
 
 from schedule_p.cli import main
@@ -11,6 +12,7 @@ COLUMNS = "select table_name, column_name, data_type from duckdb_columns() where
 HISTORY = ("runs", "run_sources", "run_factors", "run_tails")
 
 
+@pytest.mark.slow
 def test_format_1_opens_whole_upgrades_and_compares(tmp_path, monkeypatch, capsys, contents):
     with tarfile.open(DATA / "warehouse-format-1.tar.xz") as archive:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)  # Python has it from 3.11.4.
@@ -23,6 +25,7 @@ def test_format_1_opens_whole_upgrades_and_compares(tmp_path, monkeypatch, capsy
 
     assert main(["sql", "from premium_risk(percentile := 0.5)"]) == 0
     assert main(["review", "--company", "99003", "--line", "D"]) == 0
+    assert main(["status"]) == 0
     assert main(["diff"]) == 0
     assert "studies.baseline.percentile: 0.875 -> 0.9" in capsys.readouterr().out
 
