@@ -1,10 +1,10 @@
--- The company's side of the formula: Schedule P, then what the user gave, then the stand-ins for what is still lacking.
+-- The company's side of the formula: Schedule P, then the user's inputs and the five-year page, then stand-ins.
 -- grain: company_code, statement_year, lob, risk
 -- kind: internal
 with given as (
     select
         charged_statements.statement_year,
-        company_inputs.* exclude (statement_year)
+        company_inputs.* exclude (statement_year, net_written_premium)
     from company_inputs
     inner join charged_statements using (company_code)
     where company_inputs.statement_year is null or company_inputs.statement_year = charged_statements.statement_year
@@ -19,9 +19,10 @@ lobs as (
     select
         *,
         if(filed.lob is null, 0, filed.reserves) as reserve_volume,
-        coalesce(given.net_written_premium, if(filed.lob is null, 0, filed.earned_premium)) as premium_volume
+        coalesce(net_written_premium, if(filed.lob is null, 0, filed.earned_premium)) as premium_volume
     from filed
     full join given using (company_code, statement_year, lob)
+    left join written_premiums using (company_code, statement_year, lob)
 ),
 
 premium_totals_by_company as (
@@ -32,9 +33,8 @@ premium_totals_by_company as (
     group by all
 ),
 
--- The reader has put each company's all-lines figures on every one of its rows.
 given_for_all_lines as (
-    select distinct
+    select
         company_code,
         expense_ratio,
         underwriting_expense,
@@ -44,7 +44,8 @@ given_for_all_lines as (
             gross_written_premium_1 / if(gross_written_premium_2 > 0, gross_written_premium_2, null) - 1,
             gross_written_premium_2 / if(gross_written_premium_3 > 0, gross_written_premium_3, null) - 1
         ] as growth_rates
-    from given
+    from statement_figures
+    semi join charged_statements using (company_code, statement_year)
 ),
 
 all_lines as (
@@ -80,7 +81,9 @@ by_risk as (
         lob,
         'premium' as risk,
         premium_volume as volume,
-        if(net_written_premium is null, 'earned', 'written') as volume_source,
+        case
+            when net_written_premium is null then 'earned' when is_shared then 'share_of_written' else 'written'
+        end as volume_source,
         own_loss_ratio as company_average,
         loss_ratio_reason as reason,
         premium_direct_loss_sensitive as direct_loss_sensitive,

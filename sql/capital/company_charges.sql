@@ -12,6 +12,7 @@ stand_ins_by_lob as (
         unnest([
             if(volume_source = 'part_2_less_part_3', 'Part 2 less Part 3 for reserves', null),
             if(volume_source = 'earned' and volume > 0, 'earned premium for written', null),
+            if(volume_source = 'share_of_written', 'written premium shared among lobs by earned premium', null),
             if(risk = 'premium' and company_average > 0 and loss_ratio_from_part_2, 'Part 2 for loss ratios', null),
             if(has_own_expense_ratio, null, 'the expense ratio of the settings'),
             if(growth_rate is null, 'no growth', null),

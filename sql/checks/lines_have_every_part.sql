@@ -1,4 +1,4 @@
--- A line with losses has Parts 1 to 4 in printed pages, and elsewhere those of them that its statement's other lines have.
+-- A line with losses has Parts 1 to 4 in printed pages, and elsewhere those that its statement's other lines have.
 -- asset: company_statements
 -- severity: warning
 with held as (
@@ -16,7 +16,7 @@ with held as (
     having line <> 'SUMMARY' or is_printed
 ),
 
--- A single page, pasted for a look, is no statement. Several lines are.
+-- Bit n stands for Part n, so 30 is Parts 1 to 4. The pages of one line may have been pasted only for a look.
 compared as (
     select
         *,
@@ -26,13 +26,18 @@ compared as (
     window statements as (partition by statement_year, company_code)
 ),
 
+incomplete as (
+    select * from compared
+    where lacking & 30 > 0
+),
+
 without_losses as (
     select
         statement_year,
         company_code,
         line
     from part_1
-    semi join (select * from compared where lacking & 30 > 0) using (statement_year, company_code, line)
+    semi join incomplete using (statement_year, company_code, line)
     group by all
     having not bool_or(coalesce(c28_net_incurred, c24_net_unpaid, 1) <> 0)
 ),
@@ -43,10 +48,10 @@ by_line as (
         company_code,
         source_file,
         format('line {} has no Part {}', line, string_agg(part, ' or ' order by part)) as what
-    from compared
+    from incomplete
     anti join without_losses using (statement_year, company_code, line)
     cross join range(1, 5) as numbers (part)
-    where compared.lacking & (1 << numbers.part) > 0
+    where incomplete.lacking & (1 << numbers.part) > 0
     group by statement_year, company_code, source_file, line
 )
 

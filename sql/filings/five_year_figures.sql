@@ -10,8 +10,8 @@ select
     source_sheet,
     source_row
 from filed_figures
-qualify row_number() over (
-    partition by company_code, statement_year, item, year
-    order by amended desc, source_file asc, source_sheet asc
-) = 1
+qualify
+    row_number() over (
+        partition by company_code, statement_year, item, year order by not amended, source_file, source_sheet
+    ) = 1
 order by company_code, statement_year, item, year

@@ -42,7 +42,8 @@ class Workspace:
         db = self._db.cursor()
         db.execute("set enable_progress_bar = false")
         for name, rows in inputs.items():
-            db.execute(f"create temp view {name} as {rows.select}")
+            # The query that reads a view plans it anyway.
+            db.execute(f"create temp view {name} with (defer_binding = true) as {rows.select}")
         return db
 
     @contextmanager

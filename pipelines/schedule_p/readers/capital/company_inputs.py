@@ -1,4 +1,4 @@
-"""What the RBC formula needs and Schedule P lacks: written premium, expenses, growth and loss-sensitive shares."""
+"""What Schedule P lacks: written premium, expenses, growth, loss-sensitive shares and surplus."""
 
 from itertools import pairwise
 from pathlib import Path
@@ -10,12 +10,13 @@ from schedule_p.readers.capital.table import Ratio, read_table
 _RISKS = ("reserve", "premium")
 _SHARES = [f"{risk}_{kind}_loss_sensitive" for risk in _RISKS for kind in ("direct", "assumed")]
 _GROSS = ["gross_written_premium", *(f"gross_written_premium_{years_before}" for years_before in (1, 2, 3))]
+_SURPLUS = ["surplus", "surplus_1", "surplus_2"]
 _ALL_LINES_AMOUNTS = ["underwriting_expense", *_GROSS]
 _FIGURES: dict[str, Ratio | None] = {
     "net_written_premium": None,
     **dict.fromkeys(_SHARES, Ratio(0, 1)),
     "expense_ratio": Ratio(0, 4),
-    **dict.fromkeys(_ALL_LINES_AMOUNTS),
+    **dict.fromkeys([*_ALL_LINES_AMOUNTS, *_SURPLUS]),
 }
 INPUTS_SCHEMA = pl.Schema(
     {"company_code": pl.String, "statement_year": pl.Int32, "lob": pl.String, **dict.fromkeys(_FIGURES, pl.Float64)}
@@ -36,7 +37,7 @@ def read_company_inputs(path: Path, known_codes: pl.Series) -> pl.DataFrame:
         table.refuse(rows.select(wrong).to_series(), field, cause)
     table.raise_problems()
     whole = [_for_all_lines(name) for name in _ALL_LINES_AMOUNTS]
-    rows = rows.with_columns(*whole, pl.col("expense_ratio").max().over(_STATEMENT))
+    rows = rows.with_columns(*whole, pl.col("expense_ratio", *_SURPLUS).max().over(_STATEMENT))
     return rows.select(INPUTS_SCHEMA.names()).sort(*_STATEMENT, "lob")
 
 
@@ -67,13 +68,11 @@ def _contradictions() -> list[tuple[pl.Expr, str, str]]:
             "expense_ratio",
             "the company also has underwriting_expense; give one or the other",
         ),
-        (
-            is_total & given["net_written_premium"] & _sum_of_lobs("net_written_premium").is_null(),
-            "net_written_premium",
-            by_lob,
-        ),
     ]
     found += [(is_total & given[name], name, by_lob) for name in _SHARES]
+    for name in _SURPLUS:
+        differs = pl.col(name) != pl.col(name).drop_nulls().first().over(_STATEMENT)
+        found.append((differs, name, "{} differs from the company's surplus above; it has one for all lines"))
     for risk in _RISKS:
         direct, assumed = f"{risk}_direct_loss_sensitive", f"{risk}_assumed_loss_sensitive"
         found.append((pl.col(direct) + pl.col(assumed) > 1 + 1e-9, assumed, "{} and the direct share exceed 100%"))
