@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from warehouses import DATA, tables_of
 
-from schedule_p.methods.reserving import credibility, ranges, reserves
+from schedule_p.methods.reserving import credibility, reserves
 
 
 def cas_file(path, later=0):
@@ -109,9 +109,3 @@ def test_the_estimate_is_the_median_and_an_empty_measure_has_no_say():
 
     positions = {"paid": at([100, 100], 2), "reported": at([200, 0], 1.2), "incurred": at([300, 300], 1.1)}
     assert credibility.recommend(positions, np.full(2, np.nan)).ultimate == approx([(240 + 300) / 2, 300])
-
-
-def test_a_percentile_is_where_its_amount_falls():
-    amounts = ranges.unpaid_percentiles(100.0, 500.0, 0.3, [0.05, 0.5, 0.95])
-    assert amounts == approx(100 * np.exp(0.3 * np.array([-2.131847, 0, 2.131847])))
-    assert ranges.share_below(amounts, np.array(100.0), np.array(500.0), np.array(0.3)) == approx([0.05, 0.5, 0.95])

@@ -1,50 +1,79 @@
 """How far the recommended estimate has missed: the table of the range's coefficients, and its reader."""
 
+import json
+from typing import Any
+
 import duckdb
 import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.lines import SUMMARY
-from schedule_p.methods.reserving.range_fits import fit_ranges
-from schedule_p.methods.reserving.ranges import TERMS, RangeFit
-from schedule_p.methods.triangles.link_ratios import as_floats
+from schedule_p.methods.reserving.range_fits import fit_ranges, past_estimates
+from schedule_p.methods.reserving.ranges import RangeFit, Scale
 from schedule_p.settings import Settings
-from schedule_p.tables.statement_books import READS, books_of, statement_years
+from schedule_p.tables.statement_books import READS, StatementBooks, books_of, statement_years
 
 # More books than this no longer move the fit.
-_MOST_BOOKS = 2000
-_COEFFICIENTS = [f"{term}{scope}" for scope in ("", "_by_year") for term in TERMS]
-_FITS = pa.schema(
+_MOST_BOOKS = 3000
+_GRAIN = ("as_of_year", "data_set")
+_BY_YEAR = "_by_year"
+_SCHEMA = pa.schema(
     {"as_of_year": pa.int32(), "data_set": pa.string(), "books": pa.int32()}
-    | dict.fromkeys([*_COEFFICIENTS, "correlation"], pa.float64())
+    | {f"{term}{scope}": pa.float64() for scope in ("", _BY_YEAR) for term in ("common", "process", "disagreement")}
+    | dict.fromkeys(["correlation", "size", f"size{_BY_YEAR}"], pa.float64())
+    | dict.fromkeys(["line_factors", f"line_factors{_BY_YEAR}"], pa.string())
 )
+_NUMBERS = ("common", "process", "disagreement", "size")
 
 
-@computed(subject="reserves", grain=("as_of_year", "data_set"), reads=READS, by_statement_year=True)
+@computed(subject="reserves", grain=_GRAIN, reads=READS, by_statement_year=True)
 def reserve_range_fits(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The coefficients of the range around the recommended estimate. They are fitted to its errors four years before
     the as-of year, on the payments since. A year with under 30 books to fit to has no row."""
-    rows = []
-    for statement in filter(None, (books_of(db, year) for year in statement_years(db))):
-        # A company's Summary repeats its lines.
-        lines = np.flatnonzero(statement.keys["line"].to_numpy() != SUMMARY)
-        fits = fit_ranges(statement.books.take(lines), statement.company[lines], _MOST_BOOKS) if len(lines) else {}
-        rows += [
-            (statement.year, name, fit.books, *fit.total, *fit.by_year, fit.correlation) for name, fit in fits.items()
-        ]
-    columns = zip(*sorted(rows), strict=True) if rows else [[]] * len(_FITS)
-    arrays = [pa.array(each, field.type, from_pandas=True) for each, field in zip(columns, _FITS, strict=True)]
-    return pa.table(arrays, schema=_FITS)
+    rows = [
+        {"as_of_year": statement.year, "data_set": name, "books": fit.books}
+        | {"correlation": fit.correlation if np.isfinite(fit.correlation) else None}
+        | _columns(fit.total, "")
+        | _columns(fit.by_year, _BY_YEAR)
+        for statement in filter(None, (books_of(db, year) for year in statement_years(db)))
+        for name, fit in sorted(_fits(statement).items())
+    ]
+    return pa.Table.from_pylist(rows, _SCHEMA)
+
+
+def _fits(statement: StatementBooks) -> dict[str, RangeFit]:
+    line = statement.keys["line"].to_numpy().astype(str)
+    # A company's Summary repeats its lines.
+    chosen = np.flatnonzero(line != SUMMARY)[:_MOST_BOOKS]
+    if not len(chosen):
+        return {}
+    books = statement.books.take(chosen)
+    return fit_ranges(past_estimates(books), books.triangles["paid"], line[chosen], statement.company[chosen])
+
+
+def _columns(scale: Scale, scope: str) -> dict[str, Any]:
+    columns = {name: getattr(scale, name) for name in _NUMBERS} | {"line_factors": json.dumps(scale.lines)}
+    return {f"{name}{scope}": value for name, value in columns.items()}
+
+
+def _scale(row: dict[str, Any], scope: str) -> Scale:
+    numbers = {name: row[f"{name}{scope}"] for name in _NUMBERS}
+    return Scale(**numbers, lines=json.loads(row[f"line_factors{scope}"]))
 
 
 def range_fits(db: duckdb.DuckDBPyConnection, year: int) -> dict[str, RangeFit]:
-    """The rows of `reserve_range_fits` for one year, by the data that a book has."""
-    terms = ", ".join(f"[{', '.join(f'{term}{scope}' for term in TERMS)}]" for scope in ("", "_by_year"))
-    rows = db.execute(
-        f"select data_set, {terms}, correlation, books from reserve_range_fits where as_of_year = ?", [year]
-    )
+    """The rows of `reserve_range_fits` for one year, by `data_set`."""
+    rows = db.sql(f"from reserve_range_fits where as_of_year = {year:d}").to_arrow_table()
+    # A warehouse from before the line factors holds the coefficients of another formula.
+    if "line_factors" not in rows.column_names:
+        return {}
     return {
-        name: RangeFit(as_floats(total), as_floats(by_year), float(as_floats(correlation)), books)
-        for name, total, by_year, correlation, books in rows.fetchall()
+        row["data_set"]: RangeFit(
+            _scale(row, ""),
+            _scale(row, _BY_YEAR),
+            np.nan if row["correlation"] is None else row["correlation"],
+            row["books"],
+        )
+        for row in rows.to_pylist()
     }

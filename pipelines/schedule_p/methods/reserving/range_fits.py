@@ -1,43 +1,124 @@
 """Fit the range to the errors that the estimate made before the valuation."""
 
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
+
 import numpy as np
 from numpy.typing import NDArray
 
 from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.books import DATA_SETS, Books, estimate, industry_patterns
-from schedule_p.methods.reserving.ranges import RangeFit
-from schedule_p.methods.triangles.link_ratios import divide
+from schedule_p.methods.reserving.ranges import Estimated, RangeFit, Scale, Unpaid
+from schedule_p.methods.triangles.link_ratios import Floats, divide
 
 YEARS_BACK = 4
-# Smaller books, in $000 paid, would set the range for everyone by their rounding.
-_LEAST_PAID = 500
+LEAST_BOOKS = 30
+# Smaller amounts, in $000, err by their rounding.
+_LEAST_UNPAID = 10
+# Each power, and each line's factor, is held back as if by this many more books that showed no such effect.
+_PRIOR_BOOKS = 4.0
+_MOST_STEPS, _SMALL_STEP = 100, 1e-5
 
 
-def fit_ranges(books: Books, company: NDArray[np.intp], most_books: int) -> dict[str, RangeFit]:
-    """From the errors of the same estimate four years earlier, on the payments that have been made since."""
+class Fitted(NamedTuple):
+    """What a fit's books hold, and whether it takes their size into account, which needs amounts in $000."""
+
+    holds: str
+    uses_size: bool = False
+
+
+# By the names of `reserve_range_fits.data_set`, the fullest first.
+FITS = {"all": Fitted("all", uses_size=True), "all_in_any_unit": Fitted("all")}
+FITS |= {name: Fitted(name) for name in DATA_SETS if name not in FITS}
+
+
+def fit_for(fits: Mapping[str, RangeFit], held: Collection[str], *, in_thousands: bool) -> RangeFit | None:
+    """The fit for a book that holds these measures, and perhaps premium."""
+    for name, fitted in FITS.items():
+        if set(DATA_SETS[fitted.holds]) <= set(held) and (in_thousands or not fitted.uses_size):
+            return fits.get(name)
+    return None
+
+
+def past_estimates(books: Books) -> dict[str, Estimated]:
+    """For each data set, the estimate as it would have been four years earlier, to the last age then seen."""
     earlier = books.years_earlier(YEARS_BACK)
-    patterns, count = industry_patterns(earlier), earlier.premium.shape[-1]
-    age = earlier.latest_age[0]
-    seen_to = np.minimum(age + YEARS_BACK, count - 1)
-    paid = earlier.latest("paid")
-    since = books.triangles["paid"][:, np.arange(count), seen_to] - paid
-    usable = np.isfinite(since).all(axis=-1) & (paid > 0).any(axis=-1) & (paid.sum(axis=-1) >= _LEAST_PAID)
-    chosen = np.flatnonzero(usable & ~(earlier.premium <= 0).any(axis=-1))[:most_books]
-    if len(chosen) < ranges.LEAST_BOOKS:
-        return {}
-    earlier, since, paid = earlier.take(chosen), since[chosen], paid[chosen]
-    fits = {}
-    for data_set in DATA_SETS:
-        found = estimate(earlier.holding(data_set), patterns)
-        paid_by = divide(1, found.paid_to_ultimate)
-        share = np.nan_to_num(divide(paid_by[:, seen_to] - paid_by[:, age], 1 - paid_by[:, age]), nan=1).clip(0, 1)
-        unpaid, terms = ranges.unpaid_and_terms(found, share)
-        errors = np.log(divide(*(ranges.at_least(each, paid.sum(axis=-1)) for each in (since.sum(axis=-1), unpaid))))
-        total = ranges.fit_terms(errors, terms)
-        correlation = ranges.mean_correlation(errors / ranges.scale_of(terms, total), company[chosen])
-        unpaid, terms = ranges.unpaid_and_terms(found, share, by_year=True)
-        # A year with almost nothing left to pay has no error to measure.
-        open_years = (unpaid > ranges.LEAST_UNPAID_SHARE * np.abs(paid)) & (paid > 0)
-        errors = np.log(ranges.at_least(since, paid)[open_years] / unpaid[open_years])
-        fits[data_set] = RangeFit(total, ranges.fit_terms(errors, terms[open_years]), correlation, len(chosen))
-    return fits
+    patterns = industry_patterns(earlier)
+    return {name: estimate(earlier.holding(name), patterns) for name in DATA_SETS}
+
+
+def fit_ranges(
+    past: Mapping[str, Estimated], paid: Floats, line: NDArray[np.str_], company: NDArray[np.intp]
+) -> dict[str, RangeFit]:
+    """From the `past` estimates, and the `paid` triangles [book, accident_year, age] that are known now.
+
+    A fit with under 30 books is left out.
+    """
+    fits = {name: fit_range(past[each.holds], paid, line, company, each.uses_size) for name, each in FITS.items()}
+    return {name: fit for name, fit in fits.items() if fit}
+
+
+def fit_range(
+    past: Estimated, paid: Floats, line: NDArray[np.str_] | None, company: NDArray[np.intp], uses_size: bool
+) -> RangeFit | None:
+    """With no `line`, no line has a factor of its own."""
+    share, since = window(past.paid_to_ultimate, paid)
+    total, years = (ranges.unpaid_of(past, share, by_year=by_year) for by_year in (False, True))
+    errors = total.error_of(since.sum(axis=-1))
+    used = np.isfinite(errors) & (total.amount >= _LEAST_UNPAID)
+    if used.sum() < LEAST_BOOKS:
+        return None
+    lines = None if line is None else line[used]
+    scale = fit_scale(errors[used], total.logs[used], lines, uses_size=uses_size)
+    correlation = mean_correlation(errors[used] / scale.of(total.logs[used], lines), company[used])
+    is_open = used[:, None] & _has_payments_to_come(years)
+    lines = None if line is None else line[np.nonzero(is_open)[0]]
+    by_year = fit_scale(years.error_of(since)[is_open], years.logs[is_open], lines, uses_size=uses_size)
+    return RangeFit(scale, by_year if is_open.sum() >= LEAST_BOOKS else scale, correlation, int(used.sum()))
+
+
+def _has_payments_to_come(years: Unpaid) -> NDArray[np.bool_]:
+    """A year with almost nothing left to pay has no error to measure."""
+    return (years.amount > ranges.LEAST_UNPAID_SHARE * years.paid) & (years.paid > 0)
+
+
+def window(earlier_to_ultimate: Floats, paid: Floats) -> tuple[Floats, Floats]:
+    """For each accident year of the earlier estimate: the share of its unpaid that fell due since, and what was paid.
+
+    The earlier pattern [..., age] has as many ages as years. Payments past its last age are left out.
+    """
+    count = earlier_to_ultimate.shape[-1]
+    year = np.arange(count)
+    then = count - 1 - year
+    now = np.minimum(then + paid.shape[-2] - count, count - 1)
+    paid_by = divide(1, earlier_to_ultimate)
+    share = np.nan_to_num(divide(paid_by[..., now] - paid_by[..., then], 1 - paid_by[..., then]), nan=1).clip(0, 1)
+    return share, paid[..., year, now] - paid[..., year, then]
+
+
+def fit_scale(errors: Floats, logs: Floats, line: NDArray[np.str_] | None, *, uses_size: bool) -> Scale:
+    """The coefficients under which these errors are likeliest, by Fisher's scoring on the logarithm of the scale."""
+    names = np.unique([] if line is None else line)
+    of_line = np.zeros((len(errors), 0)) if line is None else line[:, None] == names
+    terms = np.column_stack([np.ones(len(errors)), logs * [1, 1, uses_size], of_line])
+    prior = np.append(1e-9, np.full(terms.shape[1] - 1, _PRIOR_BOOKS))
+    freedom, found = ranges.FREEDOM, np.zeros(terms.shape[1])
+    inverse = np.linalg.inv(2 * freedom / (freedom + 3) * terms.T @ terms + np.diag(prior))
+    for _ in range(_MOST_STEPS):
+        squares = errors**2 * np.exp(-2 * terms @ found)
+        step = inverse @ (((freedom + 1) * squares / (freedom + squares) - 1) @ terms - prior * found)
+        found += step
+        if np.abs(step).max() < _SMALL_STEP:
+            break
+    common, process, disagreement, size = found[:4].tolist()
+    factors = dict(zip(names.tolist(), np.exp(found[4:]).tolist(), strict=True))
+    return Scale(float(np.exp(common)), process, disagreement, size, factors)
+
+
+def mean_correlation(scaled_errors: Floats, company: NDArray[np.intp]) -> float:
+    """Of the normal scores of two books of one company, over all such pairs. NaN with too few."""
+    ranks = (scaled_errors.argsort(kind="stable").argsort() + 0.5) / len(scaled_errors)
+    scores = ranges.normal_quantile(ranks)
+    totals, squares, books = (np.bincount(company, each) for each in (scores, scores**2, np.ones(len(scores))))
+    pairs = (books * (books - 1)).sum()
+    return float(np.clip((totals**2 - squares).sum() / pairs, 0, 1)) if pairs >= 2 * LEAST_BOOKS else np.nan

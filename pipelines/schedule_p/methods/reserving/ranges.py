@@ -1,28 +1,34 @@
-"""The range around the recommended estimate: log unpaid is Student's t, with a scale fitted to past errors.
+"""The range of outcomes around an estimate. The square root of unpaid is Student's t, scaled by past errors.
 
-    scale^2 = common + process x dispersion / unpaid + disagreement x (spread of the estimates / unpaid)^2
+    outcome = estimate x (1 + scale x t / 2)^2
+    scale = common x line's factor x scatter^process x spread^disagreement x (ultimate / 5,000)^size
 
-So it grows as a book shrinks and as its estimates disagree, and never falls below what all books share.
+`scatter` is how much the book's payments vary by chance, and `spread` how far its methods disagree, both as shares of
+unpaid. The square root lets a small book run off for nothing, and keeps its upper percentiles within reason.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache
 from statistics import NormalDist
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats, divide
 
-TERMS = ("common", "process", "disagreement")
 PERCENTILES = np.arange(1, 100)
 SHARES = PERCENTILES / 100
-# Unpaid is taken as at least this share of paid, so that it has a logarithm.
+FREEDOM = 4
+# Unpaid is taken as at least this share of paid, so that a book with nothing left to pay still has a range.
 LEAST_UNPAID_SHARE = 0.01
-LEAST_BOOKS = 30
-_FREEDOM = 4
-_LARGEST_SCALE = 1.25
-_DRAWS = 20_000
+# The scale of the error in a tail's own amount, from the tail back-test. benchmarks/range_fit.py measures it.
+TAIL_SCALE = 0.4
+_SCALES = (0.02, 1.25)
+_SCATTERS, _SPREADS = (0.01, 2.0), (0.02, 2.0)
+_USUAL_ULTIMATE = 5_000
+_DRAWS = 4_000
 
 
 class Estimated(Protocol):
@@ -40,84 +46,122 @@ class Estimated(Protocol):
     def counted(self) -> Floats: ...
 
 
+class Unpaid(NamedTuple):
+    """An estimate of unpaid. Its errors are measured as shares of `base`.
+
+    `logs` [..., 3] are the logarithms of the scatter, the spread and the size. `in_tail` is the part past the last age.
+    """
+
+    amount: Floats
+    paid: Floats
+    base: Floats
+    logs: Floats
+    in_tail: Floats
+
+    def error_of(self, outcome: Floats) -> Floats:
+        """An outcome as scale x t. For a small error it is the share by which the estimate was short."""
+        return 2 * (np.sqrt(np.maximum(1 + divide(outcome - self.amount, self.base), 0)) - 1)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The coefficients of the scale. `size` is 0 in a fit for amounts of unknown unit, and else takes $000."""
+
+    common: float
+    process: float
+    disagreement: float = 0.0
+    size: float = 0.0
+    lines: Mapping[str, float] = field(default_factory=dict)
+
+    def of(self, logs: Floats, line: ArrayLike | None = None) -> Floats:
+        """A line that the fit did not see has the factor 1."""
+        factor = np.ones(np.shape(line))  # type: ignore[arg-type]
+        for name, own in self.lines.items():
+            factor[np.asarray(line) == name] = own
+        return np.clip(self.common * factor * np.exp(logs @ [self.process, self.disagreement, self.size]), *_SCALES)
+
+
 @dataclass(frozen=True)
 class RangeFit:
-    """The coefficients for a book's total and for one accident year, and the correlation between lines."""
+    """The scales of a book's total and of one accident year, and the correlation between one company's lines."""
 
-    total: Floats
-    by_year: Floats
+    total: Scale
+    by_year: Scale
     correlation: float
     books: int
 
 
 @dataclass(frozen=True)
 class Range:
-    """The outcomes of unpaid, whose median is the estimate. The scale is NaN where no range could be fitted."""
+    """The outcomes of unpaid, whose median is the estimate. The scale is NaN where there is no range."""
 
-    unpaid: Floats
-    paid: Floats
+    estimate: Unpaid
     scale: Floats
+
+    @property
+    def unpaid(self) -> Floats:
+        return self.estimate.amount
+
+    @property
+    def paid(self) -> Floats:
+        return self.estimate.paid
 
     def percentiles(self, shares: ArrayLike = SHARES) -> Floats:
         """[..., share]"""
-        return unpaid_percentiles(self.unpaid, self.paid, self.scale, shares)
+        root = np.maximum(1 + self.scale[..., None] * t_quantile(shares) / 2, 0)
+        return self.unpaid[..., None] + self.estimate.base[..., None] * (root**2 - 1)
 
     def share_below(self, amount: Floats) -> Floats:
         """Where an amount of unpaid falls, from 0 to 1."""
-        return share_below(amount, self.unpaid, self.paid, self.scale)
+        share = t_share_below(self.estimate.error_of(amount) / self.scale)
+        return share * (amount >= self.unpaid - self.estimate.base)
 
 
 def range_of(estimate: Estimated, fit: RangeFit | None, line: ArrayLike | None = None) -> Range:
     """Of each book's total unpaid. `line` names each book's Schedule P line."""
-    unpaid, terms = unpaid_and_terms(estimate)
-    scale = scale_of(terms, fit.total) if fit else np.full(unpaid.shape, np.nan)
-    return Range(np.where(np.isfinite(estimate.paid).any(axis=-1), unpaid, np.nan), np.nansum(estimate.paid, -1), scale)
+    return _range(unpaid_of(estimate), fit.total if fit else None, line)
 
 
 def range_by_year(estimate: Estimated, fit: RangeFit | None, line: ArrayLike | None = None) -> Range:
     """Of each accident year's unpaid."""
-    unpaid, terms = unpaid_and_terms(estimate, by_year=True)
-    return Range(unpaid, estimate.paid, scale_of(terms, fit.by_year) if fit else np.full(unpaid.shape, np.nan))
+    return _range(unpaid_of(estimate, by_year=True), fit.by_year if fit else None, np.asarray(line)[..., None])
 
 
-def unpaid_and_terms(found: Estimated, share: Floats | float = 1.0, *, by_year: bool = False) -> tuple[Floats, Floats]:
-    """The estimate of unpaid, or of that `share` of each year's, and the terms of its range."""
-    ultimate = found.ultimate
-    each = (np.where(np.isnan(found.counted), ultimate, found.counted) - found.paid) * share
-    unpaid, paid, dispersion = (ultimate - found.paid) * share, found.paid, found.dispersion[..., None]
-    given = np.isfinite(found.counted) if by_year else np.isfinite(found.counted).any(axis=-1)
+def _range(unpaid: Unpaid, scale: Scale | None, line: ArrayLike | None) -> Range:
+    fitted = scale.of(unpaid.logs, line) if scale else np.nan
+    # Past errors stop at the last age, so the tail's error is added to them.
+    with_tail = np.hypot(fitted, TAIL_SCALE * np.minimum(divide(unpaid.in_tail, unpaid.base), 1))
+    return Range(unpaid, np.minimum(with_tail, _SCALES[1]))
+
+
+def unpaid_of(estimate: Estimated, share: Floats | float = 1.0, *, by_year: bool = False) -> Unpaid:
+    """The estimate of unpaid, or of that `share` of each year's: in total, or by accident year."""
+    ultimate, paid, counted = estimate.ultimate, estimate.paid, estimate.counted
+    amount, counts = (ultimate - paid) * share, np.isfinite(counted)
+    by_method = (np.where(counts, counted, ultimate) - paid) * share
+    in_tail = np.nan_to_num(np.abs(ultimate * (1 - divide(1, estimate.paid_to_ultimate[..., -1:]))))
+    dispersion, usual_year = estimate.dispersion[..., None], np.abs(np.nan_to_num(ultimate)).mean(-1, keepdims=True)
     if not by_year:
-        each, unpaid, paid = (np.nansum(amounts, axis=-1) for amounts in (each, unpaid, paid))
-        dispersion = found.dispersion
-    return unpaid, terms_of(at_least(unpaid, paid), dispersion, np.where(given, each, np.nan))
+        amount = np.where(np.isfinite(amount).any(axis=-1), np.nansum(amount, axis=-1), np.nan)
+        by_method, paid, in_tail = (np.nansum(each, axis=-1) for each in (by_method, paid, in_tail))
+        counts, dispersion, usual_year = counts.any(axis=-1), dispersion[..., 0], usual_year[..., 0]
+    spread = _standard_deviation(by_method, counts)
+    base = at_least(np.abs(amount), paid)
+    base = np.where(base == 0, np.fmax(spread, LEAST_UNPAID_SHARE * usual_year), base)
+    # What cannot be measured is taken to be as wide as it can be.
+    scatter = np.fmin(np.sqrt(divide(dispersion, base)), _SCATTERS[1]).clip(*_SCATTERS)
+    spread = np.fmin(divide(spread, base), _SPREADS[1]).clip(*_SPREADS)
+    size = np.fmax(np.abs(paid) + base, 1) / _USUAL_ULTIMATE
+    return Unpaid(amount, paid, base, np.log(np.stack([scatter, spread, size], axis=-1)), in_tail)
 
 
 def at_least(unpaid: Floats, paid: Floats) -> Floats:
     return np.maximum(unpaid, LEAST_UNPAID_SHARE * np.abs(paid))
 
 
-def terms_of(unpaid: Floats, dispersion: Floats, estimates: Floats) -> Floats:
-    """The three terms [..., 3], from unpaid and each method's estimate of it [method, ...]."""
-    seen = np.isfinite(estimates)
-    deviations = np.where(seen, estimates - divide(np.where(seen, estimates, 0).sum(axis=0), seen.sum(axis=0)), 0)
-    variance = divide((deviations**2).sum(axis=0), seen.sum(axis=0))
-    process, disagreement = divide(dispersion, unpaid), divide(variance, unpaid**2)
-    return np.stack([np.ones_like(unpaid), np.fmin(process, 4), np.fmin(disagreement, 4)], axis=-1)
-
-
-def fit_terms(errors: Floats, terms: Floats) -> Floats:
-    """The coefficients under which these errors in log unpaid are likeliest. Each step keeps them positive."""
-    coefficients = np.array([0.02, 0.3, 0.2])
-    for _ in range(100):
-        variance = terms @ coefficients
-        squares = (_FREEDOM + 1) * errors**2 / (_FREEDOM + errors**2 / variance)
-        step = np.nan_to_num(divide((squares / variance**2) @ terms, (1 / variance) @ terms), nan=1)
-        coefficients = np.maximum(coefficients * step, 1e-6)
-    return coefficients
-
-
-def scale_of(terms: Floats, coefficients: Floats) -> Floats:
-    return np.minimum(np.sqrt(terms @ coefficients), _LARGEST_SCALE)
+def _standard_deviation(amounts: Floats, used: NDArray[np.bool_]) -> Floats:
+    mean = divide(np.where(used, amounts, 0).sum(axis=0), used.sum(axis=0))
+    return np.sqrt(divide((np.where(used, amounts - mean, 0) ** 2).sum(axis=0), used.sum(axis=0)))
 
 
 def t_quantile(share: ArrayLike) -> Floats:
@@ -128,29 +172,8 @@ def t_quantile(share: ArrayLike) -> Floats:
 
 
 def t_share_below(t: Floats) -> Floats:
-    x = t / np.sqrt(_FREEDOM + t**2)
+    x = t / np.sqrt(FREEDOM + t**2)
     return 0.5 + 0.75 * x - 0.25 * x**3
-
-
-def unpaid_percentiles(unpaid: ArrayLike, paid: ArrayLike, scale: ArrayLike, shares: ArrayLike) -> Floats:
-    """[..., share]. The estimate is the median."""
-    unpaid, paid, scale = (as_floats(each)[..., None] for each in (unpaid, paid, scale))
-    return unpaid + at_least(unpaid, paid) * np.expm1(scale * t_quantile(shares))
-
-
-def share_below(amount: Floats, unpaid: Floats, paid: Floats, scale: Floats) -> Floats:
-    """Where an amount of unpaid falls in the range, from 0 to 1."""
-    ratio = 1 + divide(amount - unpaid, at_least(unpaid, paid))
-    return t_share_below(divide(np.log(np.maximum(ratio, 1e-12)), scale))
-
-
-def mean_correlation(scaled_errors: Floats, company: np.ndarray) -> float:
-    """Of the normal scores of two books of one company, over all such pairs. NaN with too few."""
-    ranks = (scaled_errors.argsort(kind="stable").argsort() + 0.5) / len(scaled_errors)
-    scores = normal_quantile(ranks)
-    totals, squares, books = (np.bincount(company, each) for each in (scores, scores**2, np.ones(len(scores))))
-    pairs = (books * (books - 1)).sum()
-    return float(np.clip((totals**2 - squares).sum() / pairs, 0, 1)) if pairs >= 2 * LEAST_BOOKS else np.nan
 
 
 def normal_quantile(shares: ArrayLike) -> Floats:
@@ -158,10 +181,21 @@ def normal_quantile(shares: ArrayLike) -> Floats:
 
 
 def total_percentiles(percentiles: Floats, correlation: float, shares: ArrayLike) -> Floats:
-    """Of the sum of several books, from each one's 1st to 99th [book, 99], joined by a normal copula. It is seeded."""
-    random = np.random.default_rng(0)
-    half = np.sqrt(correlation) * random.standard_normal(_DRAWS // 2)
-    half = half + np.sqrt(1 - correlation) * random.standard_normal((len(percentiles), _DRAWS // 2))
-    scores = normal_quantile(SHARES)
-    draws = [np.interp(np.append(row, -row), scores, own) for row, own in zip(half, percentiles, strict=True)]
-    return np.quantile(np.sum(draws, axis=0), as_floats(shares))
+    """Of the sum of several books, from each one's 1st to 99th [..., book, 99], joined by a normal copula.
+
+    It is seeded, so the same books always give the same total.
+    """
+    scores, totals = normal_quantile(SHARES), np.zeros((*percentiles.shape[:-2], _DRAWS))
+    for book in range(percentiles.shape[-2]):
+        drawn = np.sqrt(correlation) * _normal_draws(0) + np.sqrt(1 - correlation) * _normal_draws(book + 1)
+        place, own = np.interp(drawn, scores, np.arange(len(scores))), percentiles[..., book, :]
+        below = np.minimum(place.astype(np.intp), len(scores) - 2)
+        totals += own[..., below] + (place - below) * np.diff(own)[..., below]
+    return np.moveaxis(np.quantile(totals, as_floats(shares), axis=-1), 0, -1)
+
+
+@cache
+def _normal_draws(seed: int) -> Floats:
+    """Evenly spaced quantiles in a random order, each beside its opposite, which need fewer draws than chance does."""
+    half = np.random.default_rng(seed).permutation(normal_quantile((np.arange(_DRAWS // 2) + 0.5) / (_DRAWS // 2)))
+    return np.concatenate([half, -half])

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedule_p.methods.reserving import ranges, reserves
-from schedule_p.methods.reserving.books import DATA_SETS, Estimate
+from schedule_p.methods.reserving.books import Estimate
+from schedule_p.methods.reserving.range_fits import fit_for
 from schedule_p.methods.reserving.stochastic import Reserve, lognormal_percentiles, mack, odp_bootstrap
 from schedule_p.methods.triangles.link_ratios import Floats, divide
 from schedule_p.methods.triangles.totals import MEASURES
@@ -54,9 +55,8 @@ def outcomes_of(review: SegmentReview, standard: dict[tuple[str, str], Reserve])
 
 def _calibrated(review: SegmentReview, paid: Floats) -> Outcomes | None:
     loss, blend, industry = review.loss, review.patterns["paid"].blend, review.industry
-    held = {*review.patterns, *["premium"] * bool((review.segment.premium > 0).any())}
-    data_set = next(name for name, needs in DATA_SETS.items() if held >= set(needs))
-    if not blend or not industry or not (fit := industry.range_fits.get(data_set)):
+    held = {*review.patterns, "premium"} if (review.segment.premium > 0).any() else set(review.patterns)
+    if not blend or not industry or not (fit := fit_for(industry.range_fits, held, in_thousands=True)):
         return None
     counted = reserves.counted(loss.methods, loss.counts)
     found = Estimate(loss.selected, paid, review.patterns["paid"].to_ultimate, blend.dispersion, counted)
