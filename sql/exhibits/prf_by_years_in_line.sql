@@ -4,18 +4,12 @@
 select
     study,
     lob,
-    case
-        when premium_years < 5 then '0-4'
-        when premium_years < 10 then '5-9'
-        when premium_years < 20 then '10-19'
-        else '20+'
-    end as years_in_line,
-    count(*) as points,
-    sum(volume) as premium,
-    percentile_of(list(ratio), any_value(percentile)) as prf,
-    too_few(count(*), any_value(percentile)) as few_points,
+    years_in_line,
+    points,
+    volume as premium,
+    factor as prf,
+    few_points,
     expense_load
-from scenario_points
-where risk = 'premium' and exhibit = 'years_in_line' and excluded_by is null
-group by study, lob, years_in_line, expense_load
-order by study, lob, min(premium_years)
+from factors_by_years_in_line
+where risk = 'premium'
+order by study, lob, fewest_years

@@ -42,7 +42,9 @@ def link_ratios(measure):
 
 
 def across(table, key, **headings):
-    cells = ", ".join(f'max(prf) filter ({key} = {value}) as "{heading}"' for heading, value in headings.items())
+    cells = ", ".join(
+        f'max({table[:3]}) filter ({key} = {value}) as "{heading}"' for heading, value in headings.items()
+    )
     return f'select lob as "Line", {cells} from {table} where {BASELINE} group by lob'
 
 
@@ -209,6 +211,14 @@ OVERALL = {
     "Other percentiles": (
         "Percentiles",
         across("prf_by_percentile", "percentile", **{"95th percentile: Factor": "0.95"}),
+    ),
+    "Reserve risk: other percentiles": (
+        "Reserve risk percentiles",
+        across("rrf_by_percentile", "percentile", **{"95th percentile: Factor": "0.95"}),
+    ),
+    "Reserve risk: factor by filters applied": (
+        "Reserve risk filters",
+        across("rrf_filter_sensitivity", "(pooling, drop_minor_lines, drop_small)", Size="(false, false, true)"),
     ),
     "Percentiles within years and companies": (
         "Within years and companies",

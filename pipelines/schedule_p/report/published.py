@@ -50,6 +50,13 @@ _QUERIES = {
     ),
     "rrf_backtest_summary": f"""select *, first_reserve_year as first_accident_year,
         last_reserve_year as last_accident_year from rrf_backtest_summary {_BASELINE} order by method""",
+    **{
+        table: f"select *, rrf as prf from {table} {_BASELINE}"
+        for table in ("rrf_by_percentile", "rrf_by_years_in_line", "rrf_stability")
+    },
+    "rrf_filter_sensitivity": f"""select *, rrf as prf, concat_ws(', ',
+        if(pooling, 'pooling', null), if(drop_minor_lines, 'minor', null), if(drop_small, 'size', null)) as applied
+        from rrf_filter_sensitivity {_BASELINE}""",
     "factor_charges": f"from factor_charges {_BASELINE}",
     "naic_factors": "from naic_factors order by year",
     "investment_adjustments": """from investment_adjustments
