@@ -68,7 +68,7 @@ def test_diff_of_chosen_runs(three_runs, capsys):
     printed = diff(capsys, warehouse, "1", "2")
     assert "B paid 2009 -> 2010" in printed and "2010-part-3.csv" in printed and "cells added" in printed
     assert "Settings: no change" in printed
-    assert diff(capsys, warehouse, "3", "3").count("no change") == 8
+    assert diff(capsys, warehouse, "3", "3").count("no change") == 10
     assert main(["diff", "9", "--output", str(warehouse)]) == 2
 
 

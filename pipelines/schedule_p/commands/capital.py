@@ -1,9 +1,12 @@
 """`schedule-p capital`. The parser loads this module for every command, so the rest is imported in `main`."""
 
 import argparse
-import json
+from typing import TYPE_CHECKING
 
 from schedule_p.commands.arguments import add_config, add_format, add_output, add_save_to
+
+if TYPE_CHECKING:
+    from schedule_p.commands.result import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,12 +22,19 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
+    from schedule_p.commands.result import show
+
+    show(result(args), args, "capital")
+    return 0
+
+
+def result(args: argparse.Namespace) -> "Result":
     from schedule_p.capital.charges import charges_of, with_flags
     from schedule_p.capital.document import capital_document
     from schedule_p.capital.summary import charges_json, summary
-    from schedule_p.layout.saving import file_name, save_result
+    from schedule_p.commands.result import Result
+    from schedule_p.layout.saving import file_name
     from schedule_p.settings.file import load_settings
-    from schedule_p.terminal import printable
     from schedule_p.warehouse.connection import open_published
     from schedule_p.warehouse.folder import OutputFolder
 
@@ -32,11 +42,4 @@ def main(args: argparse.Namespace) -> int:
     with open_published(OutputFolder(args.output)) as db:
         charges = charges_of(db, args.company, args.as_of, settings)
     name = file_name(f"company-{charges.company_code}-{charges.statement_year}", "capital")
-    saved = save_result(
-        capital_document(charges), name, args.save_to, args.output / "capital", settings.capital.files()
-    )
-    if args.format == "json":
-        print(json.dumps(charges_json(charges) | saved.as_json(), indent=2))
-    else:
-        print(printable(f"{summary(charges)}\n\n{saved}"))
-    return 0
+    return Result(charges_json(charges), summary(charges), capital_document(charges), name, settings.capital.files())

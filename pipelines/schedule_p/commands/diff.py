@@ -7,8 +7,9 @@ from typing import Any
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.settings import BASELINE, Settings
+from schedule_p.studies.causes import causes_of_change
 from schedule_p.terminal import printable, text_table
-from schedule_p.warehouse.changes import cell_changes, changed_settings, moved, point_changes
+from schedule_p.warehouse.changes import cell_changes, changed_settings, has_points, moved, point_changes
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import Record, last_run, record_folder, recorded_ids, recorded_run
 
@@ -33,11 +34,13 @@ def main(args: argparse.Namespace) -> int:
     sections = {
         "Factors": _factors(before, after),
         "Reserve factors": _reserve_factors(before, after),
+        "Causes": _causes(output, before, after),
         "Tails": _tails(before, after),
         "Files": _files(before, after),
         "Settings": _settings(before, after),
         "Software": _software(before, after),
-        "Data points": _points(output, before, after),
+        "Data points": _points(output, before, after, "premium"),
+        "Reserve points": _points(output, before, after, "reserve"),
         "Industry triangles": _cells(output, before, after),
     }
     print(f"From run {before.run_id} ({before.finished_at}) to run {after.run_id} ({after.finished_at})")
@@ -82,6 +85,15 @@ def _reserve_factors(before: Record, after: Record) -> Iterator[str]:
     ]
     if rows:
         yield text_table(["study", "lob", "points", "rrf before", "after", "change", "low", "high"], rows, "llrrrrrr")
+
+
+def _causes(output: OutputFolder, before: Record, after: Record) -> Iterator[str]:
+    causes, remarks = causes_of_change(output, before, after)
+    if causes:
+        yield "How much each cause moved a factor, taken in this order. A factor's changes add up to its whole change."
+        rows = [[cause.study, cause.risk, cause.lob, cause.name, f"{cause.change:+.4f}"] for cause in causes]
+        yield text_table(["study", "risk", "lob", "cause", "change"], rows, "llllr")
+    yield from remarks
 
 
 def _tails(before: Record, after: Record) -> Iterator[str]:
@@ -130,7 +142,11 @@ def _with_defaults(recorded: dict[str, Any]) -> dict[str, Any]:
     defaults = Settings().model_dump(mode="json", exclude={"resources", "review"})
     study = defaults["studies"][BASELINE]
     filled = {name: section | recorded.get(name, {}) for name, section in defaults.items()}
-    return filled | {"studies": {name: study | given for name, given in recorded["studies"].items()}}
+    studies = {
+        name: study | given | {"reserves": study["reserves"] | given.get("reserves", {})}
+        for name, given in recorded["studies"].items()
+    }
+    return filled | {"studies": studies}
 
 
 def _software(before: Record, after: Record) -> Iterator[str]:
@@ -141,12 +157,17 @@ def _software(before: Record, after: Record) -> Iterator[str]:
         yield f"schedule-p's code changed within version {after.version}"
 
 
-def _points(output: OutputFolder, before: Record, after: Record) -> Iterator[str]:
-    counts, examples = point_changes(record_folder(output, before.run_id), record_folder(output, after.run_id))
+def _points(output: OutputFolder, before: Record, after: Record, risk: str) -> Iterator[str]:
+    folders = {run.run_id: record_folder(output, run.run_id) for run in (before, after)}
+    if without := [run_id for run_id, folder in folders.items() if not has_points(folder, risk)]:
+        yield f"The record of run {without[0]} does not keep them, so they cannot be compared."
+        return
+    counts, examples = point_changes(folders[before.run_id], folders[after.run_id], risk)
+    year, ratio = ("accident year", "loss ratio") if risk == "premium" else ("reserve year", "runoff ratio")
     if counts:
-        yield text_table(["study", "lob", "now kept", "no longer kept", "new loss ratio"], counts, "llrrr")
-        yield "\nThose that weigh most: first any that crossed the old factor, then by change in loss ratio"
-        yield text_table(["study", "lob", "entity", "accident year", "before", "after"], examples, "lllrll")
+        yield text_table(["study", "lob", "now kept", "no longer kept", f"new {ratio}"], counts, "llrrr")
+        yield f"\nThose that weigh most: first any that crossed the old factor, then by change in {ratio}"
+        yield text_table(["study", "lob", "entity", year, "before", "after"], examples, "lllrll")
 
 
 def _cells(output: OutputFolder, before: Record, after: Record) -> Iterator[str]:

@@ -1,9 +1,12 @@
 """`schedule-p review`. The parser loads this module for every command, so the rest is imported in `main`."""
 
 import argparse
-import json
+from typing import TYPE_CHECKING
 
 from schedule_p.commands.arguments import add_config, add_format, add_output, add_save_to, user_path
+
+if TYPE_CHECKING:
+    from schedule_p.commands.result import Result
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -35,23 +38,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def main(args: argparse.Namespace) -> int:
-    from schedule_p.layout.saving import save_result
+    from schedule_p.commands.result import show
+    from schedule_p.review.request import FOLDER
+
+    show(result(args), args, FOLDER)
+    return 0
+
+
+def result(args: argparse.Namespace) -> "Result":
+    from schedule_p.commands.result import Result
     from schedule_p.readers.triangles.hints import Hints
     from schedule_p.review.output.as_json import review_json
     from schedule_p.review.output.document import review_document
     from schedule_p.review.output.summary import summary
-    from schedule_p.review.request import FOLDER, Request, requested_review
+    from schedule_p.review.request import Request, requested_review
     from schedule_p.settings.file import settings_path
 
     hints = Hints(args.measure, args.incremental, tuple(args.sheet))
     request = Request(args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous)
     review, name = requested_review(request)
     settings_file = path.name if (path := settings_path(args.config)) else None
-    sources = filter(None, [args.file, args.previous])
-    saved = save_result(review_document(review, settings_file), name, args.save_to, args.output / FOLDER, sources)
-    if args.format == "json":
-        print(json.dumps(review_json(review) | saved.as_json(), indent=2, allow_nan=False))
-    else:
-        print(summary(review, settings_file))
-        print(f"\n{saved}")
-    return 0
+    sources = [path for path in (args.file, args.previous) if path]
+    return Result(
+        review_json(review), summary(review, settings_file), review_document(review, settings_file), name, sources
+    )

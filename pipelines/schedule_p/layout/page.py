@@ -13,6 +13,10 @@ from schedule_p.layout.model import Chart, Column, Document, Exhibit, Notes, Row
 
 
 def write_page(document: Document, target: Path) -> None:
+    target.write_text(page_of(document), encoding="utf-8", errors="replace", newline="\n")
+
+
+def page_of(document: Document) -> str:
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -22,7 +26,7 @@ def write_page(document: Document, target: Path) -> None:
     )
     numbers = count(1)
     sections = [(section.code or str(next(numbers)), section) for section in document.sections]
-    page = environment.get_template("page.html").render(
+    return environment.get_template("page.html").render(
         document=document,
         sections=sections,
         style=Markup(Path(__file__).with_name("page.css").read_text(encoding="utf-8")),
@@ -34,7 +38,6 @@ def write_page(document: Document, target: Path) -> None:
         cells=_cells,
         charts=charts,
     )
-    target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
 
 
 def _numbered(section: Section) -> Iterator[tuple[int | None, Exhibit | Notes]]:

@@ -3,16 +3,19 @@
 from collections.abc import Collection, Iterable, Mapping
 
 import duckdb
+import pyarrow as pa
 
 from schedule_p.engine.catalog import with_inputs
 from schedule_p.engine.table import FILED, Table
 from schedule_p.errors import RunError
 from schedule_p.settings import Settings
+from schedule_p.settings.studies import Study
 from schedule_p.tables.catalog import catalog
+from schedule_p.tables.study_settings import study_catastrophes
 
 _TEMPORARY = """
-select table_name, 'table' from duckdb_tables() where database_name = 'temp'
-union all select view_name, 'view' from duckdb_views() where database_name = 'temp' and not internal"""
+select 'table', table_name from duckdb_tables() where temporary
+union all select 'view', view_name from duckdb_views() where temporary and not internal"""
 
 
 class MissingTableError(RunError):
@@ -55,13 +58,45 @@ def work_out(
     Tables named in `keep` are taken as they stand. `only` gives a table a condition on its rows, to save work.
     """
     given = (tables_on(db) - depending_on(changed)) | set(keep)
-    temporary = dict(db.execute(_TEMPORARY).fetchall())
-    for table in to_work_out(names, given):
+    tables = to_work_out(names, given)
+    _drop(db, {table.name for table in tables})
+    for table in tables:
         if table.compute:
             db.register("computed_rows", table.compute(db, settings))
         select = table.sql or "from computed_rows"
         if only and table.name in only:
             select = f"from (\n{select}\n) where {only[table.name]}"
-        if table.name in temporary:
-            db.execute(f"drop {temporary[table.name]} temp.{table.name}")
         db.execute(f"create temp {'view' if table.inlined else 'table'} {table.name} as\n{select}")
+
+
+def work_out_studies(
+    db: duckdb.DuckDBPyConnection,
+    names: Iterable[str],
+    studies: Mapping[str, Study],
+    settings: Settings,
+    *,
+    only: Mapping[str, str] | None = None,
+    read_again: bool = False,
+) -> None:
+    """The same for other `studies` than those of `settings`, which the connection's tables were made with.
+
+    A catastrophes file that the run read may since have changed, so its rows are the run's, unless `read_again`.
+    """
+    read_for = {study.catastrophes: name for name, study in settings.studies.items() if study.catastrophes}
+    known = {name: study for name, study in studies.items() if study.catastrophes in read_for and not read_again}
+    others = {name: study for name, study in studies.items() if name not in known}
+    events = [study_catastrophes(db, Settings.model_construct(studies=others))]
+    for name, study in known.items():
+        copied = "select * replace (? as study) from study_catastrophes where study = ?"
+        events.append(db.execute(copied, [name, read_for[str(study.catastrophes)]]).to_arrow_table())
+    _drop(db, ["study_catastrophes"])
+    db.register("study_catastrophes", pa.concat_tables(each.cast(events[0].schema) for each in events))
+    changed = Settings.model_construct(**vars(settings) | {"studies": studies})
+    work_out(db, names, changed, keep=["study_catastrophes"], only=only)
+
+
+def _drop(db: duckdb.DuckDBPyConnection, names: Collection[str]) -> None:
+    """Drop any temporary tables and views of these names."""
+    for kind, name in db.execute(_TEMPORARY).fetchall():
+        if name in names:
+            db.execute(f"drop {kind} temp.{name}")

@@ -11,7 +11,7 @@ import pyarrow as pa
 from schedule_p.engine.catalog import computed
 from schedule_p.settings import Settings
 from schedule_p.settings.studies import ReserveFilters, Study
-from schedule_p.tables.on_demand import work_out
+from schedule_p.tables.on_demand import work_out_studies
 
 RISKS = ("premium", "reserve")
 CURRENT_METHOD, ONE_STATEMENT, ALL_YEARS, START = "current_method", "without_its_filters", "all_years", "start"
@@ -95,6 +95,7 @@ class _Step:
     grain=("study", "risk", "lob", "step"),
     reads=(
         "studies",
+        "study_catastrophes",
         "current_method_factors",
         "rrf_current_method",
         # What scenario_factors is made from, besides the settings.
@@ -123,7 +124,7 @@ def factor_walk(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
         for risk in RISKS
     }
     starts = [row | {"name": CURRENT_METHOD} for row in current]
-    return _numbered([*starts, *_measured(db, walks, settings)])
+    return numbered([*starts, *_measured(db, walks, settings)])
 
 
 def current_method(db: duckdb.DuckDBPyConnection) -> list[Row]:
@@ -140,13 +141,13 @@ def walks_between(
         for name, (start, end) in ends.items()
         for risk in RISKS
     }
-    return _numbered(_measured(db, walks, settings))
+    return numbered(_measured(db, walks, settings))
 
 
-def settings_of(study: Study) -> dict[str, Any]:
-    """Every setting by the name that its step has, in the order of the steps."""
-    values = {name: value for name, value in study if name != "reserves"}
-    values |= {f"reserves.{name}": value for name, value in study.reserves}
+def settings_of(study: Study, *, plain: bool = False) -> dict[str, Any]:
+    """Every setting by the name that its step has, in the order of the steps. `plain` values are those of JSON."""
+    values = study.model_dump(mode="json") if plain else dict(study)
+    values |= {f"reserves.{name}": value for name, value in dict(values.pop("reserves")).items()}
     order = [*(name for name in _ORDER if name in values), *(name for name in values if name != "percentile")]
     return {name: values[name] for name in [*order, "percentile"]}
 
@@ -203,10 +204,11 @@ def _measured(
     ]
     # The steps take the place of the studies, until the rollback.
     db.begin()
-    work_out(
+    work_out_studies(
         db,
         ["scenario_factors"],
-        Settings.model_construct(studies={numbers[key]: step.study for key, step in distinct.items()}),
+        {numbers[key]: step.study for key, step in distinct.items()},
+        settings,
         only={
             "scenarios": f"exhibit = 'study' and (risk, study) in ({', '.join(sorted(wanted))})",
             "scenario_points": " and ".join(one_statement) or "true",
@@ -226,7 +228,7 @@ def _measured(
     ]
 
 
-def _numbered(rows: Sequence[Row]) -> pa.Table:
+def numbered(rows: Sequence[Row]) -> pa.Table:
     """Number the steps of each walk. A change is from the last step that had a factor, so that the changes add up."""
     walks: dict[tuple[str, str, str], list[Row]] = {}
     for row in rows:

@@ -9,12 +9,17 @@ import duckdb
 
 from schedule_p.engine.quoting import read_parquet
 from schedule_p.warehouse.folder import MANIFEST
-from schedule_p.warehouse.history import Rows, read_record
+from schedule_p.warehouse.history import Record, Rows, read_record
 
 Row = dict[str, Any]
 EXAMPLES_PER_LINE = 5
 # Sums of fractional amounts can differ in the last binary digits with the order of adding.
 _SAME_WITHIN = 1e-10
+# For each risk: the table of its points, and their year and ratio.
+_POINTS = {
+    "premium": ("data_points", "accident_year", "loss_ratio"),
+    "reserve": ("reserve_points", "reserve_year", "runoff_ratio"),
+}
 
 
 def moved(before: Rows, after: Rows, key: tuple[str, ...]) -> Iterator[tuple[tuple[Any, ...], Row, Row]]:
@@ -35,36 +40,47 @@ def changed_settings(before: Row, after: Row, prefix: str = "") -> Iterator[tupl
             yield f"{prefix}{name}", old, new
 
 
-def point_changes(before: Path, after: Path) -> tuple[list[Any], list[Any]]:
+def has_points(folder: Path, risk: str) -> bool:
+    """Earlier versions kept no reserve points."""
+    return (folder / f"{_POINTS[risk][0]}.parquet").exists()
+
+
+def factors_by_line(record: Record, risk: str) -> dict[tuple[str, str], float | None]:
+    rows, column = (record.factors, "prf") if risk == "premium" else (record.reserve_factors or [], "rrf")
+    return {(row["study"], row["lob"]): row[column] for row in rows}
+
+
+def point_changes(before: Path, after: Path, risk: str) -> tuple[list[Any], list[Any]]:
     """For the studies that both runs have: counts of kept points that changed, and those that matter most."""
-    factors = read_record(before / MANIFEST).factors
-    with _open("data_points", before, after) as db:
+    factors = factors_by_line(read_record(before / MANIFEST), risk)
+    table, year, ratio = _POINTS[risk]
+    with _open(table, before, after) as db:
         db.execute(
             "create table factors as select unnest(?::varchar[]) as study, unnest(?::varchar[]) as lob, "
-            "unnest(?::double[]) as prf",
-            [[row[name] for row in factors] for name in ("study", "lob", "prf")],
+            "unnest(?::double[]) as factor",
+            [[study for study, _ in factors], [lob for _, lob in factors], list(factors.values())],
         )
         db.execute(f"""
             create macro shown(year, ratio, failed) as case when year is null then 'no point'
                 when failed is not null then 'left out: ' || failed
                 else format('{{:.3f}} (statement {{}})', ratio, year) end;
             create table changes as
-            select study, lob, entity, accident_year, factors.prf,
-                if(before.excluded_by is null, before.loss_ratio, null) as old,
-                if(after.excluded_by is null, after.loss_ratio, null) as new,
-                shown(before.statement_year, before.loss_ratio, before.excluded_by) as old_text,
-                shown(after.statement_year, after.loss_ratio, after.excluded_by) as new_text
-            from before full join after using (study, lob, entity, accident_year) left join factors using (study, lob)
+            select study, lob, entity, {year}, factors.factor,
+                if(before.excluded_by is null, before.{ratio}, null) as old,
+                if(after.excluded_by is null, after.{ratio}, null) as new,
+                shown(before.statement_year, before.{ratio}, before.excluded_by) as old_text,
+                shown(after.statement_year, after.{ratio}, after.excluded_by) as new_text
+            from before full join after using (study, lob, entity, {year}) left join factors using (study, lob)
             where ((old is null) <> (new is null) or abs(new - old) > {_SAME_WITHIN})
                 and study in (select study from before intersect select study from after)""")
         counts = db.execute("""
             select study, lob, count(*) filter (old is null), count(*) filter (new is null), count(old + new)
             from changes group by all order by all""").fetchall()
         examples = db.execute(f"""
-            select study, lob, entity, accident_year, old_text, new_text from (
+            select study, lob, entity, {year}, old_text, new_text from (
                 select *, row_number() over (partition by study, lob order by
-                    coalesce(old > prf, false) = coalesce(new > prf, false),
-                    abs(coalesce(new, prf) - coalesce(old, prf)) desc, entity, accident_year) as place
+                    coalesce(old > factor, false) = coalesce(new > factor, false),
+                    abs(coalesce(new, factor) - coalesce(old, factor)) desc, entity, {year}) as place
                 from changes
             ) where place <= {EXAMPLES_PER_LINE} order by study, lob, place""").fetchall()
     return counts, examples

@@ -49,6 +49,8 @@ _HEADLINE_TAILS = """benchmark_tails
 # What `diff` needs to say why a result moved.
 _EVIDENCE = {
     "data_points": "from data_points",
+    "reserve_points": """select study, entity, lob, reserve_year, statement_year, runoff_ratio, excluded_by
+        from reserve_points""",
     "industry_triangles": """from industry_triangles where measure in ('paid', 'reported', 'incurred')
         qualify as_of_year = max(as_of_year) over (partition by line)""",
 }

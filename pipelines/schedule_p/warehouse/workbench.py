@@ -71,4 +71,7 @@ class Workbench:
 
 
 def study_settings_in(recorded: Mapping[str, Any]) -> Settings:
-    return Settings.model_validate({name: recorded[name] for name in STUDY_SECTIONS if name in recorded})
+    """Without the files of `[capital]`: a study is set against the NAIC's factors, and `company_inputs` is a table."""
+    settings = Settings.model_validate({name: recorded[name] for name in STUDY_SECTIONS if name in recorded})
+    capital = settings.capital.model_copy(update={"factors": settings.capital.base_year, "company_inputs": None})
+    return settings.model_copy(update={"capital": capital})

@@ -1,0 +1,273 @@
+"""`schedule_p.Warehouse`: the commands, for a notebook or a script."""
+
+import argparse
+import os
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NoReturn, Self
+
+import duckdb
+import numpy as np
+import polars as pl
+
+from schedule_p.commands.arguments import user_path
+from schedule_p.commands.result import Result
+from schedule_p.errors import InputError, Problem, RunError, as_run_error
+from schedule_p.settings import Settings
+from schedule_p.studies.what_if import StudyResult, what_if
+from schedule_p.tables.catalog import catalog
+from schedule_p.tables.on_demand import tables_on
+from schedule_p.warehouse.connection import open_published
+from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.workbench import Workbench
+
+PathLike = str | os.PathLike[str]
+
+
+class Warehouse:
+    """A warehouse that `schedule-p run` published. Each call reads its latest run, and none changes it.
+
+    Bad input raises `ValueError`, with the message that the command would print. Any other failure that the command
+    would explain raises `RuntimeError`.
+
+    Parameters
+    ----------
+    path : str or path
+        The warehouse's folder.
+    config : str or path, optional
+        The settings file for `review` and `capital`. By default `schedule-p.toml`, if it exists.
+
+    Examples
+    --------
+    >>> warehouse = schedule_p.Warehouse("warehouse")
+    >>> warehouse.study(percentile=0.9).premium_factors["percentile"][0]
+    0.9
+    """
+
+    def __init__(self, path: PathLike = "warehouse", *, config: PathLike | None = None) -> None:
+        self.path = _path(path).absolute()
+        self.config = None if config is None else _path(config).absolute()
+        with _as_python_errors():
+            open_published(OutputFolder(self.path)).close()
+        # The definitions of the tables and settings are read once, here, so that the first what-if is as quick as any.
+        catalog()
+        Settings()
+
+    def __repr__(self) -> str:
+        return f"Warehouse({str(self.path)!r})"
+
+    @classmethod
+    def build(
+        cls,
+        inputs: PathLike | Sequence[PathLike] = (),
+        output: PathLike = "warehouse",
+        *,
+        config: PathLike | None = None,
+        public: bool = False,
+    ) -> Self:
+        """Bring a warehouse up to date, as `schedule-p run` does, and open it. Only this imports Dagster.
+
+        Parameters
+        ----------
+        inputs : str, path or a list of them
+            Files or folders of filings. By default `data_raw`, or the public data if that is empty.
+        output : str or path
+            The warehouse's folder.
+        config : str or path, optional
+            The settings file. By default `schedule-p.toml`, if it exists.
+        public : bool
+            Use the public CAS database, alone or beside `inputs`.
+
+        Examples
+        --------
+        >>> warehouse = schedule_p.Warehouse.build(inputs="filings", output="warehouse")  # doctest: +SKIP
+        """
+        from schedule_p.commands.run import build
+        from schedule_p.warehouse.plan import Request
+
+        paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs or ()
+        with _as_python_errors():
+            request = Request(
+                tuple(map(_path, paths)), public, _path(output), None if config is None else _path(config)
+            )
+            build(request, os.environ.get("DAGSTER_HOME"))
+        return cls(output, config=config)
+
+    def table(self, name: str) -> pl.DataFrame:
+        """A published table, whole.
+
+        Parameters
+        ----------
+        name : str
+            One of those that `sql("show tables")` lists.
+
+        Examples
+        --------
+        >>> warehouse.table("benchmark_tails").columns[:3]
+        ['as_of_year', 'line', 'measure']
+        """
+        with _as_python_errors(), open_published(OutputFolder(self.path)) as db:
+            if name not in tables_on(db):
+                raise InputError(Problem(str(name), 'is not a table of the warehouse; sql("show tables") lists them'))
+            return pl.DataFrame(db.table(name).to_arrow_table())
+
+    def sql(self, query: str, parameters: Sequence[Any] | Mapping[str, Any] | None = None) -> pl.DataFrame:
+        """The answer to a query. The database is open read-only.
+
+        Parameters
+        ----------
+        query : str
+            DuckDB SQL.
+        parameters : list or dict, optional
+            The values of each `?`, or of each `$name`, in the query.
+
+        Examples
+        --------
+        >>> warehouse.sql("from premium_risk_factors where study = 'baseline' and lob = ?", ["D"]).height
+        1
+        """
+        with _as_python_errors(), open_published(OutputFolder(self.path)) as db:
+            try:
+                if not db.extract_statements(query):
+                    raise InputError(Problem("query", 'is empty; try "show tables"'))
+                return pl.DataFrame(db.execute(query, parameters).to_arrow_table())
+            except duckdb.OutOfMemoryException:
+                raise
+            except duckdb.Error as error:
+                raise InputError(Problem("query", str(error))) from None
+
+    def study(self, study: str = "baseline", **settings: Any) -> StudyResult:
+        """A study's factors under other settings, with no run. They are those that a run would publish.
+
+        Parameters
+        ----------
+        study : str
+            The study of the warehouse to start from.
+        **settings
+            Any keys of a `[studies.NAME]` table, such as `percentile=0.9`, `expense_load={"B": 0.12}` or
+            `reserves={"first_year": 1998}`. A dict changes only the keys that it has.
+
+        Returns
+        -------
+        StudyResult
+            With `premium_factors`, `reserve_factors`, `data_points`, `reserve_points` and `influence` as Polars
+            frames, in the columns of the published tables.
+
+        Examples
+        --------
+        >>> recent = warehouse.study(first_accident_year=2000)
+        >>> recent.reserve_factors["first_reserve_year"].min()
+        2000
+        """
+        with _as_python_errors(), Workbench.of_warehouse(OutputFolder(self.path)) as bench:
+            return what_if(bench, study, _plain(settings))
+
+    def review(
+        self,
+        file: PathLike | None = None,
+        *,
+        company: str | int | None = None,
+        line: str | None = None,
+        as_of: int | None = None,
+        **options: Any,
+    ) -> Result:
+        """Review a book's reserves against the benchmarks, as `schedule-p review`. Nothing is written until `save`.
+
+        Parameters
+        ----------
+        file : str or path, optional
+            Triangles and premium, in CSV or a workbook.
+        company : str, optional
+            In place of a file, the code or name of a company in the warehouse.
+        line : str, optional
+            The Schedule P line to compare with; of a company's lines, the one to review.
+        as_of : int, optional
+            The year-end to review at. By default the latest.
+        **options
+            The command's other flags, such as `measure="paid"`, `incremental=True` or `sheet=["Auto"]`.
+
+        Examples
+        --------
+        >>> review = warehouse.review(company="1767", line="B")
+        >>> page, workbook = review.save("reviews")
+        """
+        from schedule_p.commands import review
+
+        if (file is None) == (company is None):
+            raise ValueError("Give either a file or a company to review.")
+        flags = {"company": company, "line": line, "as_of": as_of, **options}
+        with _as_python_errors():
+            return review.result(self._arguments(review.add_arguments, flags, file))
+
+    def capital(self, company: str | int, *, as_of: int | None = None, **options: Any) -> Result:
+        """A company's RBC charges for reserve and premium risk, as `schedule-p capital`.
+
+        Parameters
+        ----------
+        company : str
+            The code or name of a company in the warehouse.
+        as_of : int, optional
+            The statement to use. By default the latest.
+        **options
+            The command's other flags, such as `factors="baseline"`, `inputs="written.csv"` or `expense_ratio=0.25`.
+
+        Examples
+        --------
+        >>> warehouse.capital(company="1767").data["company_code"]
+        '1767'
+        """
+        from schedule_p.commands import capital
+
+        flags = {"company": company, "as_of": as_of, **options}
+        with _as_python_errors():
+            return capital.result(self._arguments(capital.add_arguments, flags))
+
+    def _arguments(
+        self, declare: Callable[[argparse.ArgumentParser], None], flags: Mapping[str, Any], file: PathLike | None = None
+    ) -> argparse.Namespace:
+        """The command's own parser reads the keywords, so they mean what its flags mean."""
+        words = []
+        for name, value in {"output": self.path, "config": self.config, **flags}.items():
+            flag = f"--{name.replace('_', '-')}"
+            if value is True:
+                words.append(flag)
+            elif isinstance(value, list | tuple) and name == "sheet":
+                words += [f"{flag}={each}" for each in value]
+            elif isinstance(value, list | tuple):
+                words.append(f"{flag}={','.join(map(str, value))}")
+            elif value is not None and value is not False:
+                words.append(f"{flag}={value}")
+        declare(parser := _Parser(allow_abbrev=False, add_help=False))
+        return parser.parse_args(words if file is None else [*words, "--", os.fspath(file)])
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise ValueError(message)
+
+
+@contextmanager
+def _as_python_errors() -> Iterator[None]:
+    try:
+        with as_run_error():
+            yield
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    except RunError as error:
+        raise RuntimeError(str(error)) from None
+
+
+def _path(given: PathLike) -> Path:
+    return user_path(os.fspath(given))
+
+
+def _plain(value: Any) -> Any:
+    """As the settings file would give it. A notebook's numbers are often NumPy's, and its files are often paths."""
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, os.PathLike):
+        return os.fspath(value)
+    return value.item() if isinstance(value, np.generic) else value
