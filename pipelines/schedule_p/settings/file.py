@@ -28,11 +28,13 @@ def settings_path(given: Path | None) -> Path | None:
 
 def load_settings(given: Path | None) -> Settings:
     path = settings_path(given)
-    if path is None:
-        return Settings()
-    text = _read_text(path)
+    return Settings() if path is None else load_toml(path, Settings, "settings file")
+
+
+def load_toml(path: Path, kind: type[AnySection], what: str) -> AnySection:
+    text = _read_text(path, what)
     try:
-        return Settings.model_validate(tomllib.loads(text))
+        return kind.model_validate(tomllib.loads(text))
     except tomllib.TOMLDecodeError as error:
         raise InputError(Problem(str(path), f"not valid TOML: {error}")) from None
     except ValidationError as error:
@@ -79,11 +81,11 @@ def _merged(under: Any, over: Any) -> Any:
     return over
 
 
-def _read_text(path: Path) -> str:
+def _read_text(path: Path, what: str = "settings file") -> str:
     try:
         content = path.read_bytes()
     except OSError as error:
-        raise InputError(Problem(str(path), f"cannot read the settings file: {error.strerror}")) from None
+        raise InputError(Problem(str(path), f"cannot read the {what}: {error.strerror}")) from None
     utf_16 = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     try:
         return content.decode("utf-16" if utf_16 else "utf-8-sig")
