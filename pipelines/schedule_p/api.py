@@ -131,7 +131,8 @@ class Warehouse:
             try:
                 if not db.extract_statements(query):
                     raise InputError(Problem("query", 'is empty; try "show tables"'))
-                return pl.DataFrame(db.execute(query, parameters).to_arrow_table())
+                answer = db.sql(query, params=parameters)
+                return pl.DataFrame() if answer is None else pl.DataFrame(answer.to_arrow_table())
             except duckdb.OutOfMemoryException:
                 raise
             except duckdb.Error as error:

@@ -1,6 +1,5 @@
--- Which loss bases each source file can supply.
+-- Which loss bases each source file can supply. A study takes `loss_lae` by default if every file has it.
 -- grain: statement_year, source_file
--- kind: internal
 -- partition: statement_year
 select
     statement_year,

@@ -45,7 +45,7 @@ def open_studies(warehouse: Path) -> Iterator[Workbench]:
 
 
 def records(db: duckdb.DuckDBPyConnection, query: str, parameters: object = None) -> list[Row]:
-    return list(db.execute(query, parameters).to_arrow_table().to_pylist())
+    return list(db.sql(query, params=parameters).to_arrow_table().to_pylist())
 
 
 def factors_of(db: duckdb.DuckDBPyConnection, study: str) -> list[Row]:

@@ -88,7 +88,7 @@ def work_out_studies(
     events = [study_catastrophes(db, Settings.model_construct(studies=others))]
     for name, study in known.items():
         copied = "select * replace (? as study) from study_catastrophes where study = ?"
-        events.append(db.execute(copied, [name, read_for[str(study.catastrophes)]]).to_arrow_table())
+        events.append(db.sql(copied, params=[name, read_for[str(study.catastrophes)]]).to_arrow_table())
     _drop(db, ["study_catastrophes"])
     db.register("study_catastrophes", pa.concat_tables(each.cast(events[0].schema) for each in events))
     changed = Settings.model_construct(**vars(settings) | {"studies": studies})

@@ -71,6 +71,7 @@ order by all"""
 _SCHEMA = pa.schema(
     dict.fromkeys(("study", "risk", "lob"), pa.string())
     | {"step": pa.int32(), "name": pa.string(), "points": pa.int64(), "factor": pa.float64(), "change": pa.float64()}
+    | {"statement_year": pa.int32()}
 )
 
 Row = dict[str, Any]
@@ -115,7 +116,7 @@ class _Step:
 def factor_walk(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """From the current (2007) method to each study's factor, one setting at a time, in the filters' order. Each step's
     change depends on that order. Where no company passes the current method's filters, a walk starts at `all_years`."""
-    current = current_method(db)
+    current = db.sql(_CURRENT_METHOD).to_arrow_table().to_pylist()
     walks = {
         (name, risk): _from_current(
             study, risk, [row for row in current if (row["study"], row["risk"]) == (name, risk)]
@@ -125,11 +126,6 @@ def factor_walk(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     }
     starts = [row | {"name": CURRENT_METHOD} for row in current]
     return numbered([*starts, *_measured(db, walks, settings)])
-
-
-def current_method(db: duckdb.DuckDBPyConnection) -> list[Row]:
-    """The current method's factors that each study is compared with: on its loss basis, and known at its date."""
-    return list(db.sql(_CURRENT_METHOD).to_arrow_table().to_pylist())
 
 
 def walks_between(
@@ -218,7 +214,7 @@ def _measured(
     db.rollback()
     factors = {(risk, number, lob): {"points": points, "factor": factor} for risk, number, lob, points, factor in found}
     return [
-        {"study": name, "risk": risk, "lob": lob, "name": step.name}
+        {"study": name, "risk": risk, "lob": lob, "name": step.name, "statement_year": step.statement_year}
         | factors.get((risk, numbers[step.key], lob), {"points": 0, "factor": None})
         for (name, risk), steps in walks.items()
         for lob in sorted({lob for _, _, lob in factors})
