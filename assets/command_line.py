@@ -7,8 +7,10 @@ import dagster as dg
 
 from schedule_p.engine.ledger import require_no_faults
 from schedule_p.errors import RunError
+from schedule_p.tables.catalog import catalog
 from schedule_p.warehouse.draft import Draft
 from schedule_p.warehouse.run import Run
+from schedule_p.warehouse.subjects import tables_for
 
 from .abandoned import WAREHOUSE_TAG, fail_abandoned_runs
 from .job import build_warehouse, definitions
@@ -29,13 +31,16 @@ def execute(run: Run, run_id: str, dagster_home: str | None) -> None:
         "config": str(request.config or ""),
         "rebuild": request.rebuild,
         "accept": request.accept,
+        "subjects": list(request.subjects),
+        "replace": request.replace,
     }
     config = {"resources": {"warehouse": {"config": warehouse}}, "loggers": {"terminal": {}}}
+    job = _job(tuple(run.plan.subjects or ()))
     try:
         with _instance(dagster_home) as instance:
             fail_abandoned_runs(instance)
             tags = {WAREHOUSE_TAG: str(request.output.resolve())}
-            result = _job().execute_in_process(config, instance, run_id=run_id, tags=tags)
+            result = job.execute_in_process(config, instance, run_id=run_id, tags=tags)
     except dg.Failure as failure:
         if isinstance(failure.__cause__, RunError):
             raise failure.__cause__ from None
@@ -52,8 +57,14 @@ def execute(run: Run, run_id: str, dagster_home: str | None) -> None:
 
 
 @cache
-def _job() -> dg.JobDefinition:
-    return definitions().resolve_job_def(build_warehouse.name)
+def _job(subjects: tuple[str, ...]) -> dg.JobDefinition:
+    whole = definitions().resolve_job_def(build_warehouse.name)
+    if not subjects:
+        return whole
+    left_out = catalog().keys() - {table.name for table in tables_for(subjects)}
+    selection = whole.asset_layer.executable_asset_keys - set(map(dg.AssetKey, left_out))
+    checks = {key for key in whole.asset_layer.asset_check_keys if key.asset_key in selection}
+    return whole.get_subset(asset_selection=selection, asset_check_selection=checks)
 
 
 def _instance(home: str | None) -> dg.DagsterInstance:

@@ -30,6 +30,8 @@ class Warehouse(dg.ConfigurableResource):
     config: str | None = Field(default=None, description="The settings file. Default: SCHEDULE_P_CONFIG.")
     rebuild: bool = Field(default=False, description="Read and build everything again, even if nothing has changed.")
     accept: bool = Field(default=False, description="Publish the run that [checks] held back.")
+    subjects: list[str] = Field(default=[], description="Publish only these groups of assets, and what they need.")
+    replace: bool = Field(default=False, description="Let those subjects replace a warehouse that has more.")
     studies: dict[str, Any] = Field(
         default={}, description="Laid over the settings file's studies for this run, as in baseline: {percentile: 0.9}."
     )
@@ -50,6 +52,8 @@ class Warehouse(dg.ConfigurableResource):
             rebuild=self.rebuild,
             studies=self.studies,
             accept=self.accept,
+            subjects=tuple(self.subjects),
+            replace=self.replace,
         )
 
     @contextmanager

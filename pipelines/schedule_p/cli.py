@@ -12,7 +12,7 @@ from contextlib import suppress
 import schedule_p
 from schedule_p.commands import capital, review
 from schedule_p.commands.arguments import add_config, add_format, add_output, user_path
-from schedule_p.errors import InputError, RunError, as_run_error
+from schedule_p.errors import InputError, Problem, RunError, as_run_error
 from schedule_p.terminal import progress
 
 
@@ -31,7 +31,7 @@ def main(argv: Sequence[str] | None = None) -> int:
                 # The command reports bad settings itself: for `run` they are a failure to record.
                 with suppress(InputError):
                     load_settings(args.config).resources.limit_threads()
-            status = int(importlib.import_module(f"schedule_p.commands.{args.command}").main(args))
+            status = _run_command(args)
             sys.stdout.flush()
             return status
     except RunError as error:
@@ -44,6 +44,18 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader, such as head, has what it wanted. Python would complain again as it closes the stream.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 0
+
+
+def _run_command(args: argparse.Namespace) -> int:
+    try:
+        return int(importlib.import_module(f"schedule_p.commands.{args.command}").main(args))
+    except Exception as error:
+        if type(error).__name__ == "CatalogException":
+            from schedule_p.warehouse.subjects import why_absent
+
+            if cause := why_absent(error):
+                raise InputError(Problem(str(getattr(args, "output", "")), cause)) from None
+        raise
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -72,6 +84,14 @@ def _parser() -> argparse.ArgumentParser:
     add_config(run)
     run.add_argument("--rebuild", action="store_true", help="read every file again, even if nothing has changed")
     run.add_argument("--accept", action="store_true", help="publish the run that [checks] held back")
+    run.add_argument(
+        "--subjects",
+        type=lambda names: tuple(name.strip().lower() for name in names.split(",")),
+        default=(),
+        metavar="NAME,...",
+        help="publish only these subjects, such as calibration, and what they need (default: all)",
+    )
+    run.add_argument("--replace", action="store_true", help="let --subjects replace a warehouse that has more")
 
     status = command("status", "say how the last run went, and exit with 1 if the warehouse needs attention")
     status.add_argument("--max-age", type=float, metavar="HOURS", help="the oldest that the last success may be")

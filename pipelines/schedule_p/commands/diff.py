@@ -12,6 +12,7 @@ from schedule_p.terminal import printable, text_table
 from schedule_p.warehouse.changes import cell_changes, changed_settings, has_points, moved, point_changes
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import Record, last_run, record_folder, recorded_ids, recorded_run
+from schedule_p.warehouse.subjects import absent_tables
 
 MOST_FILES_SHOWN = 40
 
@@ -43,6 +44,11 @@ def main(args: argparse.Namespace) -> int:
         "Reserve points": _points(output, before, after, "reserve"),
         "Industry triangles": _cells(output, before, after),
     }
+    if before.subjects or after.subjects:
+        absent = absent_tables(before.subjects) | absent_tables(after.subjects)
+        for title, table in {"Tails": "benchmark_tails", "Industry triangles": "industry_triangles"}.items():
+            if table in absent:
+                sections[title] = iter(["Not compared, as --subjects left them out of one of these runs."])
     print(f"From run {before.run_id} ({before.finished_at}) to run {after.run_id} ({after.finished_at})")
     for title, lines in sections.items():
         text = printable("\n".join(lines))

@@ -18,7 +18,16 @@ from schedule_p.warehouse.run import open_run
 
 
 def main(args: argparse.Namespace) -> int:
-    request = Request(tuple(args.input), args.public, args.output, args.config, args.rebuild, accept=args.accept)
+    request = Request(
+        tuple(args.input),
+        args.public,
+        args.output,
+        args.config,
+        args.rebuild,
+        accept=args.accept,
+        subjects=args.subjects,
+        replace=args.replace,
+    )
     build(request, os.environ.get("DAGSTER_HOME"), by="command")
     print(summary(OutputFolder(args.output)))
     return 0

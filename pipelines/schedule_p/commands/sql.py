@@ -47,6 +47,11 @@ def main(args: argparse.Namespace) -> int:
             {"table": _table, "csv": _csv, "json": _json}[args.format](names, _rows(db))
         except duckdb.OutOfMemoryException:
             raise
+        except duckdb.CatalogException as error:
+            from schedule_p.warehouse.subjects import why_absent
+
+            cause = why_absent(error)
+            raise InputError(Problem(str(args.output), cause) if cause else Problem("query", str(error))) from None
         except duckdb.Error as error:
             raise InputError(Problem("query", str(error))) from None
     return 0

@@ -13,6 +13,7 @@ from schedule_p.terminal import printable, text_table
 from schedule_p.warehouse.coverage import Coverage, read_coverage
 from schedule_p.warehouse.folder import DATABASE, PARQUET, REPORT, WORKBOOK, OutputFolder
 from schedule_p.warehouse.history import Record, read_record
+from schedule_p.warehouse.subjects import absence_notice, absent_tables
 
 _WIDTH = 120
 _BASES = {"loss_lae": "loss and all adjustment expense", "loss_dcc": "loss and defense expense"}
@@ -52,15 +53,19 @@ def summary(output: OutputFolder) -> str:
     """Read from the Parquet files, which no client can lock."""
     record = read_record(output.manifest)
     with duckdb.connect() as db:
-        for table in _TABLES:
+        absent = absent_tables(record.subjects) if record.subjects else set()
+        for table in set(_TABLES) - absent:
             db.execute(f"create view {table} as from {read_parquet([output.root / PARQUET / f'{table}.parquet'])}")
         coverage = read_coverage(db)
         notice = textwrap.fill(printable(coverage.notice), _WIDTH, break_on_hyphens=False)
-        sections = [notice, *_factors(db, record, coverage), _tails(db, record), _findings(db), _files(output, record)]
+        tails = "" if "benchmark_tails" in absent else _tails(db, record)
+        sections = [notice, *_factors(db, record, coverage, absent), tails, _findings(db), _files(output, record)]
+    if absent:
+        sections.append(textwrap.fill(absence_notice(record.subjects), _WIDTH))
     return "\n\n".join(filter(None, sections))
 
 
-def _factors(db: duckdb.DuckDBPyConnection, record: Record, coverage: Coverage) -> Iterator[str]:
+def _factors(db: duckdb.DuckDBPyConnection, record: Record, coverage: Coverage, absent: set[str]) -> Iterator[str]:
     studies = db.execute("select study, percentile, as_of_year, loss_basis from studies").fetchall()
     interval, has_results = record.settings["interval"], False
     headers = ["lob", "", "points", "factor", "", f"{100 * interval['level']:g}% interval"]
@@ -83,7 +88,11 @@ def _factors(db: duckdb.DuckDBPyConnection, record: Record, coverage: Coverage) 
             yield f"Premium {title}: none, because no statement up to {as_of_year} has Part 1 premium for a line."
         if reserve := table(_RESERVE, study, ["NAIC 2025"]):
             yield "\n".join([f"Reserve {title}: percentile {100 * percentile:g} of runoff over reserves", *reserve])
-        if coverage.is_industry() and (changes := db.execute(_IMPACT, [study]).fetchall()):
+        if (
+            coverage.is_industry()
+            and "charge_impact" not in absent
+            and (changes := db.execute(_IMPACT, [study]).fetchall())
+        ):
             moves = " and ".join(f"{risk} risk by {change:+.0%}" for risk, change in changes)
             yield f"In place of the NAIC's, these factors would move companies' {moves}."
         has_results |= bool(premium or reserve)

@@ -1,10 +1,11 @@
 """What the report and the workbook hold, in order."""
 
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 
 from schedule_p.layout.formats import Format
-from schedule_p.layout.model import Document, Exhibit, KeyFigure, Section
+from schedule_p.layout.model import Document, Exhibit, KeyFigure, Notes, Section
 from schedule_p.report import basis, findings, headlines, wording
 from schedule_p.report.calibration import calibration_exhibits
 from schedule_p.report.capital import capital_exhibits
@@ -15,6 +16,7 @@ from schedule_p.report.reserve_estimates import indications, reserve_backtest
 from schedule_p.report.reserves import reserve_exhibits
 from schedule_p.report.sensitivity import sensitivity_exhibits
 from schedule_p.report.tail_exhibits import ALL_LINES, tail_backtest, tail_exhibits
+from schedule_p.warehouse.subjects import absence_notice
 
 _BY_LINE, _OVERALL = "By line", "Overall"
 _INTRO = (
@@ -43,7 +45,7 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
         Section(
             "Summary",
             [*opening, limits(data), findings.findings_by_check(data), findings.findings_listed(data)],
-            intro=wording.sentences(data.coverage.notice, _INTRO),
+            intro=wording.sentences(data.coverage.notice, absence_notice(data.subjects), _INTRO),
         ),
         *(_lob_section(data, lob) for lob in data.lobs),
         *(
@@ -63,13 +65,21 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
     ]
     return Document(
         "Schedule P underwriting risk and tail benchmarks",
-        sections,
+        _without_absent_tables(sections, data),
         facts=_facts(data),
         footer=f"Run {run['run_id']} of schedule-p {run['version']}, {run['finished_at']:%Y-%m-%d %H:%M} UTC. Amounts "
         "are in thousands of dollars, net of reinsurance. Each exhibit names the published table that it comes from. "
         + basis.CAS_CREDIT
         * data.has_cas_data,
     )
+
+
+def _without_absent_tables(sections: list[Section], data: Published) -> list[Section]:
+    def is_kept(block: Exhibit | Notes) -> bool:
+        return isinstance(block, Notes) or bool(block.rows) or not data.lacks_a_table_of(block.source)
+
+    kept = (replace(section, blocks=list(filter(is_kept, section.blocks))) for section in sections)
+    return [section for section in kept if section.blocks]
 
 
 def _facts(data: Published) -> list[tuple[str, str]]:
@@ -109,7 +119,9 @@ def _lob_section(data: Published, lob: str) -> Section:
     else:
         state = f"There is no factor: {factor.get('reason', headlines.NOT_IN_STUDY)}"
     triangles = "There are no triangles or tails, which need Parts 2 to 4 of the statements"
-    if lines:
+    if data.lacks_a_table_of("industry_triangles"):
+        triangles = ""
+    elif lines:
         parts = wording.listed(f"{line} ({data.row('schedule_lines', line=line)['line_name']})" for line in lines)
         triangles = f"Triangles and tails are for Schedule P {'lines' if lines[1:] else 'line'} {parts}" * (
             lines != [lob]

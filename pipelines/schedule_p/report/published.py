@@ -1,6 +1,7 @@
 """What the report reads from a published database: one query a table, for all lines at once."""
 
 import json
+import re
 from collections import defaultdict
 from functools import cached_property
 from pathlib import Path
@@ -11,6 +12,7 @@ from schedule_p.layout.model import Row
 from schedule_p.settings.public import RELABELLED
 from schedule_p.warehouse.connection import open_read_only
 from schedule_p.warehouse.coverage import read_coverage
+from schedule_p.warehouse.subjects import absent_tables
 
 FINDINGS_LISTED = 100
 
@@ -118,12 +120,21 @@ class Published:
             # The tables read are small, and a second thread costs more than it saves.
             db.execute("set threads = 1")
             self.coverage = read_coverage(db)
+            self.subjects = db.sql(_QUERIES["runs"]).to_arrow_table().to_pylist()[0].get("subjects")
+            self._absent = absent_tables(self.subjects) if self.subjects else set()
             for name, query in _QUERIES.items():
+                if self.lacks_a_table_of(query):
+                    self._rows[name] = []
+                    continue
                 columns = [column[0] for column in db.execute(query).description]
                 self._rows[name] = rows = [dict(zip(columns, row, strict=True)) for row in db.fetchall()]
                 # With no points at all there is no factor to warn about.
                 for row in rows if "few_points" in columns else ():
                     row["few_points"] = row["few_points"] and row["prf"] is not None
+
+    def lacks_a_table_of(self, text: str) -> bool:
+        """Whether a query, or an exhibit's source, names a table that `run --subjects` left out."""
+        return not self._absent.isdisjoint(re.findall(r"\w+", text))
 
     def rows(self, name: str, **where: Any) -> list[Row]:
         index = name, *where

@@ -25,14 +25,15 @@ def all_published() -> list[Table]:
 def write_database(db: duckdb.DuckDBPyConnection, built: Mapping[str, Built], folder: Path) -> None:
     """The history tables must already stand in `db`, and the folder's database must hold the filed rows."""
     (folder / PARQUET).mkdir()
-    files = {table.name: folder / PARQUET / f"{table.name}.parquet" for table in all_published()}
+    tables = [table for table in all_published() if table.name in built or table in HISTORY_TABLES]
+    files = {table.name: folder / PARQUET / f"{table.name}.parquet" for table in tables}
     for table in HISTORY_TABLES:
         db.execute(f"copy (from {table.name} order by {', '.join(table.grain)}) to {literal(files[table.name])}")
     for name, each in built.items():
         # A copy and not a hard link: an edit to a published file must not reach the cache.
         shutil.copyfile(each.whole_file, files[name])
     with db.cursor() as writer, attach_for_writing(writer, folder / DATABASE):
-        for table in all_published():
+        for table in tables:
             if table.name not in FILED_ROWS:
                 writer.execute(f"create table {table.name} as from {read_parquet([files[table.name]])}")
             _describe(writer, table)

@@ -4,13 +4,12 @@ import shutil
 from collections.abc import Callable
 from pathlib import Path
 
-from schedule_p.engine.catalog import with_inputs
 from schedule_p.engine.disk import atomic_write, remove
 from schedule_p.engine.ledger import require_no_faults
 from schedule_p.engine.table import FILED
 from schedule_p.engine.versions import digest
 from schedule_p.errors import RunError
-from schedule_p.tables.catalog import catalog, published_tables
+from schedule_p.tables.catalog import catalog
 from schedule_p.warehouse import publication
 from schedule_p.warehouse.database import write_database
 from schedule_p.warehouse.filed_rows import filed_rows_database, filed_rows_entry
@@ -19,6 +18,7 @@ from schedule_p.warehouse.gate import pass_gate
 from schedule_p.warehouse.history_tables import RECORDED_TABLES, expose_history, write_record
 from schedule_p.warehouse.run import Run
 from schedule_p.warehouse.soundness import faults_in
+from schedule_p.warehouse.subjects import tables_for
 
 _ASSETS = {DATABASE: "database", REPORT: "report", WORKBOOK: "workbook"}
 _MOST_NAMES_SHOWN = 5
@@ -29,9 +29,9 @@ class Draft:
 
     def __init__(self, run: Run) -> None:
         self._run = run
-        self._tables = with_inputs(catalog(), [table.name for table in published_tables()], lambda _: True)
+        self._tables = tables_for(run.plan.subjects)
         self._require_current()
-        self._built = {table.name: run.ledger.sound(table.name) for table in published_tables()}
+        self._built = {table.name: run.ledger.sound(table.name) for table in self._tables if table.published}
         self.version = digest(run.plan.fingerprint, {name: built.rows.version for name, built in self._built.items()})
         self._folder = run.output.drafts / f"{run.before.next_run_id}-{self.version}"
 
@@ -43,7 +43,8 @@ class Draft:
     def write_database(self) -> None:
         run = self._run
         remove(run.output.drafts)
-        with atomic_write(self._folder, run.output.scratch) as folder, run.connect(*RECORDED_TABLES) as db:
+        recorded = [name for name in RECORDED_TABLES if name in self._built]
+        with atomic_write(self._folder, run.output.scratch) as folder, run.connect(*recorded) as db:
             folder.mkdir()
             record = write_record(run.before.next_run_id, run.plan, db, folder / publication.RECORD)
             expose_history(db, run.output, record)

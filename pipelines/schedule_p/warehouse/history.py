@@ -33,6 +33,8 @@ class Record:
     tails: Rows
     # None in a record that was written before reserve risk was calibrated.
     reserve_factors: Rows | None = None
+    # None unless the run built only some.
+    subjects: list[str] | None = None
 
     def write(self, path: Path) -> None:
         path.write_text(json.dumps(asdict(self), indent=1), encoding="utf-8")

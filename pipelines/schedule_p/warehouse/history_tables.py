@@ -36,7 +36,7 @@ HISTORY_TABLES = (
 )
 _COLUMNS = {
     "runs": "finished_at timestamp, version varchar, format_version integer, settings varchar, libraries varchar, "
-    "code_digest varchar",
+    "code_digest varchar, subjects varchar[]",
     "run_sources": "path varchar, sha256 varchar, layout varchar, row_count bigint, amended boolean, is_public boolean",
     "run_factors": "study varchar, lob varchar, loss_basis varchar, points bigint, prf double, risk_charge double, "
     "prf_low double, prf_high double, expense_load double",
@@ -58,7 +58,8 @@ RECORDED_TABLES = ("source_files", "premium_risk_factors", "reserve_risk_factors
 
 
 def write_record(run_id: int, plan: Plan, db: duckdb.DuckDBPyConnection, folder: Path) -> Record:
-    """Write what the history keeps of this run. The connection must see RECORDED_TABLES."""
+    """Write what the history keeps of this run. The connection sees those of RECORDED_TABLES that the run built."""
+    built = {name for (name,) in db.execute("show tables").fetchall()}
 
     def rows(table: str, source: str) -> Rows:
         query = f"select {', '.join(_shape(table))} from {source} order by all"
@@ -75,13 +76,15 @@ def write_record(run_id: int, plan: Plan, db: duckdb.DuckDBPyConnection, folder:
         settings=plan.recorded_settings,
         sources=rows("run_sources", "source_files"),
         factors=rows("run_factors", "premium_risk_factors"),
-        tails=rows("run_tails", _HEADLINE_TAILS),
+        tails=rows("run_tails", _HEADLINE_TAILS) if "benchmark_tails" in built else [],
         reserve_factors=rows("run_reserve_factors", "reserve_risk_factors"),
+        subjects=plan.subjects,
     )
     folder.mkdir()
     record.write(folder / MANIFEST)
     for name, query in _EVIDENCE.items():
-        db.execute(f"copy ({query}) to {literal(folder / f'{name}.parquet')} (compression zstd)")
+        if name in built:
+            db.execute(f"copy ({query}) to {literal(folder / f'{name}.parquet')} (compression zstd)")
     return record
 
 

@@ -27,6 +27,9 @@ class Request:
     studies: Mapping[str, Any] = field(default_factory=dict)
     # Publish what the last run was held back for.
     accept: bool = False
+    # Build only these subjects. With `replace`, do so even if the warehouse now has others.
+    subjects: tuple[str, ...] = ()
+    replace: bool = False
 
     @property
     def folders(self) -> tuple[Path, ...]:
@@ -41,6 +44,8 @@ class Plan:
     sources: list[Source]
     ignored: list[tuple[str, str]]
     settings: Settings
+    # None stands for all.
+    subjects: list[str] | None = None
 
     @cached_property
     def recorded_settings(self) -> dict[str, Any]:
@@ -54,7 +59,8 @@ class Plan:
 
     @cached_property
     def fingerprint(self) -> str:
-        return digest(self.filings_recipe, [settings_version(self.settings, name) for name in self.recorded_settings])
+        settings = [settings_version(self.settings, name) for name in self.recorded_settings]
+        return digest(self.filings_recipe, settings, self.subjects)
 
 
 def make_plan(request: Request, settings: Settings, replaces_own_files: bool) -> Plan:

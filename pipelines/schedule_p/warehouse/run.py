@@ -6,6 +6,7 @@ No step builds what is upstream of it: it takes its inputs from the ledger of wh
 import difflib
 from collections.abc import Collection, Generator, Iterator
 from contextlib import ExitStack, closing, contextmanager
+from dataclasses import replace
 from functools import cached_property, partial
 
 import duckdb
@@ -30,6 +31,7 @@ from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.lock import hold_warehouse
 from schedule_p.warehouse.plan import Plan, Request, make_plan, require_public_may_replace
 from schedule_p.warehouse.state import PublishedState, published_state
+from schedule_p.warehouse.subjects import chosen_subjects, subjects_lost
 
 # The runs that this process has open, by token.
 _open_runs: dict[str, "Run"] = {}
@@ -49,7 +51,17 @@ class Run:
 
     @cached_property
     def plan(self) -> Plan:
-        return make_plan(self.request, self.settings, self.before.has_own_files)
+        plan = make_plan(self.request, self.settings, self.before.has_own_files)
+        if not self.request.subjects:
+            return plan
+        subjects, last = chosen_subjects(self.request.subjects), self.before.last_run
+        if last and not self.request.replace and (lost := subjects_lost(last.subjects, subjects)):
+            cause = (
+                f"has tables of {', '.join(lost)}, which these subjects leave out. "
+                "Add --replace to drop them, or give --output another folder"
+            )
+            raise InputError(Problem(str(self.request.output), cause))
+        return replace(plan, subjects=subjects)
 
     @property
     def is_unchanged(self) -> bool:
