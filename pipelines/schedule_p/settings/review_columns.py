@@ -13,17 +13,22 @@ LOSS_RATIOS = ("paid_loss_ratio", "reported_loss_ratio", "incurred_loss_ratio")
 AMOUNTS = (*MEASURES, "bulk_ibnr", "premium", *COUNTS, *LOSS_RATIOS)
 AGES = ("age_months", "age_quarters", "age_years", "valuation_date")
 KEYS = ("accident_year", *AGES, "segment", "line", "measure", "amount")
+# Of a listing of claims only.
+LISTING = (
+    *("claim_id", "loss_date", "report_date", "transaction_date", "transaction_type", "status", "recoveries"),
+    *("birth_date", "sex", "annual_payment", "risk_in_force"),
+)
 FORMS = ("incremental", "cumulative")
 
 
 def _meaning(written: str) -> str:
     meaning = folded(written)
     form, _, amount = meaning.partition(" ")
-    if meaning in (*AMOUNTS, *KEYS, IGNORE) or (form in FORMS and amount in AMOUNTS):
+    if meaning in (*AMOUNTS, *KEYS, *LISTING, IGNORE) or (form in FORMS and amount in AMOUNTS):
         return meaning
     raise ValueError(
-        f'should be one of {", ".join((*AMOUNTS, *KEYS, IGNORE))}, or an amount with its form, as "incremental paid"; '
-        f"not {written!r}"
+        f"should be one of {', '.join((*AMOUNTS, *KEYS, *LISTING, IGNORE))}, or an amount with its form, as "
+        f'"incremental paid"; not {written!r}'
     )
 
 

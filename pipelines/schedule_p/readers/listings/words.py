@@ -1,0 +1,78 @@
+"""What the headers and codes of a listing mean."""
+
+import re
+
+from schedule_p.readers.triangles.hints import Hints
+from schedule_p.settings.columns import IGNORE
+
+_NUMBER = "(no|nbr|nr|num|number|id|ref|reference|key|code|identifier)"
+_DATE = "(date|dt|year|period)"
+
+
+def _date_of(events: str, *also: str) -> str:
+    return "|".join([rf"(claim )?({events}) ?{_DATE}", rf"(date|dt) ?(of )?({events})", *also])
+
+
+# The first that fits is taken.
+_HEADERS = {
+    "claim_id": rf"(claim|clm|claim file|file|loan|case) ?{_NUMBER}|claim",
+    "occurrence_id": rf"(occurrence|event|incident) ?{_NUMBER}",
+    "claim_part": rf"(claimant|feature|sub ?claim|exposure) ?({_NUMBER}|seq)|(claim )?(suffix|feature)",
+    "birth_date": r".*\b(birth|birth ?date|birthday|dob|d o b|born)\b.*",
+    "loss_date": _date_of("loss|accident|acc|injury|occurrence|incident|event|delinquency|default", "do[lia]"),
+    "report_date": _date_of("report|reported|reporting|rpt|notice|notified|notification|received|open|opened"),
+    "valuation_date": _date_of(
+        "valuation|val|evaluation|eval|valued|snapshot|as ?of|as ?at|extract",
+        r"(valued |evaluated )?as ?(of|at)|e?valuation|valued|(month|quarter|year|period) end(ing)?( date)?",
+    ),
+    "transaction_date": _date_of("transaction|trans|tran|txn|trx|payment|paid|posting|posted|booking|check|entry"),
+    "date": "date",
+    "transaction_type": r"((transaction|trans|tran|txn|trx|entry|movement) ?)(type|kind|code)|type|kind|transaction",
+    "status": r"(claim |loan |current )?status( code)?|open closed",
+    "segment": r"segment|line|lob|line of business|coverage( type| code)?",
+    "sex": r"(claimant )?(sex|gender)",
+    "annual_payment": r"(annual|yearly) (payments?|benefits?|cost|medical)",
+    "risk_in_force": r"risk in force|rif",
+    IGNORE: rf".*\b({_NUMBER}|date|dt|count|flag|type|by|to(?! date)|ibnr|ultimate|prior|previous|name|lag|days)\b.*",
+    "recoveries": r"(?!.*\b(net|gross|reserves?|outstanding|reinsurance)\b).*\b(recover|subro|salvage).*",
+    "reported": r".*\b(incurred|reported)\b.*",
+    "case_reserves": r"(?!.*\b(recover|subro|salvage)).*\b(reserves?|outstanding|os|o s|case)\b.*",
+    "paid": r".*\b(paid|payments?)\b.*",
+    "amount": r"((transaction|trans|tran|txn|trx) )?(amount|amt|value)",
+}
+_PERSONAL = re.compile(
+    r"\b(claimant|injured|employee|patient|borrower|plaintiff|payee|worker|birth\w*|dob|d o b|born|ssn|surname)\b"
+    r"|\b(first|last|full|given|family) ?name\b|^name$"
+)
+_AS_SET = {"accident_year": "loss_date", "incurred": "reported", "line": "segment"}
+CHANGE = re.compile(r"\b(changes?|chg|movements?|incremental|delta|in period|this period|mtd|qtd)\b")
+BALANCE = re.compile(r"\b(to date|itd|cumulative|cum|balance|after|ending)\b")
+EXPENSE = re.compile(r"\b(alae|lae|expenses?|exp|legal|dcc|defense)\b")
+PART = re.compile(rf"{EXPENSE.pattern}|\b(loss(es)?|indemnity|ind|medical|med|other|rehab|bi|pd)\b")
+TYPES = {
+    "ignore": r"^(re ?)?(open|opened|close|closed|report|reported|status)( claim)?$",
+    "recoveries": r"^(?!.*reserve).*(recover|subro|salvage)",
+    "case_reserves": r"^(?!.*(recover|subro|salvage)).*(reserve|\bres\b|\brsv\b|\bcase\b|outstanding)",
+    "paid": r"pay|paid|\bpmt\b|check|indemnity|medical|expense",
+}
+OPEN = r"(?i)^(o|r|ro|op|open(ed)?|re-? ?open(ed)?|pending|active|delinquent)$"
+CLOSED = r"(?i)^(c|cl|f|(re-? ?)?closed?\b.*|cwp|cwop|cnp|final(ed)?|settled|denied|cured?|claim|paid)$"
+
+
+def plain(header: str) -> str:
+    """Lower-case words, so that ClaimNo, claim_no and Claim # are alike."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("#", " no ").lower()
+    return " ".join(re.findall(r"[a-z0-9]+", spaced))
+
+
+def is_personal(header: str) -> bool:
+    return bool(_PERSONAL.search(plain(header)))
+
+
+def meaning_of(header: str, hints: Hints) -> str | None:
+    """What the user says the header is, or else what its words say."""
+    if said := hints.meaning_of(header):
+        meaning = said.rpartition(" ")[2]
+        return _AS_SET.get(meaning, meaning)
+    words = plain(header).replace("to date", "itd")
+    return next((meaning for meaning, pattern in _HEADERS.items() if re.fullmatch(pattern, words)), None)
