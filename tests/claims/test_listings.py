@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose
 from schedule_p.errors import InputError
 from schedule_p.readers.files.containers import read_sheets
 from schedule_p.readers.files.grid import Log
-from schedule_p.readers.listings import files
+from schedule_p.readers.listings import files, sheets
 from schedule_p.readers.listings.example import invented_listing
 from schedule_p.readers.listings.guess import guess_listing
 from schedule_p.readers.triangles.hints import Hints
@@ -44,7 +44,7 @@ COUNTS = {
 def read(request, tmp_path, monkeypatch):
     """Both ways of reading a text file must give one answer."""
     if request.param == "plain":
-        monkeypatch.setattr(files, "PLAIN_FROM_BYTES", 0)
+        monkeypatch.setattr(sheets, "PLAIN_FROM_BYTES", 0)
 
     def read(content, name="run.csv", as_of=None, columns=None, **changed):
         path = tmp_path / name
@@ -145,12 +145,12 @@ def test_other_kinds_of_file(read):
 
 def test_a_sheet_or_a_file_for_each_valuation(read):
     workbook, archive = io.BytesIO(), io.BytesIO()
-    with xlsxwriter.Workbook(workbook) as sheets, zipfile.ZipFile(archive, "w") as members:
-        sheets.add_worksheet("About").write(0, 0, "Invented")
+    with xlsxwriter.Workbook(workbook) as book, zipfile.ZipFile(archive, "w") as members:
+        book.add_worksheet("About").write(0, 0, "Invented")
         for (date,), rows in snapshots().partition_by("Valuation Date", as_dict=True, include_key=False).items():
-            sheet = sheets.add_worksheet()
+            sheet = book.add_worksheet()
             sheet.write(0, 0, f"Loss run valued as of {date:%m/%d/%Y}")
-            rows.write_excel(sheets, sheet, position="A3")
+            rows.write_excel(book, sheet, position="A3")
             members.writestr(f"run_{date}.csv", rows.write_csv())
     assert_is_the_book(read(workbook.getvalue(), "runs.xlsx"))
     assert_is_the_book(read(archive.getvalue(), "runs.zip"))

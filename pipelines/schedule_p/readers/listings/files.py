@@ -24,7 +24,6 @@ from schedule_p.readers.listings.listing import AMOUNTS, DOUBT, Listing
 from schedule_p.readers.listings.rows import Rows
 from schedule_p.readers.listings.sheets import Table, plain_table, tables_in
 
-PLAIN_FROM_BYTES = 2**20
 _MOST_SEGMENTS = 100
 _SETTINGS = {"claim": "claim_id", "date": "valuation_date", "loss_date": "loss_date"} | {role: role for role in AMOUNTS}
 
@@ -99,7 +98,7 @@ def _histories(path: Path, listing: Listing, as_of: int | None, log: Log) -> tup
 
     # If the quick reading meets a problem, the careful one finds it again, with its right row.
     with suppress(InputError, OSError):
-        if path.stat().st_size >= PLAIN_FROM_BYTES and (table := plain_table(path, listing)):
+        if table := plain_table(path, listing):
             found = of([table], Log(log.file))
             log.notes += found.log.notes
             return found, []

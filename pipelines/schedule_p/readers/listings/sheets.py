@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
 from itertools import chain
@@ -22,7 +23,8 @@ from schedule_p.readers.listings.dates import date_in
 from schedule_p.readers.listings.listing import Listing
 from schedule_p.settings.columns import folded
 
-_TITLE_ROWS, _HEAD_BYTES = 20, 2**16
+PLAIN_FROM_BYTES = 2**22
+_TITLE_ROWS, _HEAD_BYTES = 20, 2**20
 _VALUED = re.compile(r"(?i)\b(as (of|at)|valu(ed|ation)|evaluat(ed|ion))\b(.*)")
 
 
@@ -109,13 +111,27 @@ def _table(first: Grid, grid: Grid, row: int, columns: dict[str, str], listing: 
     return Table(grid.where(pl.col("row") > row), columns, valuation)
 
 
-def plain_table(path: Path, listing: Listing) -> Table | None:
-    """A regular UTF-8 text file, read by Polars in one go. None for any other. Its row numbers may be out."""
+def head_of(path: Path) -> Grid | None:
+    """The first rows of a large text file, which are enough for a guess. None for any other file."""
+    with suppress(InputError, OSError):
+        if head := _head(path):
+            return next(read_delimited(io.BytesIO(head), None, Log(str(path))), None)
+    return None
+
+
+def _head(path: Path) -> bytes:
+    """Whole lines. Nothing for a small file, or for one that is not text."""
+    if path.stat().st_size < PLAIN_FROM_BYTES:
+        return b""
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    head = head[: head.rfind(b"\n") + 1]
+    return b"" if b"\0" in head else head[: head.rfind(b"\n") + 1]
+
+
+def plain_table(path: Path, listing: Listing) -> Table | None:
+    """A large, regular UTF-8 text file, read by Polars in one go. None for any other. Its row numbers may be out."""
+    head, first = _head(path), head_of(path)
     try:
-        first = next(read_delimited(io.BytesIO(head), None, Log("")), None)
         row, columns = _headers(first, listing) if first else (0, {})
         if not first or not listing.date or listing.sheets or len(columns) < len(listing.headers):
             return None
