@@ -7,16 +7,31 @@ import pytest
 from warehouses import SAMPLE, publish, query
 
 from schedule_p.cli import main
+from schedule_p.engine.disk import remove
+from schedule_p.warehouse import filed_rows
+from schedule_p.warehouse.plan import Request
+from schedule_p.warehouse.run import open_run
 
 
 @pytest.fixture(scope="module")
-def three_runs(tmp_path_factory):
-    """Run 2 adds a statement year. Run 3 changes a setting and amends one loss."""
+def two_runs(tmp_path_factory, sample_warehouse):
+    """Run 2 adds a statement year. Also gives the years that it wrote to the cached database."""
     folder = tmp_path_factory.mktemp("history")
     filings = shutil.copytree(SAMPLE, folder / "filings", ignore=shutil.ignore_patterns("2010-*"))
     publish(folder / "warehouse", filings)
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
-    publish(folder / "warehouse", filings)
+    with pytest.MonkeyPatch.context() as patch:
+        added, in_years = set(), filed_rows.in_years
+        patch.setattr(filed_rows, "in_years", lambda years: added.update(years) or in_years(years))
+        publish(folder / "warehouse", filings)
+    return folder, added
+
+
+@pytest.fixture(scope="module")
+def three_runs(two_runs):
+    """Run 3, in a copy of that warehouse, changes a setting and amends one loss."""
+    folder, filings = two_runs[0] / "copy", two_runs[0] / "filings"
+    shutil.copytree(two_runs[0] / "warehouse", folder / "warehouse", symlinks=True)
     [(code,)] = query(
         folder / "warehouse",
         """select min(entity) from data_points where lob = 'B' and accident_year = 2010
@@ -33,6 +48,15 @@ def three_runs(tmp_path_factory):
 def diff(capsys, warehouse, *runs):
     assert main(["diff", *runs, "--output", str(warehouse)]) == 0
     return re.sub(" +", " ", capsys.readouterr().out)
+
+
+def test_a_further_year_is_added_to_the_cached_database(two_runs, sample_warehouse):
+    folder, added = two_runs
+    assert added == {2010}
+    assert len(list(folder.glob("warehouse/.schedule-p/cache/filed_rows-*"))) == 1
+    for table in filed_rows.FILED_ROWS:
+        rows = f"select * exclude (source_file) from {table} order by all"
+        assert query(folder / "warehouse", rows) == query(sample_warehouse, rows)
 
 
 def test_each_run_keeps_its_inputs_settings_and_results(three_runs):
@@ -72,8 +96,22 @@ def test_diff_of_chosen_runs(three_runs, capsys):
     assert main(["diff", "9", "--output", str(warehouse)]) == 2
 
 
-@pytest.mark.parametrize("lost", ["history", ".schedule-p"])
-def test_the_runs_survive_the_loss_of_either_copy(warehouse, lost):
-    shutil.rmtree(warehouse / lost)
-    publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
+def test_a_study_rebuilds_no_triangle_and_the_runs_survive_the_loss_of_the_history(warehouse):
+    shutil.rmtree(warehouse / "history")
+    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
+    assert "premium_risk_factors" in rebuilt
+    assert not rebuilt & {"industry_triangles", "benchmark_tails", "filed_amounts"}
+    assert query(warehouse, "select distinct run_id from run_factors order by all") == [(1,), (2,)]
+
+
+def test_a_deleted_result_is_published_again_with_the_runs_of_the_history(warehouse):
+    assert publish(warehouse, SAMPLE) is None
+    (warehouse / "parquet" / "pools.parquet").unlink()
+    with open_run(Request((SAMPLE,), output=warehouse)) as run:
+        assert not run.is_unchanged
+    for path in (warehouse / ".schedule-p").iterdir():
+        if path.name != "cache":
+            remove(path)
+    assert publish(warehouse, SAMPLE) == set()
+    assert (warehouse / "parquet" / "pools.parquet").exists()
     assert query(warehouse, "select distinct run_id from run_factors order by all") == [(1,), (2,)]

@@ -9,17 +9,18 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from warehouses import DATA
 
 from schedule_p.cli import main
 from schedule_p.warehouse.public import public_tables
 
-BOOK = DATA / "review" / "gl-long.csv"
+BOOK = "book.csv"
+TRIANGLE = "accident_year,age_months,paid,reported\n2023,12,1200,1900\n2023,24,1800,2300\n2024,12,1300,2000\n"
 
 
 @pytest.fixture
 def saved(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
+    Path(BOOK).write_text(TRIANGLE)
 
     def run(*arguments):
         assert main([*map(str, arguments), "--format", "json"]) == 0
@@ -57,16 +58,16 @@ def test_an_edited_workbook_is_kept_and_an_untouched_one_replaced(saved):
     edited = first.read_bytes()
     for _ in range(2):
         result = saved("review", BOOK)
-        assert (Path(result["workbook"]).name, Path(result["page"]).name) == ("gl-long (2).xlsx", "gl-long (2).html")
+        assert (Path(result["workbook"]).name, Path(result["page"]).name) == ("book (2).xlsx", "book (2).html")
         assert f"Kept {first}" in result["said"]
     assert first.read_bytes() == edited
     assert len(list(first.parent.iterdir())) == 4
 
 
 def test_a_page_of_the_users_is_kept(saved):
-    Path("gl-long.html").write_text("mine")
-    assert saved("review", BOOK, "--save-to", ".")["page"] == "gl-long (2).html"
-    assert Path("gl-long.html").read_text() == "mine"
+    Path("book.html").write_text("mine")
+    assert saved("review", BOOK, "--save-to", ".")["page"] == "book (2).html"
+    assert Path("book.html").read_text() == "mine"
     assert not Path("warehouse").exists()
 
 
@@ -89,9 +90,8 @@ def test_the_public_benchmarks_need_no_cache_in_the_warehouse(tmp_path, read_onl
         assert tables.connect("source_files").execute("select layout from source_files").fetchall() == [("cas",)]
 
 
-@pytest.mark.parametrize("arguments", [["run", "--output"], ["review", str(BOOK), "--save-to"]], ids=["run", "review"])
-def test_an_address_is_no_folder(tmp_path, monkeypatch, capsys, arguments):
-    monkeypatch.chdir(tmp_path)
+@pytest.mark.parametrize("arguments", [["run", "--output"], ["review", BOOK, "--save-to"]], ids=["run", "review"])
+def test_an_address_is_no_folder(saved, capsys, arguments):
     assert main([*arguments, "s3://bucket/results"]) == 2
     assert "s3://bucket/results: is an address" in capsys.readouterr().err
-    assert list(tmp_path.iterdir()) == []
+    assert list(Path().iterdir()) == [Path(BOOK)]
