@@ -210,8 +210,7 @@ REFUSED = [
     (stacked().replace("2022,1100", "2202,1100"), "row 4, column Accident year: '2202' is not an accident year"),
     (long().replace("1650", "1,650"), "row 7: has more cells than the header"),
     (long() + "2022,24,1651,2100,3300\n", "row 12, column paid: paid for 2022 at 24 months is 1,651 here and 1,650"),
-    (long("accident_year,age,gross paid,net paid,premium"), "'gross paid' .* and 'net paid' .* both give paid"),
-    (long(A=1, B=2) + table(PREMIUM, "Year,Premium"), "row 22: this table of premium does not say which"),
+    (long("accident_year,age,paid loss,paid amount,premium"), "'paid loss' .* and 'paid amount' .* both give paid"),
     ("Dear reader,\nhello\n", "holds no triangles"),
 ]
 
@@ -229,7 +228,7 @@ NOTED = [
     (stacked("Paid loss & ALAE", "Paid ALAE"), "seems to include ALAE"),
     (stacked().replace("2021,1000", "Prior,5,6,7,8\n2021,1000"), "The Prior row is not an accident year"),
     (long() + "2022,24,1650,2100,3300\n", "count once: 2"),
-    (long(A=1, B=2, C=5, **{"Subtotal AB": 3}), "'Subtotal AB' is added to the other segments"),
+    (long(A=1, B=2, C=5, **{"Subtotal AB": 3}), "'Subtotal AB' repeats other segments, and is not added"),
     (long(Light=1).replace("Light,2024", "Lihgt,2024"), "'Lihgt' has one accident year"),
 ]
 

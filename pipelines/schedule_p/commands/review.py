@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=user_path,
         metavar="FILE",
-        help="triangles and premium, wide or long, in CSV or a workbook; or the code of a company in the warehouse",
+        help="triangles and premium, wide or long, in CSV, a workbook or a PDF; or a company's code",
     )
     book.add_argument("--company", metavar="CODE", help="review a company in the warehouse")
     parser.add_argument(
@@ -25,11 +25,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--as-of", type=int, metavar="YEAR", help="review as at this year-end (default: the latest)")
     parser.add_argument(
         "--measure",
-        choices=("paid", "reported", "incurred", "case_reserves", "alae"),
+        choices=("paid", "reported", "incurred", "incurred_with_ibnr", "case_reserves", "alae"),
         help="what the triangles hold, where the file does not say",
     )
     parser.add_argument("--incremental", action="store_true", help="the amounts are increments, not cumulative")
     parser.add_argument("--sheet", action="append", default=[], metavar="NAME", help="read this sheet; may be repeated")
+    parser.add_argument(
+        "--write-map", type=user_path, metavar="MAP", help="write how the file is read, as TOML to edit"
+    )
+    parser.add_argument("--map", type=user_path, metavar="MAP", help="read the file by this map, with no guessing")
     parser.add_argument("--previous", type=user_path, metavar="FILE", help="an earlier review's JSON, to compare with")
     add_format(parser)
     add_output(parser, "the warehouse with the benchmarks")
@@ -54,7 +58,7 @@ def result(args: argparse.Namespace) -> "Result":
     from schedule_p.review.request import Request, requested_review
     from schedule_p.settings.file import settings_path
 
-    hints = Hints(args.measure, args.incremental, tuple(args.sheet))
+    hints = Hints(args.measure, args.incremental, tuple(args.sheet), map=args.map, write_map=args.write_map)
     request = Request(args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous)
     review, name = requested_review(request)
     settings_file = path.name if (path := settings_path(args.config)) else None

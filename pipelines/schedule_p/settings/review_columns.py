@@ -7,7 +7,7 @@ from pydantic import AfterValidator
 
 from schedule_p.settings.columns import IGNORE, by_folded_label, folded
 
-MEASURES = ("paid", "reported", "incurred", "case_reserves", "alae")
+MEASURES = ("paid", "reported", "incurred", "incurred_with_ibnr", "case_reserves", "alae")
 COUNTS = ("reported_count", "closed_count", "closed_with_payment_count", "open_count")
 LOSS_RATIOS = ("paid_loss_ratio", "reported_loss_ratio", "incurred_loss_ratio")
 AMOUNTS = (*MEASURES, "bulk_ibnr", "premium", *COUNTS, *LOSS_RATIOS)

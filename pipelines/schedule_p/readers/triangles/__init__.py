@@ -1,1 +1,1 @@
-"""Turn grids into a user's own triangles, for a review."""
+"""The user's triangles: `pages` opens a file, `guess` makes a map of it, and `follow` reads it by that map."""

@@ -1,116 +1,126 @@
-"""What the words of a header, title or sheet name suggest. `meanings.py` tests each suggestion against the numbers."""
+"""What the words of a header, title or sheet name suggest. The words themselves are in vocabulary.toml."""
 
 import re
-from functools import lru_cache
+import tomllib
+import unicodedata
+from functools import cache, lru_cache
+from importlib.resources import files
 
-from schedule_p.readers.labels.labels import words
+from schedule_p.lines import SUMMARY
+from schedule_p.readers.labels.labels import BadLabel, parse_line, words
 
-# Matched against a header without its spaces and punctuation. Where two columns give the age, the first here is used.
-_ORIGINS = "acc(ident)?|loss|origin|occurrence|report|policy|pol|underwriting|uw|treaty|contract|fiscal|fund|injury"
-_KEYS = {
-    "accident_year": f"({_ORIGINS})(years?|yrs?|periods?|quarter|qtr|halfyear|month|date)(start(ing)?|end(ing|ed)?)?"
-    "|ay|py|uy|uwy|aq|origin|year|yr|years|periodstart|yearof(account|origin|loss|occurrence)|yoa|cohort",
-    "age": "(dev(elopment)?|eval(uation)?)?(age|lag|maturity|months?|period|quarters?)(in)?(months?|mos?|"
-    "years?|quarters?)?"
-    "(ofdevelopment)?|dev(elopment)?|delay|dy",
-    "year_end": "(dev(elopment)?|eval(uation)?|val(uation)?|cal(endar)?|asof|payment|transaction)"
-    "(year|yr|date|halfyear|quarter|qtr|period|month)|valuation|evaluation|asof|asat|yearend|cy|cal(endar)?",
-    "measure": "measure|metric|type|(data|loss|triangle)type|triangle|variable|item|basis",
-    "amount": "(cum(ulative)?|incr(emental)?|total|net|gross)?(amounts?|values?|loss(es)?|claims?(amounts?)?)"
-    "|cumulative|incremental",
-    "line": "line|lob|lineofbusiness",
-    "segment": "(reserv(e|ing)|business)?(segment|class)(name|ofbusiness)?|coverage|product|book|portfolio|state|region"
-    "|company(code)?|grcode",
-}
-_LOSS = {"loss", "losses", "indemnity"}
-_EXPENSE = {"alae", "dcc", "dcce", "lae", "expense", "expenses"}
-_NOT_AMOUNTS = re.compile(
-    r"\b(counts?|cnt|number|num|no of|nb|claimants|ratios?|rates?|factors?|ldfs?|cdfs?|ata|age to \w+|link|"
-    r"severit(y|ies)|frequenc(y|ies)|averages?|avg|per (claim|policy|exposure)|percent|percentages?|pct|ultimates?|ult|"
-    r"project(ed|ions?)|completed|forecasts?|future|fitted|residuals?|expected|adjusted|trended|on ?level|discounted|"
-    r"ceded|written|unearned|dir|ulae|salvage|subrogation|recoveries|exposures?|payroll|policies|latest|diagonal|tail|"
-    r"(paid|reported|incurred|net) to (paid|reported|incurred|premium|gross))\b"
-)
-_QUALIFIERS = re.compile(
-    r"\b(not?|net|gross|excluding|excl?|including|includes|incl?|with|without)( of)? "
-    r"(ceded|salvage|subrogation|recoveries|ulae|bulk|ibnr)( (and )?(subrogation|ibnr|reinsurance))?\b"
-)
-_MEASURES = {
-    "premium": r"premiums?|prem|n?ep|gep",
-    "paid": r"paid|payments?",
-    "reported": r"reported|rptd|case incurred|incurred case",
-    "incurred": r"incurred|incur",
-    "bulk_ibnr": r"bulk|ibnr",
-    "case_reserves": r"case|outstanding|os|oslr",
-}
-_WITH_IBNR = re.compile(r"\b(?<!not )(including|includes|incl?|with|gross of) (bulk|ibnr)\b")
-_WITHOUT_IBNR = re.compile(r"\b(not? including|no|net of|excluding|excl?|without) (bulk|ibnr)\b")
-_COUNTS = re.compile(r"\b(counts?|cnt|numbers?|num|no of|nb)\b")
+_VOCABULARY = tomllib.loads(files(__package__).joinpath("vocabulary.toml").read_text(encoding="utf-8"))
 # A comment's mark, a spreadsheet's error, "Exhibit #3" and "Policy number" do not speak of counts.
 _NUMBERS_NOTHING = re.compile(
-    r"(?i)^#+(?!\s*(of|claims?|paid|reported|rptd|notified|closed|settled|open|pending|cwo?p)\b(?!.*loss)|\s*$)"
+    r"(?i)#[a-z/0_]+[!?]|#n/a|^#+(?!\s*(of|claims?|paid|reported|rptd|notified|closed|settled|open|pending|cwo?p)\b(?!.*loss)|\s*$)"
     r"|(#|\bnumber\b)(?=:?\s*\d)|\b(policy|account|contract|treaty|exhibit|page|file|company) ?(#|number\b)(?! of)"
 )
-_INCREMENTAL = r"incr(ements?|emental)?|non ?cumulative"
-_UNNAMING = re.compile(
-    rf"(?i)\(.*?\)|(?<![^\W_])({'|'.join([*_MEASURES.values(), _INCREMENTAL, *_LOSS, *_EXPENSE])}|cum(ulative)?|"
-    r"earned|and|claims?|counts?|closed|reserves|triangles?|development|data|sheet ?\d+|csv|tsv|xlsx)(?![^\W_])"
-)
+_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+
+
+@cache
+def _pattern(name: str, table: str = "words") -> re.Pattern[str]:
+    return re.compile(rf"\b(?:{'|'.join(_VOCABULARY[table][name])})\b")
+
+
+def _first(table: str, text: str) -> str | None:
+    return next((name for name in _VOCABULARY[table] if _pattern(name, table).search(text)), None)
+
+
+@lru_cache(maxsize=4096)
+def _words(label: str) -> str:
+    label = "".join(each for each in unicodedata.normalize("NFKD", label) if not unicodedata.combining(each))
+    label = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", _NUMBERS_NOTHING.sub(" ", label))
+    return words(label.replace("%", " percent ").replace("#", " number "))
+
+
+@lru_cache(maxsize=4096)
+def _rewritten(label: str) -> str:
+    text = _words(label)
+    for phrase, replacement in _VOCABULARY["rewritten"].items():
+        text = " ".join(re.sub(rf"\b(?:{phrase})\b", replacement, text).split())
+    return text
+
+
+def says(name: str, label: str) -> bool:
+    """Whether the label has any of the words that the vocabulary lists under this name."""
+    return bool(_pattern(name).search(_words(label)))
+
+
+def says_only(label: str, *names: str) -> bool:
+    text = _words(label)
+    for name in names:
+        text = _pattern(name).sub("", text)
+    return not text.strip()
 
 
 @lru_cache(maxsize=4096)
 def key_of(header: str) -> str | None:
-    compact = words(header).replace(" ", "")
-    return next((key for key, pattern in _KEYS.items() if re.fullmatch(pattern, compact)), None)
+    """Which of the keys a column is. R's "origin/dev" and its like are read by their first half."""
+    for text in (header, re.split(r"[\\/(]", header)[0]):
+        compact = _words(text).replace(" ", "")
+        if key := next((key for key in _VOCABULARY["keys"] if _pattern(key, "keys").fullmatch(compact)), None):
+            return key
+    return None
 
 
-def _words(label: str) -> str:
-    """CumPaidLoss as three words."""
-    label = _NUMBERS_NOTHING.sub(" ", label)
-    return words(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", label).replace("%", " percent ").replace("#", " number "))
-
-
-def _spaced(label: str) -> str:
-    text = _QUALIFIERS.sub(" ", _words(label))
-    text = re.sub(r"\bl (?=(and )?(a?lae|dcce?)\b)", "loss ", text)
-    return re.sub(r"\b(long|short) tail\b", " ", text)
-
-
-def names_other_figures(label: str) -> bool:
-    """Counts, ratios and the like, which often lie beside the triangles."""
-    text = _spaced(label)
-    return bool(_NOT_AMOUNTS.search(text)) or (_is_expense(text) and measure_of(label) is None)
-
-
-def _is_expense(text: str) -> bool:
-    """Loss with its expense is loss."""
-    found = set(re.sub(r"\bloss adj(ustment)?\b", "", text).split())
-    return bool(found & _EXPENSE) and not found & (_LOSS | {"incl", "including", "excl", "excluding"})
+def origin_kind(header: str) -> str:
+    return _first("origin_kinds", _words(header)) or "accident"
 
 
 @lru_cache(maxsize=4096)
 def measure_of(label: str) -> str | None:
-    """The one amount that a label names, if any."""
+    """The one amount that a label names, if any. A plain "incurred" does not say whether it includes IBNR."""
     measure = _plain_measure(label)
-    if includes_ibnr(label):
-        return "incurred" if measure in ("reported", "incurred") else None
-    return "reported" if measure == "incurred" and _WITHOUT_IBNR.search(_words(label)) else measure
+    if says("with_ibnr", label):
+        return "incurred_with_ibnr" if measure in ("reported", "incurred") else None
+    if measure == "incurred" and says("without_ibnr", label):
+        return "reported"
+    return "incurred_with_ibnr" if measure == "incurred" and says("filed_incurred", label) else measure
 
 
-def includes_ibnr(label: str) -> bool:
-    return bool(_WITH_IBNR.search(_words(label)))
+def _plain_measure(label: str) -> str | None:
+    text = _rewritten(label)
+    if _pattern("other_figures").search(text):
+        return None
+    found = set()
+    for measure in _VOCABULARY["measures"]:
+        text, count = _pattern(measure, "measures").subn(" ", text)
+        if count:
+            found.add(measure)
+    if _is_expense(text):
+        return "alae" if found <= {"paid"} else None
+    if found in ({"paid", "case_reserves"}, {"reported", "incurred"}, {"incurred", "paid", "case_reserves"}):
+        return "reported" if found & {"reported", "incurred"} or re.search(r"\+|plus", label.lower()) else None
+    return found.pop() if len(found) == 1 else None
+
+
+def _is_expense(text: str) -> bool:
+    """Loss with its expense is loss."""
+    text = re.sub(r"\bloss adj(ustment)?\b", "", text)
+    is_loss = _pattern("loss").search(text) or re.search(r"\b(in|ex)cl(uding)?\b", text)
+    return bool(_pattern("expense").search(text)) and not is_loss
+
+
+def names_other_figures(label: str) -> bool:
+    """Counts, ratios and the like, which often lie beside the triangles."""
+    text = _rewritten(label)
+    return bool(_pattern("other_figures").search(text)) or (_is_expense(text) and measure_of(label) is None)
+
+
+def names_figures(label: str) -> bool:
+    return bool(measure_of(label)) or names_other_figures(label)
 
 
 def says_counts(label: str) -> bool:
     """It names counts, and no money beside them."""
-    text = _words(label)
-    return bool(_COUNTS.search(text)) and not {*_LOSS, "and", "amounts"} & set(text.split())
+    text = _rewritten(label)
+    return bool(_pattern("count").search(text)) and not says("loss", text) and not re.search(r"\b(and|amounts)\b", text)
 
 
 def says_money(label: str) -> bool:
     """As against "Reported" or "Reported claims", which may as well be counts."""
-    money = {*_LOSS, *_EXPENSE, "amount", "amounts", "dollars", "000", "000s", "case", "premium", "premiums", "cost"}
-    return bool(money & set(_words(label).split())) or bool(re.search(r"[$\u00a3\u20ac]", label))
+    return says("money", label) or bool(re.search(r"[$\u00a3\u20ac]", label))
 
 
 def says_claims(label: str) -> bool:
@@ -119,25 +129,15 @@ def says_claims(label: str) -> bool:
 
 def count_of(label: str) -> str | None:
     """The kind of count, if the label is one."""
-    text = _COUNTS.sub(" ", _words(label))
-    if (
-        _NOT_AMOUNTS.search(text)
-        or _is_expense(text)
-        or re.search(r"\b(without|un ?paid|no pay\w*|cwop|cnp|reopened)\b", text)
-    ):
+    text = _pattern("count").sub(" ", _rewritten(label))
+    if says("other_figures", text) or _is_expense(text) or says("unused_count", text):
         return None
-    kinds = {
-        "closed_with_payment_count": r"paid|with pay\w*|cwp",
-        "closed_count": r"closed|settled|finali[sz]ed",
-        "open_count": r"open|outstanding|pending",
-        "reported_count": r"reported|rptd|notified|incurred",
-    }
-    return next((kind for kind, pattern in kinds.items() if re.search(rf"\b({pattern})\b", text)), None)
+    return _first("counts", text)
 
 
 def loss_ratio_of(label: str) -> str | None:
     """The measure in "Reported loss ratios"."""
-    rest, found = re.subn(r"\b(loss|claims?) ratios?\b|\bpercent of (earned )?premiums?\b", "loss", _words(label))
+    rest, found = _pattern("loss_ratio").subn("loss", _words(label))
     return measure if found and (measure := measure_of(rest)) in ("paid", "reported", "incurred") else None
 
 
@@ -147,65 +147,70 @@ def beside_age(header: str) -> tuple[str, str]:
     return (match[1], match[2]) if match and measure_of(match[1]) else ("", header)
 
 
-def origin_kind(header: str) -> str:
-    kinds = {
-        "policy": "policy|pol|py",
-        "underwriting": "underwriting|uw|uwy?|uy|yoa|account",
-        "treaty": "treaty|contract",
-    }
-    kinds |= {"report": "report", "fiscal": "fiscal|fund|fy"}
-    return next((kind for kind, pattern in kinds.items() if re.search(rf"\b({pattern})\b", _words(header))), "accident")
-
-
-def _plain_measure(label: str) -> str | None:
-    text = _spaced(label)
-    if _NOT_AMOUNTS.search(text):
-        return None
-    found = set()
-    for measure, pattern in _MEASURES.items():
-        rest, count = re.subn(rf"\b({pattern})\b", " ", text)
-        if count:
-            found.add(measure)
-            text = rest
-    if _is_expense(text):
-        return "alae" if found <= {"paid"} else None
-    if found in ({"paid", "case_reserves"}, {"reported", "incurred"}, {"incurred", "paid", "case_reserves"}):
-        return "reported" if len(found & {"reported", "incurred"}) or re.search(r"\+|plus", label.lower()) else None
-    return found.pop() if len(found) == 1 else None
-
-
 def includes_expense(label: str) -> bool:
     """Of a label that names losses."""
-    found = set(_spaced(label).split())
-    return bool(found & _EXPENSE) and not found & {"excl", "excluding", "net", "without"}
+    text = _rewritten(label).replace("net of reinsurance", "")
+    return says("expense", text) and not re.search(r"\b(excl|excluding|net of|without)\b", text)
 
 
 def reinsurance_basis(label: str) -> str | None:
-    found = {"gross", "direct", "net"} & set(re.sub(r"\b(net|gross) of\b", "", _spaced(label)).split())
+    found = {"gross", "direct", "net"} & set(re.sub(r"\b(net|gross) of\b", "", _rewritten(label)).split())
     return None if len(found) != 1 else "net" if "net" in found else "gross"
+
+
+def basis_of(label: str) -> str | None:
+    """Incremental or cumulative."""
+    return next((basis for basis in ("incremental", "cumulative") if says(basis, _rewritten(label))), None)
 
 
 def other_valuation(title: str) -> str | None:
     """The date in "as of 6/30/2024" or "at June 30, 2024", unless it is a year-end."""
-    month = "jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec"
-    date = rf"\d+[-/.]\d+[-/.]\d+|(\d+ )?({month})[a-z]*\.?,? (\d+,? )?\d{{4}}"
+    date = rf"\d+[-/.]\d+[-/.]\d+|(\d+ )?{_MONTH}\.?,? (\d+,? )?\d{{4}}"
     match = re.search(rf"(?i)\b(?:as of|at|valued|evaluated|valuation(?: date)?|through):? ({date})", title)
     return match[1] if match and not re.search(r"(?i)12[-/.]31|31[-/.]12|dec", match[1]) else None
 
 
-def is_incremental(label: str) -> bool:
-    return bool(re.search(rf"\b({_INCREMENTAL})\b", _spaced(label)))
-
-
-def is_cumulative(label: str) -> bool:
-    return bool(re.search(r"\bcum(ul|ulative|ulated)?\b", _spaced(label))) and not is_incremental(label)
+@lru_cache(maxsize=4096)
+def undated(label: str) -> str:
+    """The words of a label that stay the same from one quarter to the next."""
+    dates = rf"\d+[-/.]\d+[-/.]\d+|(\d\d? )?\b{_MONTH}\b\.?(,? \d\d?\b)?|(?<![a-z])([qh][1-4]|[1-4][qh])( ?\d\d\b)?"
+    return words(re.sub(rf"(?i){dates}|(?<!\d)(19|20)\d\d(\d\d){{0,2}}(?!\d)", " ", label))
 
 
 def name_in(title: str) -> str:
     """The Heavy of "Heavy paid losses ($000)"."""
-    return " ".join(_UNNAMING.sub(" ", title).replace("_", " ").split()).strip(" -:,.&\u2013\u2014")
+    patterns = [*_VOCABULARY["words"]["not_a_name"], *(p for each in _VOCABULARY["measures"].values() for p in each)]
+    rest = re.sub(rf"(?i)\(.*?\)|(?<![^\W_])({'|'.join(patterns)})(?![^\W_])", " ", title)
+    return " ".join(rest.replace("_", " ").split()).strip(" -:,.&\u2013\u2014")
 
 
 def declared_segment(title: str) -> str | None:
-    match = re.fullmatch(r"(?i)(?:segment|class)\s*:\s*(.+)", title)
+    match = re.fullmatch(r"(?i)(?:segment|class|line|line of business|lob)\s*:\s*(.+)", title)
     return match[1] if match else None
+
+
+def part_of(title: str) -> tuple[str | None, str | None] | None:
+    """The measure and the line in a title of Schedule P, such as "Schedule P - Part 3B". None for any other title."""
+    match = re.search(r"(?:^(?=part \d[a-u]?$)|\bschedule p )(part (\d)([a-u]\b)?.*)", words(title))
+    if not match:
+        return None
+    return _VOCABULARY["parts"].get(match[2]), SUMMARY if "summary" in match[1] else line_of(match[1])
+
+
+def line_of(label: str) -> str | None:
+    try:
+        return parse_line(label)
+    except BadLabel:
+        return None
+
+
+def is_whole(name: str) -> bool:
+    """Such as "Total" or "All business combined", and not "Total motor"."""
+    return says("whole", name) and says_only(name, "whole", "beside_whole")
+
+
+def ten_k_title(line: str) -> str:
+    """A line over a 10-K's table, without the headings of the columns on the right that pasting ran into it."""
+    if says_only(line, "beside_ten_k"):
+        return ""
+    return re.sub(r"(?i)\b(through|for the years?|as of|december)\b.*|(?<=reinsurance).*", "", line).strip() or ""

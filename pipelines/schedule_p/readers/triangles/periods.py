@@ -1,14 +1,15 @@
 """Origins, ages and valuation dates, as people write them. Time is counted in months from January of year 0."""
 
+import datetime
 import math
 import re
 from collections.abc import Collection, Iterable, Mapping
 from functools import lru_cache
 from itertools import pairwise
-from statistics import median_low
 from typing import NamedTuple
 
 from schedule_p.readers.labels.labels import BadLabel, parse_year, words
+from schedule_p.readers.triangles.labels import beside_age
 
 LARGEST_AGE_MONTHS = 960
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
@@ -27,7 +28,10 @@ _DATES = [
     rf"(?P<part>[1-4])(?P<kind>[qh])[- ]?{_ANY_YEAR}",
 ]
 _SPAN = re.compile(r"((?:19|20|21)\d\d) ?[-/] ?((?:19|20|21)?\d\d)")
-_UNITS = {"age_months": 1, "age_quarters": 3, "age_years": 12}
+_INTERVAL = re.compile(r"(?i)(\d{1,3}) ?(?:-|\u2013|to) ?(\d{1,3})(?: ?(?:m|mos?|mths?|months?)\.?)?")
+_FOOTNOTE = re.compile(r"\*+$|(?<=\d{4}) ?(\((\d|[a-z]|unaudited)\)|unaudited)$")
+_EXCEL_DAY_0 = datetime.date(1899, 12, 30)
+AGE_UNITS = {"months": 1, "quarters": 3, "half_years": 6, "years": 12}
 
 
 class Date(NamedTuple):
@@ -38,21 +42,14 @@ class Date(NamedTuple):
     length: int | None = None
 
 
-# An origin's first month, and an age or valuation date as it is written.
-Place = tuple[int, int | Date]
-
-
-class Origins(NamedTuple):
-    """The first month of each label's period. Periods that are not `dated` were numbered 1, 2, 3."""
-
-    starts: dict[str, int]
-    length: int
-    dated: bool = True
-
-
 @lru_cache(maxsize=16384)
 def date_of(label: str) -> Date | None:
-    text = re.sub(r"^(?:ay|py|uy|uwy|fy|cy|x|as (?:of|at)|at)[ _]?(?=\d)|\*+$", "", label.strip().lower())
+    text = _FOOTNOTE.sub("", label.strip().lower())
+    text = re.sub(r"^(?:ay|py|uy|uwy|fy|cy|x|as (?:of|at)|at)[ _]?(?=\d)", "", text)
+    # XBRL names a year as AccidentYear2016Member.
+    text = re.sub(r"^\D*accident ?year ?(\d{4}) ?(\[?member\]?)?$", r"\1", text)
+    if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
+        return _day_number(int(float(text)))
     # Of a period written as its two ends, the start.
     text = re.sub(r"^(\d+[-/.]\d+[-/.]\d+) ?(?:-|to|\u2013) ?\d+[-/.]\d+[-/.]\d+$", r"\1", text)
     if match := next(filter(None, (re.fullmatch(pattern, text) for pattern in _DATES)), None):
@@ -61,6 +58,12 @@ def date_of(label: str) -> Date | None:
         return Date(12 * parse_year(re.sub(r"^\d{1,2}\.\s+|[ .:]+$", "", text)), length=12)
     except BadLabel:
         return None
+
+
+def _day_number(days: int) -> Date | None:
+    """A date that has lost its format in a spreadsheet. Only a month's first or last day is taken for one."""
+    day = _EXCEL_DAY_0 + datetime.timedelta(days)
+    return Date(12 * day.year + day.month - 1, day.day) if 1 in (day.day, (day + datetime.timedelta(1)).day) else None
 
 
 def _date(parts: Mapping[str, str | None]) -> Date | None:
@@ -86,6 +89,7 @@ def _span_start(label: str) -> int | None:
     return int(match[1]) if match and int(match[2]) % 100 == (int(match[1]) + 1) % 100 else None
 
 
+@lru_cache(maxsize=16384)
 def is_dated(label: str | None) -> bool:
     return label is not None and (date_of(label) is not None or _span_start(label) is not None)
 
@@ -99,24 +103,35 @@ def are_spans(labels: Iterable[str]) -> bool:
     return all(_span_start(label) for label in labels)
 
 
-def origins_of(labels: Collection[str]) -> Origins:
-    """The labels must be all dated or all numbered."""
-    if not any(map(is_dated, labels)):
-        return Origins({label: 12 * (origin_number(label) or 0) for label in labels}, 12, dated=False)
-    if are_spans(labels):
-        return Origins({label: 12 * (_span_start(label) or 0) for label in labels}, 12)
-    dates = {label: date_of(label) or Date(12 * (_span_start(label) or 0), length=12) for label in labels}
+def origin_dates(labels: Collection[str], numbered_periods: int = 0) -> dict[str, Date]:
+    """2020/21 is a year, even where it could be a month, if every label is such a span."""
+    spans = are_spans(labels)
+    dates = {label: None if spans else date_of(label) for label in labels}
+    return {
+        label: as_period(date, numbered_periods) if date else Date(12 * (_span_start(label) or 0), length=12)
+        for label, date in dates.items()
+    }
+
+
+def as_period(date: Date, months: int) -> Date:
+    """Where periods of so many months are numbered within their year, 2024-02 is the second of them."""
+    year, number = divmod(date.month, 12)
+    if not months or date.day or date.length or number * months >= 12:
+        return date
+    return Date(12 * year + number * months, length=months)
+
+
+def starts_of(dates: Mapping[str, Date], length: int) -> dict[str, int]:
+    """The first month of each origin period of this length."""
     if len({date.month for date in dates.values() if date.day}) < len({d for d in dates.values() if d.day}):
         raise BadLabel("lists claims or payments by their dates; add them up by accident year and age first")
-    length = min((date.length for date in dates.values() if date.length), default=None)
-    length = length or step_of(date.month + ((date.day or 0) > 15) for date in dates.values())
     starts = {}
     for label, date in dates.items():
         is_end = date.day > 15 if date.day else not date.length and (date.month + 1) % length == 0
         starts[label] = date.month + (1 - length if is_end else 0)
     if len({start % length for start in starts.values()}) > 1:
         raise BadLabel("the origin periods are not all of one length")
-    return Origins(starts, length)
+    return starts
 
 
 def step_of(months: Iterable[int]) -> int:
@@ -136,81 +151,21 @@ def age_of(label: str) -> int | Date | None:
         return 0
     if (later := re.fullmatch(r"(\w+) years? later", words(label))) and later[1] in _NUMBERS:
         return _NUMBERS.index(later[1]) + 1
-    before = r"x|m|d|q|qtr|dev(?:elopment)?(?: (?:year|yr|period))?|lag|age|months?|years?|yr|dy"
+    before = r"x|v|m|d|q|qtr|dev(?:elopment)?(?: ?(?:year|yr|period|month))?|lag|age|months?|years?|yr|dy"
     after = r"m|mos?|mths?|months?|y|yrs?|years?|years? later"
     pattern = rf"(?:{before})? ?(\d{{1,3}})(?: 0+)? ?(?:{after})?"
     match = None if re.search(r"-\s*\d|[.,]\d*[1-9]|[%$(]", label) else re.fullmatch(pattern, words(label))
     return int(match[1]) if match else None
 
 
-def valuations_of(
-    cells: Collection[Place], filled: Collection[Place], origins: Origins, heading: str, said: str | None
-) -> dict[Place, int]:
-    """For each origin's start and age as written, the number of months that had ended at the valuation.
-
-    `said` is the meaning that the user gave the ages. `filled` leaves out zeros, which may stand for the future.
-    """
-    dates = [(start, age) for start, age in cells if isinstance(age, Date)]
-    numbers = [(start, age) for start, age in cells if not isinstance(age, Date)]
-    if dates and numbers:
-        raise BadLabel("has both ages and valuation dates; give one or the other")
-    if numbers:
-        unit, first = _unit_of(numbers, filled, origins.length, heading, said)
-        return {(start, age): start + unit * (age - first + 1) for start, age in numbers}
-    if not origins.dated:
-        raise BadLabel("has valuation dates, but its origins are numbered; give the years, or ages in months")
-    # A period may be named by its first day or month. Then an origin's own start is among its valuations.
-    by_start = any(
-        date.month == start and (date.day or 1) == 1 and not date.length
-        for start, date in dates
-        if (start, date) in filled
-    )
-    step = step_of(date.month for _, date in dates)
-    return {
-        (start, date): date.month + (date.length or (step if by_start else 1 if (date.day or 31) > 15 else 0))
-        for start, date in dates
-    }
+def interval_of(label: str) -> tuple[int, int] | None:
+    """The months at each end of 12-24."""
+    match = _INTERVAL.fullmatch(label)
+    return (int(match[1]), int(match[2])) if match else None
 
 
-def _unit_of(
-    cells: Collection[tuple[int, int]], filled: Collection[Place], length: int, heading: str, said: str | None
-) -> tuple[int, int]:
-    """The months in one unit of age, and the number of the first unit."""
-    ages = sorted({age for _, age in cells})
-    if said in _UNITS:
-        return _UNITS[said], min(ages[0], 1)
-    if ages[0] >= 3 and not any(age % 3 for age in ages):
-        return 1, 1
-    if ages[0] == 0 and len(ages) > 1 and not any(age % 3 for age in ages):
-        return 1, 1 - ages[1]
-    text = words(heading)
-    named = (
-        1
-        if re.search(r"\b(months?|mos?|mths?)\b", text)
-        else 3
-        if re.search(r"\b(q\d*|qtrs?|quarters?)\b", text)
-        else 0
-    )
-    if named == 1 and len({age % 12 for age in ages}) == 1 and ages[0] > 1:
-        return 1, 1
-    if ages[0] > 1 or (len(ages) > 1 and ages[0] + 1 not in ages):
-        shown = ", ".join(map(str, ages[:4]))
-        raise BadLabel(f"the ages {shown} could be in any unit; head them age_months, age_quarters or age_years")
-    # The latest diagonal shows the unit: each origin has as many ages fewer as fit in one origin period.
-    latest: dict[int, int] = {}
-    for start, age in (cell for cell in cells if cell in filled):
-        latest[start] = max(age, latest.get(start, 0))
-    slopes = [
-        (latest[earlier] - latest[later]) * length / (later - earlier)
-        for earlier, later in pairwise(sorted(latest))
-        if latest[earlier] > latest[later]
-    ]
-    shown_unit = length / median_low(slopes) if slopes else 0
-    is_steady = 3 * slopes.count(length / shown_unit) > 2 * len(slopes) if slopes else False
-    by_shape = int(shown_unit) if shown_unit in (1, 3, 6, 12) and is_steady else 0
-    if named and by_shape and named != by_shape:
-        raise BadLabel(
-            f"the heading says that one age is {named} months, but the latest diagonal says {by_shape}; "
-            "head the ages age_months, age_quarters or age_years"
-        )
-    return named or by_shape or length, ages[0]
+@lru_cache(maxsize=16384)
+def age_in(label: str) -> int | Date | None:
+    """Of a label that is known to be an age. It may also name its measure, as Paid_24, or be an interval, as 12-24."""
+    interval = interval_of(label)
+    return interval[1] if interval else age_of(beside_age(label)[1])

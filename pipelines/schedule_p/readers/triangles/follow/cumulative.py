@@ -5,12 +5,11 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from schedule_p.methods.choices import BALANCES
 from schedule_p.methods.triangles.book import Diagonal, Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.readers.files.grid import Log
-from schedule_p.readers.triangles import behaviour
-from schedule_p.readers.triangles.labels import includes_ibnr
-from schedule_p.readers.triangles.segments import Gathered
+from schedule_p.readers.triangles.follow.segments import Gathered
 from schedule_p.settings.review_columns import COUNTS
 
 # Amounts by the first month of the origin, and the months ended at the valuation.
@@ -19,18 +18,22 @@ Cells = dict[tuple[int, int], float]
 
 def cumulative_cells(gathered: Gathered, last: int, log: Log) -> dict[str, Cells]:
     """Each measure by whole years, up to the `last` valuation."""
-    premium = {start: entry.amount for (start, _), entry in gathered.entries.get("premium", {}).items()}
+    premium, latest = gathered.premium, max((entry.end or 0 for entry in gathered.losses if entry.amount), default=0)
     found = {}
     for measure, entries in gathered.entries.items():
-        guess, name = gathered.sources[measure], measure.replace("_", " ")
-        cells = {(start, end): entry.amount for (start, end), entry in entries.items() if end and end <= last}
-        if not cells or (measure != "case_reserves" and not any(cells.values())):
+        (block, figures), name = gathered.sources[measure], measure.replace("_", " ")
+        undated = latest if block.age_unit == "latest" else 0
+        cells = {(start, end or undated): entry.amount for (start, end), entry in entries.items()}
+        cells = {(start, end): amount for (start, end), amount in cells.items() if start < end <= last}
+        if measure == "premium" or not cells or (measure not in BALANCES and not any(cells.values())):
             continue
-        if guess.of_premium:
-            scale = 100 if guess.figures.in_percent or behaviour.typical(guess.figures) > 5 else 1
+        if block.of_premium:
+            scale = 100 if block.percent else 1
             cells = {key: ratio / scale * premium[key[0]] for key, ratio in cells.items() if key[0] in premium}
             log.note(None, f"{name} losses are the loss ratios times premium")
-        if guess.incremental:
+            if not cells:
+                continue
+        if block.basis == "incremental":
             cells = _added_up_by_age(cells, last)
             log.note(None, f"{name} is incremental, and was added up by age; an increment that is absent is zero")
         elif unrecorded := _unrecorded(cells):
@@ -38,11 +41,17 @@ def cumulative_cells(gathered: Gathered, last: int, log: Log) -> dict[str, Cells
             until = (max(end for _, end in unrecorded) - 1) // 12
             if measure not in COUNTS:
                 log.note(None, f"{name} is zero at every valuation up to {until}, which is taken as not recorded")
-        if guess.figures.calendar.length < 12:
+        if figures.calendar.length < 12:
             cells = _by_year(cells)
-            log.note(None, f"origin periods of {guess.figures.calendar.length} months were added up into years")
+            log.note(None, f"origin periods of {figures.calendar.length} months were added up into years")
         found[measure] = cells
-    return _with_reported(found, any(includes_ibnr(guess.label) for guess in gathered.sources.values()), log)
+    return _with_reported(found, log)
+
+
+def latest_only(cells: Cells, start: int) -> Cells:
+    """Without the earlier valuations of one origin, which then has no link ratios."""
+    last = max((end for own, end in cells if own == start), default=0)
+    return {(own, end): amount for (own, end), amount in cells.items() if own != start or end == last}
 
 
 def _added_up_by_age(cells: Cells, last: int) -> Cells:
@@ -80,20 +89,26 @@ def _by_year(cells: Cells) -> Cells:
     }
 
 
-def _with_reported(given: dict[str, Cells], with_ibnr: bool, log: Log) -> dict[str, Cells]:
+def _with_reported(given: dict[str, Cells], log: Log) -> dict[str, Cells]:
     """Reported losses, from whichever amounts the file gives."""
 
     def joined(one: Cells, other: Cells, sign: int) -> Cells:
         return {key: amount + sign * other[key] for key, amount in one.items() if key in other}
 
     case_reserves, bulk = given.pop("case_reserves", None), given.pop("bulk_ibnr", None)
+    if with_ibnr := "incurred_with_ibnr" in given:
+        # Beside incurred that says it includes IBNR, plain incurred does not.
+        if "incurred" in given:
+            given.setdefault("reported", given["incurred"])
+        given["incurred"] = given.pop("incurred_with_ibnr")
     if "reported" not in given:
         if case_reserves is not None and "paid" in given:
             given["reported"] = joined(given["paid"], case_reserves, 1)
             log.note(None, "reported is taken as paid plus case reserves")
         elif "incurred" in given and bulk is not None:
             given["reported"] = joined(given["incurred"], bulk, -1)
-            log.note(None, "reported is taken as incurred less bulk and IBNR, as in Schedule P")
+            when = "at the one date for which IBNR is given" if len({e for _, e in bulk}) == 1 else "as in Schedule P"
+            log.note(None, f"incurred includes IBNR; reported is taken as incurred less bulk and IBNR, {when}")
         elif with_ibnr:
             log.note(None, "incurred includes IBNR, so it is shown as carried, and there are no reported losses")
         elif "incurred" in given:
@@ -103,12 +118,12 @@ def _with_reported(given: dict[str, Cells], with_ibnr: bool, log: Log) -> dict[s
         given["paid"] = joined(given["reported"], case_reserves, -1)
         log.note(None, "paid is taken as reported less case reserves")
     # With the same figures under both names, incurred says nothing of what is carried.
-    if "incurred" in given and "reported" in given and given["incurred"] == given["reported"]:
+    if "incurred" in given and not with_ibnr and given["incurred"] == given.get("reported"):
         del given["incurred"]
     return given
 
 
-def segment_from(gathered: Gathered, line: str | None, cells: dict[str, Cells], log: Log) -> Segment:
+def segment_from(name: str, line: str | None, cells: dict[str, Cells], earned: dict[int, float], log: Log) -> Segment:
     """The valuations that come at even steps make the triangle. A last one that does not is kept beside it."""
     losses = [key for measure, own in cells.items() if measure not in COUNTS for key in own]
     last = max(end for _, end in losses)
@@ -129,11 +144,11 @@ def segment_from(gathered: Gathered, line: str | None, cells: dict[str, Cells], 
         amounts = {measure: placed(own, [last], by_age=False)[:, 0] for measure, own in cells.items()}
         diagonal = Diagonal(last, amounts)
     premium = np.full(len(years), np.nan)
-    for (start, _), entry in gathered.entries.get("premium", {}).items():
+    for start, amount in earned.items():
         if years[0] <= start // 12 <= years[-1]:
-            premium[start // 12 - years[0]] = np.nansum([premium[start // 12 - years[0]], entry.amount])
+            premium[start // 12 - years[0]] = np.nansum([premium[start // 12 - years[0]], amount])
     counts = {kind.removesuffix("_count"): triangles.pop(kind) for kind in COUNTS if kind in triangles}
-    return Segment(gathered.name, years, triangles, premium, line, age_months=ages, counts=counts, diagonal=diagonal)
+    return Segment(name, years, triangles, premium, line, age_months=ages, counts=counts, diagonal=diagonal)
 
 
 def _cycle(ends: set[int]) -> tuple[int, int]:

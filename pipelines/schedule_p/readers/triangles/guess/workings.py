@@ -1,15 +1,15 @@
-"""Find the triangles that only repeat another: copies, increments and projections."""
+"""Find the triangles that only repeat another: copies, increments, projections and tables of results."""
 
-import re
-
-from schedule_p.readers.triangles import behaviour, labels
-from schedule_p.readers.triangles.figures import Figures
-from schedule_p.readers.triangles.guesses import UNNAMED, Guess
+from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles.follow.figures import Figures
+from schedule_p.readers.triangles.guess import behaviour
+from schedule_p.readers.triangles.guess.guesses import Guess
 
 
 def drop_workings(guesses: list[Guess]) -> None:
     """A triangle that is another one again, as increments or filled out with projections, is read once."""
-    kept = [guess for guess in guesses if guess.measure not in (None, "premium") and not guess.figures.problems]
+    _drop_results(guesses)
+    kept = [guess for guess in guesses if guess.measure not in (None, "premium") and not guess.figures.faults]
     # The one that the user or its own title names is kept, and then the one that ends first.
     kept.sort(
         key=lambda guess: (_last_valuation(guess), guess.borrowed, behaviour.falls_with_age(guess.figures.entries))
@@ -29,9 +29,23 @@ def drop_workings(guesses: list[Guess]) -> None:
             elif behaviour.agree(behaviour.accumulated(ours), theirs.amounts):
                 guess.drop(f"it holds the increments of {first.place}")
             elif guess.borrowed and not first.borrowed and ours.sheet == theirs.sheet:
-                guess.drop(UNNAMED)
+                guess.leave_unnamed()
             if not guess.measure:
                 break
+
+
+def _drop_results(guesses: list[Guess]) -> None:
+    """A table with one row for each year sums up a triangle. If its losses are not the triangle's, nothing in it is."""
+    losses = [guess for guess in guesses if guess.amount_kind == "loss"]
+    for guess in [
+        guess for guess in losses if guess.heading and not guess.said and behaviour.is_one_diagonal(guess.figures)
+    ]:
+        alike = [o for o in losses if o.measure == guess.measure and not behaviour.is_one_diagonal(o.figures)]
+        if alike and guess.measure:
+            agrees = any(behaviour.agree(guess.amounts, other.amounts) for other in alike)
+            for each in [guess] if agrees else guess.neighbours(guesses):
+                if each.measure and not each.said and behaviour.is_one_diagonal(each.figures):
+                    each.drop(f"it is in a table of results, and {alike[0].place} is a triangle")
 
 
 def _last_valuation(guess: Guess) -> int:
@@ -45,11 +59,8 @@ def _adds_no_year(later: Figures, earlier: Figures) -> bool:
 def _is_copy(guess: Guess, first: Guess) -> bool:
     """Unless the two are laid out alike, under names that could be those of two segments."""
     ours, theirs = guess.figures, first.figures
-    if any(map(labels.declared_segment, [*ours.titles, *theirs.titles])):
+    if any(map(labels.declared_segment, [*guess.titles, *first.titles])):
         return False
-    workings = (
-        r"(?i)\d|calc|method|chain|ladder|\bcl\b|\bbf\b|mack|copy|data|input|summary|exhibit|triangle|work|analysis"
-    )
     if ours.sheet == theirs.sheet:
         return guess.label != first.label
-    return ours.range != theirs.range or bool(re.search(workings, f"{ours.sheet} {theirs.sheet}"))
+    return ours.range != theirs.range or labels.says("workings", f"{ours.sheet} {theirs.sheet}")

@@ -5,23 +5,27 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from schedule_p.readers.triangles.headers import ages_from, headed_at, key_of, with_intervals_as_ages
+from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles.guess.headers import Table, headed_at, key_of, with_intervals_as_ages
 from schedule_p.readers.triangles.hints import Hints
+from schedule_p.readers.triangles.pages.page import Cell, Line, ages_from, is_figure, is_prior
 from schedule_p.readers.triangles.periods import age_of, date_of, is_dated
-from schedule_p.readers.triangles.sheet import Block, Cell, Line, is_figure, is_prior
 
 _COLUMN_NUMBER_OR_RULE = re.compile(r"[(\[]\d{1,2}[)\]]( ?=.*)?|[-=_\u2013\u2014]+")
 
 
-def find_blocks(lines: list[Line], hints: Hints) -> Iterator[Block]:
+def find_tables(lines: list[Line], hints: Hints) -> Iterator[Table]:
+    inner = _inner_rows(lines)
     lines = [
-        with_intervals_as_ages(line)
-        for line in lines
-        if not all(_COLUMN_NUMBER_OR_RULE.fullmatch(cell.text) for cell in line.cells.values())
+        line if line.number in inner else with_intervals_as_ages(line)
+        for index, line in enumerate(lines)
+        if line.number in inner or not (_is_rule(line) or _numbers_columns(lines, index))
     ]
-    found = {index: heads for index in range(len(lines) - 1) if (heads := list(headed_at(lines, index, hints)))}
+    candidates = [index for index, line in enumerate(lines[:-1]) if line.number not in inner]
+    found = {index: heads for index in candidates if (heads := list(headed_at(lines, index, hints)))}
     # Of a heading in two rows, the lower one names the columns.
     found = {index: heads for index, heads in found.items() if index + 1 not in found}
+    found = found or _headed_by_unknown_words(lines)
     width = max((max(line.cells) + 1 for line in lines), default=0)
     spans = {
         index: [range(left, right) for left, right in pairwise([0, *(head.origin for head in heads[1:]), width])]
@@ -36,9 +40,47 @@ def find_blocks(lines: list[Line], hints: Hints) -> Iterator[Block]:
             columns = range(columns.start, min([columns.stop, *(origin for at, origin in later if at < end)]))
             body = [cut for line in lines[index + 1 : end] if (cut := _within(line, columns)).cells]
             above = [cut for line in lines[max(index - 12, 0) : index] if (cut := _within(line, columns)).cells]
-            block = replace(head, header=_within(head.header, columns), above=_titles(above), columns=columns)
-            yield from _split(block, body, hints)
-    yield from filter(None, (_on_its_side(lines, index) for index in range(len(lines) - 1)))
+            table = replace(head, header=_within(head.header, columns), above=_titles(above), columns=columns)
+            yield from _split(table, body, hints)
+    yield from filter(None, (_on_its_side(lines, index) for index in candidates))
+
+
+def _inner_rows(lines: list[Line]) -> set[int]:
+    """Rows with figures in the same columns as the rows on both sides, and words too. None of these is a header."""
+    shapes = [[at if is_figure(cell.text) else -1 - at for at, cell in line.cells.items()] for line in lines]
+    return {
+        line.number
+        for line, before, shape, after in zip(lines[1:], shapes, shapes[1:], shapes[2:], strict=False)
+        if before == shape == after and max(shape, default=-1) >= 0
+    }
+
+
+def _is_rule(line: Line) -> bool:
+    return all(_COLUMN_NUMBER_OR_RULE.fullmatch(cell.text) for cell in line.cells.values())
+
+
+def _numbers_columns(lines: list[Line], index: int) -> bool:
+    """Schedule P numbers its columns 1, 2, 3 over their years."""
+    texts = [cell.text for cell in lines[index].cells.values()]
+    if len(texts) < 2 or texts[0] != "1" or texts != [str(number) for number in range(1, len(texts) + 1)]:
+        return False
+    first = min(lines[index].cells)
+    return any(
+        is_dated(line.text(at)) and ages_from(line, at)
+        for line in lines[index + 1 : index + 5]
+        for at in (first, first + 1)
+    )
+
+
+def _headed_by_unknown_words(lines: list[Line]) -> dict[int, list[Table]]:
+    """A row of words over a column that holds only years, most of which come more than once."""
+    for index, header in enumerate(lines[:5]):
+        if len(header.cells) > 2 and not any(is_figure(cell.text) for cell in header.cells.values()):
+            for column in header.cells:
+                years = [date_of(line.text(column)) for line in lines[index + 1 :]]
+                if all(year and year.length for year in years) and 2 < len(set(years)) <= len(years) / 2:
+                    return {index: [Table(header, column, False, ())]}
+    return {}
 
 
 def _within(line: Line, columns: range) -> Line:
@@ -53,43 +95,47 @@ def _titles(lines: Sequence[Line]) -> list[Line]:
     for line in reversed(lines):
         figures = [cell.text for cell in line.cells.values() if is_figure(cell.text)]
         dated = any(is_dated(cell.text) and not is_figure(cell.text) for cell in line.cells.values())
-        if len(figures) > 1 or (figures and (dated or len(line.cells) == 2)):
+        ends_table = len(line.cells) == 2 and not labels.says("describes_table", line.text(min(line.cells)))
+        ends_table |= (
+            any(labels.says("foot_of_table", cell.text) for cell in line.cells.values()) and len(line.cells) == 2
+        )
+        if len(figures) > 1 or (figures and (dated or ends_table)):
             break
         titles.append(line)
     return titles
 
 
-def _split(block: Block, body: list[Line], hints: Hints) -> Iterator[Block]:
+def _split(table: Table, body: list[Line], hints: Hints) -> Iterator[Table]:
     """End the table at another heading. Where its years start again under a title, that is a table like it."""
-    keys = {key_of(cell.text, hints) for cell in block.header.cells.values()}
+    keys = {key_of(cell.text, hints) for cell in table.header.cells.values()}
     repeats_years = bool(keys & {"age", "year_end"})
-    start, seen = 0, set[str | None]()
+    start, seen = 0, set[str]()
     for index, line in enumerate(body):
-        if not block.is_origin(line):
-            texts = [cell.text for at, cell in line.cells.items() if at != block.origin and not is_figure(cell.text)]
+        if not table.is_origin(line):
+            texts = [cell.text for at, cell in line.cells.items() if at != table.origin and not is_figure(cell.text)]
             is_heading = len(texts) > 1 and len(texts) >= len(line.cells) - 1 and not any("#" in t for t in texts)
             if seen and (
-                is_heading or (any(ages_from(line, at) for at in line.cells) and _restarts(block, body, index))
+                is_heading or (any(ages_from(line, at) for at in line.cells) and _restarts(table, body, index))
             ):
                 body = body[:index]
                 break
             continue
-        label, before = line.text(block.origin), body[index - 1]
-        apart = index > start and (not block.is_origin(before) or line.number > before.number + 1)
-        has_keys = any(not is_figure(cell.text) for at, cell in line.cells.items() if at < block.origin)
+        label, before = line.text(table.origin), body[index - 1]
+        apart = index > start and (not table.is_origin(before) or line.number > before.number + 1)
+        has_keys = any(not is_figure(cell.text) for at, cell in line.cells.items() if at < table.origin)
         titles = _titles(body[start:index]) if label in seen and apart else []
         if label in seen and apart and (titles or not (repeats_years or has_keys)):
-            yield replace(block, body=body[start : index - len(titles)])
-            block, start, seen = replace(block, above=titles), index, set()
+            yield replace(table, body=body[start : index - len(titles)])
+            table, start, seen = replace(table, above=titles), index, set()
         seen.add(label)
-    yield replace(block, body=body[start:])
+    yield replace(table, body=body[start:])
 
 
-def _restarts(block: Block, body: list[Line], index: int) -> bool:
-    return index + 1 < len(body) and block.is_origin(body[index + 1])
+def _restarts(table: Table, body: list[Line], index: int) -> bool:
+    return index + 1 < len(body) and table.is_origin(body[index + 1])
 
 
-def _on_its_side(lines: list[Line], index: int) -> Block | None:
+def _on_its_side(lines: list[Line], index: int) -> Table | None:
     """Origins across the top, over a row of premium or a row for each age."""
     line, first = lines[index], lines[index + 1]
     corner = min(first.cells)
@@ -108,7 +154,7 @@ def _on_its_side(lines: list[Line], index: int) -> Block | None:
         return None
     rows: list[Line] = []
     for row in lines[index + 1 :]:
-        label = row.text(corner) or ""
+        label = row.text(corner)
         if row.number > (rows or [line])[-1].number + 1 or not label or is_dated(label) or len(row.cells) < 2:
             break
         rows.append(row)
@@ -120,4 +166,4 @@ def _on_its_side(lines: list[Line], index: int) -> Block | None:
     ]
     texts = [" ".join(cell.text for cell in each.cells.values()) for each in _titles(lines[max(index - 12, 0) : index])]
     above = [Line(0, {0: Cell(text, 0, 0)}) for text in texts]
-    return Block(header, 0, False, above, body, range(len(rows) + 1)) if rows else None
+    return Table(header, 0, False, above, body, range(len(rows) + 1), True) if rows else None

@@ -1,14 +1,14 @@
 """How a run of figures behaves, whatever its heading says."""
 
 import math
+import operator
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from itertools import pairwise
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
 from statistics import median
 
-from schedule_p.readers.triangles.figures import Entry, Figures
-
-Amounts = dict[tuple[str, str, int, int | None], float]
+from schedule_p.readers.triangles.follow.figures import Amounts, Entry, Figures
+from schedule_p.readers.triangles.follow.segments import rows_of
 
 
 def is_empty(figures: Figures) -> bool:
@@ -23,18 +23,7 @@ def typical(figures: Figures) -> float:
     return median([abs(entry.amount) for entry in figures.entries if entry.amount] or [0.0])
 
 
-def rows_of(entries: Iterable[Entry]) -> Iterator[list[Entry]]:
-    """Each origin's entries in order of age, up to the last valuation at which anything is not zero."""
-    dated = [(entry.end, entry) for entry in entries if entry.end is not None]
-    last = max((end for end, entry in dated if entry.amount), default=0)
-    rows: dict[tuple[str, str, int], list[Entry]] = defaultdict(list)
-    for end, entry in sorted(dated, key=lambda pair: pair[0]):
-        if end <= last:
-            rows[entry[:3]].append(entry)
-    return iter(rows.values())
-
-
-def _steps(entries: Iterable[Entry]) -> list[list[float]]:
+def _steps(entries: Sequence[Entry]) -> list[list[float]]:
     """The ratios of one amount to the one before, by age."""
     by_age: dict[int, list[float]] = defaultdict(list)
     for row in rows_of(entries):
@@ -44,7 +33,7 @@ def _steps(entries: Iterable[Entry]) -> list[list[float]]:
     return [by_age[age] for age in sorted(by_age)]
 
 
-def falls_with_age(entries: Iterable[Entry]) -> bool:
+def falls_with_age(entries: Sequence[Entry]) -> bool:
     """As increments and case reserves do, and cumulative losses do not."""
     steps = _steps(entries)
     every = [ratio for ratios in steps for ratio in ratios]
@@ -64,6 +53,34 @@ def levels_off(figures: Figures) -> bool:
     return sum(ratio > 0.98 for ratio in every) >= 0.9 * len(every) and median(steps[-1]) < 1.2 < 1.15 * median(
         steps[0]
     )
+
+
+def develops(figures: Figures) -> bool:
+    """As against a column that repeats one figure for each origin."""
+    rows = rows_of(figures.entries)
+    varies = any(len({entry.amount for entry in row}) > 1 for row in rows)
+    return bool(figures.faults) or varies or all(len(row) == 1 for row in rows)
+
+
+def is_one_diagonal(figures: Figures) -> bool:
+    return all(len(row) == 1 for row in rows_of(figures.entries))
+
+
+def link_ratios(amounts: Amounts) -> list[float]:
+    """Weighted by volume, the youngest first. None are given for fewer than three pairs of amounts."""
+    sums: dict[int, list[float]] = defaultdict(lambda: [0.0, 0.0])
+    keys = sorted((key[:3], key[3]) for key, amount in amounts.items() if key[3] and amount > 0)
+    pairs = [(origin, early, late) for (origin, early), (other, late) in pairwise(keys) if origin == other]
+    for origin, early, late in pairs:
+        sums[early - origin[2]][0] += amounts[*origin, early]
+        sums[early - origin[2]][1] += amounts[*origin, late]
+    return [sums[age][1] / sums[age][0] for age in sorted(sums)] if len(pairs) > 2 else []
+
+
+def never_rises(amounts: Amounts) -> bool:
+    """As estimates of the ultimate do not, on the whole. Reported losses grow while claims are still being reported."""
+    ratios = link_ratios(amounts)
+    return bool(ratios) and ratios[0] <= 1.02 and max(accumulate(ratios, operator.mul)) <= 1.05
 
 
 def are_factors(figures: Figures) -> bool:

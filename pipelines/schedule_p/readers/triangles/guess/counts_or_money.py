@@ -2,15 +2,16 @@
 
 from statistics import median
 
-from schedule_p.readers.triangles import behaviour, labels
-from schedule_p.readers.triangles.guesses import Guess, undecided
+from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles.guess import behaviour
+from schedule_p.readers.triangles.guess.guesses import Guess
 from schedule_p.readers.triangles.hints import Hints
 from schedule_p.settings.review_columns import COUNTS
 
 
 def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
     def may_count(guess: Guess) -> bool:
-        is_plain = not guess.is_said and not guess.of_premium and not labels.says_money(guess.label)
+        is_plain = not guess.said and not guess.of_premium and not labels.says_money(guess.label)
         return is_plain and bool(labels.count_of(guess.label)) and behaviour.is_whole(guess.figures)
 
     def beside(guess: Guess, *measures: str) -> list[Guess]:
@@ -20,7 +21,7 @@ def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
 
     def paid_beside(guess: Guess) -> Guess | None:
         sound = [o for o in beside(guess, "paid") if o.incremental or not behaviour.falls_with_age(o.figures.entries)]
-        return min(sound, key=lambda other: abs(other.figures.header_row - guess.figures.header_row), default=None)
+        return min(sound, key=lambda other: abs(other.header_row - guess.header_row), default=None)
 
     def meets_paid(guess: Guess) -> bool:
         return (paid := paid_beside(guess)) is not None and 0.8 < _mature_ratio(guess, paid) < 2
@@ -35,29 +36,33 @@ def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
             if o.figures.sheet == guess.figures.sheet and not labels.name_in(o.label)
         ]
         if not labels.name_in(guess.label) and any(map(meets_paid, rivals)):
-            guess.measure = "reported_count"
+            guess.take("reported_count", "paid losses catch up with another triangle that is called reported")
     for guess in guesses:
         if guess.measure not in ("paid", "reported", "case_reserves") or not may_count(guess):
             continue
         kind, says_claims = labels.count_of(guess.label), labels.says_claims(guess.label)
         alike = beside(guess, guess.measure)
         surer = [o for o in alike if labels.says_money(o.label) or says_claims > labels.says_claims(o.label)]
-        if said := next((o for o in alike if o.is_said and o.figures.header_row == guess.figures.header_row), None):
-            guess.drop(f"{said.place} is used")
-        elif surer and (says_claims or surer[0].figures.header_row == guess.figures.header_row):
-            guess.measure = kind
+        if said := next((o for o in alike if o.said and o.header_row == guess.header_row), None):
+            guess.drop(f"{said.place} is used", warn=True)
+        elif surer and (says_claims or surer[0].header_row == guess.header_row):
+            guess.take(kind, f"{surer[0].place} is the money")
         elif guess.measure == "reported":
             paid = paid_beside(guess)
             is_money = _reported_is_money(
-                guess, paid, beside(guess, "incurred"), beside(guess, *COUNTS), beside(guess, "premium")
+                guess,
+                paid,
+                beside(guess, "incurred", "incurred_with_ibnr"),
+                beside(guess, *COUNTS),
+                beside(guess, "premium"),
             )
             if is_money is None and hints.measure != "reported":
                 rivals = [g for g in guesses if g.measure == "reported" and may_count(g)]
                 doubt = f"{' and '.join(g.place for g in rivals)} could be money or claim counts"
                 lines = [g.setting(meaning, guesses) for g in rivals for meaning in ("reported", "reported_count")]
-                raise undecided(guess, doubt, lines, "--measure reported" if len(rivals) == 1 else "")
+                guess.ask("measure", doubt, lines, "--measure reported")
             if is_money is False:
-                guess.measure = kind
+                guess.take(kind, "its figures are whole, and do not fit the losses beside them")
 
 
 def _mature_ratio(guess: Guess, base: Guess) -> float:

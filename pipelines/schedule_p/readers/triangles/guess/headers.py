@@ -2,21 +2,43 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from dataclasses import dataclass
 
 from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.hints import Hints
-from schedule_p.readers.triangles.periods import Date, age_of, is_dated, origin_number
-from schedule_p.readers.triangles.sheet import Block, Line, is_figure, is_prior
+from schedule_p.readers.triangles.pages.page import Line, ages_from, is_figure, is_prior
+from schedule_p.readers.triangles.periods import Date, age_of, interval_of, is_dated, origin_number
+from schedule_p.settings.review_columns import KEYS
 
-_INTERVAL = re.compile(r"(?i)(\d{1,3}) ?(?:-|\u2013|to) ?(\d{1,3})(?: ?(?:m|mos?|mths?|months?)\.?)?")
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the lines under it. `above` are the lines between it and the table before, nearest first."""
+
+    header: Line
+    origin: int
+    numbered: bool
+    above: Sequence[Line]
+    body: Sequence[Line] = ()
+    columns: range = range(0)
+    is_on_its_side: bool = False
+
+    def is_origin(self, line: Line) -> bool:
+        label = line.text(self.origin)
+        return origin_number(label) is not None if self.numbered else is_dated(label)
+
+    def titles(self, columns: range) -> list[str]:
+        texts = (" ".join(cell.text for at, cell in line.cells.items() if at in columns) for line in self.above)
+        return list(filter(None, texts))
 
 
-def key_of(header: str | None, hints: Hints) -> str | None:
+def key_of(header: str, hints: Hints) -> str | None:
     """Which of the keys a column is, by the user's word or else by its own."""
-    said = hints.meaning_of(header or "")
+    said = hints.meaning_of(header)
     if said is None:
         return labels.key_of(header) if header and not is_figure(header) else None
+    if said not in KEYS:
+        return None
     return "age" if said.startswith("age_") else "year_end" if said == "valuation_date" else said
 
 
@@ -25,8 +47,8 @@ def with_intervals_as_ages(line: Line) -> Line:
     ends: dict[int, int] = {}
     step = 0
     for column, cell in line.cells.items():
-        if match := _INTERVAL.fullmatch(cell.text):
-            start, end = int(match[1]), int(match[2])
+        if interval := interval_of(cell.text):
+            start, end = interval
             if start <= 1 and end in (3, 6, 12):
                 ends[column] = step = end
             elif ends.get(column - 1) == end - step and end - start in (step, step - 1):
@@ -34,12 +56,14 @@ def with_intervals_as_ages(line: Line) -> Line:
     if len(ends) < 2:
         return line
     ages = {column: line.cells[column]._replace(text=str(end)) for column, end in ends.items()}
-    return line._replace(cells=line.cells | ages, intervals=frozenset(ends))
+    return line._replace(cells=line.cells | ages)
 
 
-def headed_at(lines: list[Line], index: int, hints: Hints) -> Iterator[Block]:
-    """If this line is a header, a block for each table that it heads."""
-    line, below = lines[index], lines[index + 1 : index + 4]
+def headed_at(lines: list[Line], index: int, hints: Hints) -> Iterator[Table]:
+    """If this line is a header, each table that it heads."""
+    line, below = lines[index], lines[index + 1 : index + 5]
+    # A note off to the right may stand between a header and its rows.
+    below = (below[1:] if len(below) > 1 and min(below[0].cells) > max(line.cells) else below)[:3]
     is_data = all(is_figure(cell.text) or is_dated(cell.text) for cell in line.cells.values())
     if is_data and not ages_from(line, min(line.cells)):
         return
@@ -61,7 +85,7 @@ def headed_at(lines: list[Line], index: int, hints: Hints) -> Iterator[Block]:
         corners = [
             column
             for column in range(max(first - 3, 0), first)
-            if age_of(line.text(column) or "") is None and _starts_origins(below, column)
+            if age_of(line.text(column)) is None and _starts_origins(below, column)
             if not is_prior(line.text(column))
             if all(between in header.cells for between in range(column + 1, first))
             if not (isinstance(age_of(line.cells[first].text), Date) and _ages_below(header, below, column))
@@ -70,7 +94,7 @@ def headed_at(lines: list[Line], index: int, hints: Hints) -> Iterator[Block]:
             origins.append(corners[0])
     for origin in sorted(origins):
         numbered = not any(is_dated(each.text(origin)) for each in below)
-        yield Block(header, origin, numbered, ())
+        yield Table(header, origin, numbered, ())
 
 
 def _own_tables(header: Line, named: list[int]) -> list[int]:
@@ -118,18 +142,6 @@ def is_title(upper: Line, header: Line) -> bool:
     return first <= min(header.cells) and labels.measure_of(upper.cells[first].text) is not None
 
 
-def ages_from(line: Line, column: int) -> bool:
-    """Whether this cell and the next two are ages, or dates, at even steps."""
-    ages = [age_of(line.text(at) or "") for at in range(column, column + 3)]
-    ages = ages[:2] if ages[2] is None else ages
-    if all(isinstance(age, Date) for age in ages):
-        steps = {later.month - earlier.month for earlier, later in pairwise(ages)}  # type: ignore[union-attr]
-        return len(steps) == 1 and steps <= {1, 3, 6, 12}
-    numbers = [age for age in ages if isinstance(age, int)]
-    steps = {later - earlier for earlier, later in pairwise(numbers)}
-    return len(numbers) == len(ages) and len(steps) == 1 and steps <= {1, 3, 6, 12} and numbers[0] % min(*steps, 3) == 0
-
-
 def _starts_origins(below: Sequence[Line], column: int) -> bool:
     texts = [line.text(column) for line in below[is_prior(below[0].text(column)) :]]
     return bool(texts) and (is_dated(texts[0]) or [origin_number(text) for text in texts] in ([0, 1, 2], [1, 2, 3]))
@@ -137,6 +149,4 @@ def _starts_origins(below: Sequence[Line], column: int) -> bool:
 
 def _ages_below(header: Line, below: Sequence[Line], column: int) -> bool:
     """Years across the top, over anything but years, are origins."""
-    return isinstance(age_of(header.text(column + 1) or ""), Date) and not any(
-        is_dated(line.text(column)) for line in below
-    )
+    return isinstance(age_of(header.text(column + 1)), Date) and not any(is_dated(line.text(column)) for line in below)

@@ -1,0 +1,1 @@
+"""Read the pages of a file by a map. Nothing here guesses."""

@@ -1,0 +1,272 @@
+"""Tables that were set for the eye: the pages of a PDF, text pasted from one, and web pages full of spacer cells.
+
+Their words are put into columns: the origins in A, then a column for each figure of the table's fullest row. Where the
+words still stand in line, each goes to the column that it stands in. Where pasting has closed the gaps, a row under
+calendar years starts at its own year.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from itertools import pairwise
+
+import polars as pl
+
+from schedule_p.errors import InputError, Problem
+from schedule_p.readers.files.decoding import NotText, read_blocks
+from schedule_p.readers.files.grid import Grid, Log, Sheet
+from schedule_p.readers.files.words import Line as Words
+from schedule_p.readers.files.words import Word, lines_of_text
+from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles.pages.page import Cell, Line, Page, ages_from, is_figure, is_prior
+from schedule_p.readers.triangles.periods import Date, age_of, date_of
+
+_LOOKED_AT, _MOST_TEXT, _HEADING_LINES, _CELL_WIDTH = 200_000, 8_000_000, 6, 10
+_SPACED_ROW = re.compile(r"(?m)^ *(\d\d?\.? +)?(19|20)\d\d[.*]* +[-\d.($X\u2014][^\s;|]* +[-\d.($X\u2014]")
+_SIGNS = ("$", ")", "%")
+
+
+def pdf_page(sheet: Sheet, log: Log) -> Page:
+    """The pages that hold rows of years, one after another."""
+    # The PDF library loads only when there is a PDF to read.
+    from schedule_p.readers.files.pdfs import BadPdf, read_pdf
+
+    lines: list[Words] = []
+    first_rows = {}
+    try:
+        with closing(read_pdf(sheet.pdf or b"")) as pages:
+            for page in pages:
+                if re.search(r"(?i)accident|years? in which|underwriting year|policy year", page.text):
+                    own = page.lines()
+                    if any(_header(line) and _row(below) for line, below in pairwise(own)):
+                        first_rows[page.number] = start = len(lines) + 1
+                        lines += [Words(number, line.words) for number, line in enumerate(own, start)]
+    except BadPdf as error:
+        raise InputError(Problem(log.file, error.args[0], sheet.label)) from None
+    if not lines:
+        cause = "is a PDF with no table of accident years in its text; a scanned page cannot be read"
+        raise InputError(Problem(log.file, cause, sheet.label))
+    return Page(Grid(log.file, sheet.label, pl.DataFrame()), laid_out(lines), first_rows)
+
+
+def pasted_page(sheet: Sheet, log: Log) -> Page | None:
+    """None unless the sheet is text whose columns are set apart by spaces."""
+    if sheet.text is None:
+        return None
+    try:
+        start = sheet.text.read(_LOOKED_AT).replace(b"\0", b"").decode(errors="replace").replace("\xa0", " ")
+        if not _SPACED_ROW.search(start) or start.count("\t") > start.count("\n") / 4:
+            return None
+        sheet.text.seek(0)
+        content = b""
+        for block, _ in read_blocks(sheet.text, lambda message: log.note(sheet.label, message)):
+            if len(content := content + block) > _MOST_TEXT:
+                return None
+    except NotText:
+        return None
+    finally:
+        sheet.text.seek(0)
+    lines = lines_of_text(content.decode().replace("\xa0", " "))
+    if not any(_header(line) and _row(below) for line, below in pairwise(lines)):
+        return None
+    return Page(Grid(log.file, sheet.label, pl.DataFrame()), laid_out(lines))
+
+
+def without_spacers(page: Page) -> Page:
+    """A table copied from a web page has cells for "$" and ")", and empty ones between its years."""
+    cells = (cell for line in page.lines[:2000] for cell in line.cells.values())
+    if not any(cell.text in _SIGNS[:2] for cell in cells) and not any(map(_is_spaced_out, page.lines[:2000])):
+        return page
+    lines = [
+        Words(line.number, [Word(_CELL_WIDTH * at, _CELL_WIDTH * at + 8, 2, c.text) for at, c in line.cells.items()])
+        for line in page.lines
+    ]
+    return Page(page.grid, laid_out(lines)) if any(_header(a) and _row(b) for a, b in pairwise(lines)) else page
+
+
+def _is_spaced_out(line: Line) -> bool:
+    years = [(at, date.month) for at, c in line.cells.items() if (date := date_of(c.text)) and date.length == 12]
+    return len(years) > 2 and all(b[0] - a[0] > 1 and b[1] - a[1] == 12 for a, b in pairwise(years[:4]))
+
+
+def laid_out(lines: Sequence[Words]) -> list[Line]:
+    texts = {line.number: _as_text(line) for line in lines}
+    for index, line in enumerate(lines):
+        if header := _header(line):
+            rows = list(_rows(lines[index + 1 :]))
+            above = lines[max(index - _HEADING_LINES, 0) : index]
+            ends = [at for at, each in enumerate(above) if _row(each) or _ends_in_amount(each)]
+            if rows:
+                table = _table(above[max(ends, default=-1) + 1 :], line, header, rows)
+                texts |= table
+                for total in filter(_ends_in_amount, lines[index + 1 + len(rows) :][:1]):
+                    figures = [word.text for word in _words(total) if is_figure(word.text)]
+                    label = " ".join(word.text for word in _words(total) if not is_figure(word.text))
+                    if len(figures) <= 3:
+                        last = max(at for at, text in table[line.number].items() if text == header[-1].text)
+                        texts[total.number] = {0: label, last: figures[0]}
+    cells = ((n, {at: Cell(text, n, at) for at, text in sorted(row.items()) if text}) for n, row in texts.items())
+    return [Line(number, row) for number, row in cells if row]
+
+
+def _as_text(line: Words) -> dict[int, str]:
+    """A line outside the tables. An amount at its end stays apart, which tells it from a title."""
+    texts = [word.text for word in _words(line)]
+    return {0: " ".join(texts[:-1]), 1: texts[-1]} if _ends_in_amount(line) else {0: " ".join(texts)}
+
+
+def _words(line: Words) -> list[Word]:
+    """Without "$", and with each bracket joined to its figure."""
+    words: list[Word] = []
+    for word in (word for word in line.words if word.text and word.text != "$"):
+        if words and (word.text in _SIGNS or words[-1].text == "("):
+            right = words[-1].right if word.text in _SIGNS else word.right
+            words[-1] = words[-1]._replace(text=words[-1].text + word.text, right=right)
+        else:
+            words.append(word)
+    return words
+
+
+def _ends_in_amount(line: Words) -> bool:
+    words = _words(line)
+    return bool(words) and is_figure(last := words[-1].text) and (
+        any(word.text == "$" for word in line.words[-3:]) or bool(re.search(r"\d,\d{3}|^\$", last))
+        or (len(words) > 1 and not date_of(last) and not last.endswith(",") and labels.says("foot_of_table", line.text))
+    )  # fmt: skip
+
+
+def _header(line: Words) -> list[Word]:
+    """The line's run of years or ages, if it has one."""
+    # A footnote's number may be run into a year, as 20211, or follow it.
+    words = [w._replace(text=re.sub(r"^((?:19|20)\d\d)\d$", r"\1", w.text)) for w in _words(line)]
+    words = [word for word in words if not re.fullmatch(r"\((\d|[a-z]|[Uu]naudited)\)|\*+", word.text)]
+    row = Line(0, {at: Cell(word.text, 0, at) for at, word in enumerate(words)})
+    for first in range(len(words) - 1):
+        if any(is_figure(word.text) for word in words[:first]):
+            break
+        if ages_from(Line(0, {at: row.cells[at] for at in (first, first + 1)}), first):
+            last = first + 1
+            while ages_from(
+                Line(0, {at: row.cells[at] for at in range(last - 1, min(last + 2, len(words)))}), last - 1
+            ):
+                if last + 1 >= len(words) or age_of(words[last + 1].text) is None:
+                    break
+                last += 1
+            return words[first : last + 1]
+    return []
+
+
+def _row(line: Words) -> tuple[str, list[Word]] | None:
+    """The origin and the figures of a row. The form numbers its rows, as "2. 2015"."""
+    words = _words(line)
+    if len(words) > 2 and re.fullmatch(r"\d\d?\.?", words[0].text):
+        words = words[1:]
+    start = next((at for at, word in enumerate(words) if at and _is_amount(word.text) and word.text != "&"), None)
+    label = " ".join(word.text for word in words[:start])
+    if start and (is_prior(label) or date_of(label)) and all(_is_amount(word.text) for word in words[start:]):
+        return (
+            None
+            if ages_from(Line(0, {at: Cell(w.text, 0, at) for at, w in enumerate(words)}), 0)
+            else (label, words[start:])
+        )
+    return None
+
+
+def _is_amount(text: str) -> bool:
+    return is_figure(text) or bool(re.fullmatch(r"(?i)x+|n/?a|nm", text))
+
+
+def _rows(lines: Sequence[Words]) -> Iterator[tuple[int, str, list[Word]]]:
+    for line in lines:
+        if (row := _row(line)) is None:
+            return
+        yield line.number, *row
+
+
+def _table(
+    above: Sequence[Words], line: Words, header: list[Word], rows: list[tuple[int, str, list[Word]]]
+) -> dict[int, dict[int, str]]:
+    """The texts of a table and of the lines over it, by row and column."""
+    columns = max((words for _, _, words in rows), key=len)
+    placed = [_in_line(words, columns) for _, _, words in rows]
+    first = _nearest(header[0], columns)
+    starts = [_own_column(label, header) for _, label, _ in rows]
+    is_in_line = first + len(header) <= len(columns) and all(
+        row is not None and not any(re.search("[1-9]", text) for at, text in row.items() if first <= at < first + start)
+        for row, start in zip(placed, starts, strict=True)
+    ) and _nearest(header[-1], columns) == first + len(header) - 1  # fmt: skip
+    if not is_in_line:
+        first = 0
+        placed = [
+            dict(
+                enumerate(
+                    (word.text for word in words), start if len(words) + start <= max(len(columns), len(header)) else 0
+                )
+            )
+            for (_, _, words), start in zip(rows, starts, strict=True)
+        ]
+    texts = {
+        n: {0: label} | {at + 1: t for at, t in (row or {}).items()}
+        for (n, label, _), row in zip(rows, placed, strict=True)
+    }
+    side = [at for at in range(len(columns)) if not first <= at < first + len(header)]
+    headings = dict.fromkeys(side, "")
+    for each in [*above, line]:
+        words = [w for w in _words(each) if each is not line or not header[0].left <= w.left <= header[-1].left]
+        if is_in_line and side:
+            phrases = _phrases(words)
+            beside = [
+                p for p in phrases if _is_beside(p, columns[first], columns[first + len(header) - 1], each is line)
+            ]
+            beside = [phrase for phrase in beside if _nearest(phrase, columns) in side]
+            for phrase in beside:
+                headings[_nearest(phrase, columns)] += f" {phrase.text}"
+            words = [phrase for phrase in phrases if phrase not in beside]
+        elif each is line:
+            words = [word for word in words if word.left < header[0].left]
+        texts[each.number] = {0: " ".join(word.text for word in words)}
+    if side and not is_in_line and isinstance(age_of(header[0].text), Date):
+        said = " ".join(each.text for each in [*above, line])
+        headings[side[0]] = "IBNR" if labels.says("ibnr_column", said) and len(side) <= 2 else ""
+        texts |= {each.number: {0: labels.ten_k_title(texts[each.number][0])} for each in above}
+    texts[line.number] |= {at + 1: text.strip() for at, text in headings.items()}
+    texts[line.number] |= {at + 1: word.text for at, word in enumerate(header, first)}
+    return texts
+
+
+def _own_column(label: str, header: list[Word]) -> int:
+    """Under calendar years, how many columns come before the origin's first."""
+    origin, dates = date_of(label), [age_of(word.text) for word in header]
+    return sum(isinstance(date, Date) and date.month < origin.month for date in dates) if origin else 0
+
+
+def _in_line(words: list[Word], columns: list[Word]) -> dict[int, str] | None:
+    """Each word by its column. None unless each one ends, or else each one starts, about where its column does."""
+    for edge in (lambda word: word.right, lambda word: word.left, lambda word: (word.left + word.right) / 2):
+        found = {min(range(len(columns)), key=lambda at: abs(edge(columns[at]) - edge(word))): word for word in words}
+        if len(found) == len(words) and all(
+            abs(edge(columns[at]) - edge(w)) <= 0.75 * w.height for at, w in found.items()
+        ):
+            return {at: word.text for at, word in found.items()}
+    return None
+
+
+def _nearest(word: Word, columns: list[Word]) -> int:
+    """Of two that are as near, the later, since a heading starts before its figures do."""
+    middle = word.left + word.right
+    return min(range(len(columns)), key=lambda at: (abs(columns[at].left + columns[at].right - middle), -at))
+
+
+def _phrases(words: list[Word]) -> list[Word]:
+    phrases: list[Word] = []
+    for word in words:
+        if phrases and word.left - phrases[-1].right < 0.6 * word.height:
+            phrases[-1] = phrases[-1]._replace(right=word.right, text=f"{phrases[-1].text} {word.text}")
+        else:
+            phrases.append(word)
+    return phrases
+
+
+def _is_beside(phrase: Word, first: Word, last: Word, in_header: bool) -> bool:
+    """Before the triangle stand the origins and the titles, so there only the header's own words head a column."""
+    return phrase.left > last.right or (in_header and phrase.right < first.left and not labels.key_of(phrase.text))
