@@ -265,7 +265,12 @@ def test_claimants_cannot_name_segments(read):
 
 @pytest.mark.parametrize(
     "headers",
-    ["Accident year,Valuation date,Paid,Claim count", "Name,Year,12,24", "Year,Age,Employee count,Paid,Reported"],
+    [
+        "Accident year,Valuation date,Paid,Claim count",
+        "Name,Year,12,24",
+        "Accident year,Age,Paid,Claim no",
+        "Year,Age,Employee count,Paid,Reported",
+    ],
 )
 def test_triangles_are_not_taken_for_a_listing(read, headers):
     assert read(f"{headers}\n2020,2020-12-31,5,1\n") is None
@@ -280,3 +285,12 @@ def test_the_example_against_plain_sums(read):
     cells = (year - 2015).to_numpy(), (valued - year).to_numpy()
     assert_allclose(segment.triangles["reported"][cells], reported)
     assert_allclose(segment.counts["open"][cells], still_open)
+
+
+def test_the_numbers_tell_totals_from_payments_whatever_the_date_is_called(read):
+    rows = invented_listing(100).drop("Recoveries")
+    expected = read(rows).segments[0].triangles["reported"]
+    by_period = rows.with_columns(pl.col("Paid") - pl.col("Paid").shift(fill_value=0).over("Claim number"))
+    for other in (by_period, rows.rename({"Valuation date": "Transaction date"})):
+        assert_allclose(read(other).segments[0].triangles["reported"], expected)
+    assert "give --incremental" in read(by_period, changes=[]).reading.warnings[0]

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from schedule_p.methods.claims.limits import by_year, rows_of
+from schedule_p.methods.claims.limits import rows_of
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats, as_triangle
 
 
@@ -24,5 +24,8 @@ def stem_and_leaf(amounts: ArrayLike, accident_years: ArrayLike, stems: ArrayLik
     claims, bottoms = as_triangle(amounts), np.atleast_1d(as_floats(stems))
     if not len(bottoms) or np.isnan(bottoms).any() or not (np.diff(bottoms) > 0).all():
         raise ValueError("give stems in rising order")
-    row, band = rows_of(accident_years, len(claims)), np.searchsorted(bottoms, claims, side="right") - 1
-    return np.stack([by_year(np.where(np.isnan(claims), np.nan, band == stem), row) for stem in range(len(bottoms))])
+    row, ages, known = rows_of(accident_years, len(claims)), claims.shape[1], np.isfinite(claims)
+    shape = len(bottoms) + 1, row.max() + 1, ages
+    cell = (np.searchsorted(bottoms, claims, side="right") * shape[1] + row[:, None]) * ages + np.arange(ages)
+    counts = np.bincount(cell[known], minlength=np.prod(shape)).reshape(shape)
+    return np.where(counts.any(axis=0), counts[1:], np.nan)

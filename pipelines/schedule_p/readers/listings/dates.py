@@ -29,6 +29,10 @@ def by_value(cells: pl.Series, read: Callable[[pl.Series], pl.Series]) -> pl.Ser
 
 def read_dates(texts: pl.Series, *, day_first: bool, as_end: bool = False) -> pl.Series:
     """Null for what is not a date. A bare year or month is its first day, or its last if `as_end`."""
+    dates = texts.str.to_date("%Y-%m-%d", strict=False)
+    # That format would also take 03-04-05 as a date in the year 3.
+    if not dates.has_nulls() and (dates.dt.year() > 1800).all():
+        return dates
     first, second = ("day", "month") if day_first else ("month", "day")
     forms = (*_FORMS, rf"^(?<{first}>\d\d?)[-/.](?<{second}>\d\d?)[-/.](?<year>\d{{4}}|\d\d)$")
     text = texts.str.replace(_TIME, "").str.to_lowercase()

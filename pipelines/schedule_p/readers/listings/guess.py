@@ -18,7 +18,7 @@ from schedule_p.readers.listings.sheets import top_rows, valuation_in_titles
 from schedule_p.readers.listings.words import plain
 from schedule_p.readers.triangles.hints import Hints
 
-_SAMPLE_ROWS, _MOST_SEGMENTS = 20_000, 20
+_SAMPLE_ROWS, _MOST_SEGMENTS, _LEAST_STEPS = 20_000, 20, 20
 _CENT = 0.011
 
 
@@ -40,14 +40,18 @@ def guess_listing(first: Grid, hints: Hints, following: Grid | None = None) -> L
 
 def _is_listing(by_meaning: dict[str | None, list[str]], headers: list[str]) -> bool:
     """Any table of people is taken as one too, so that no other reader quotes its cells."""
-    has = by_meaning.keys()
-    is_dated = bool(has & {"loss_date", "report_date", "valuation_date", "transaction_date", "date"})
-    has_amounts = bool(has & {*AMOUNTS, "amount"})
-    if has & {"claim_id", "occurrence_id"}:
-        return len(headers) > 2 and (is_dated or has_amounts)
-    has_people = any(words.is_personal(each) and plain(each) != "name" for each in headers)
-    by_year = any(re.search(r"\b(year|ay)\b", plain(each)) for each in headers) and "birth_date" not in has
-    return len(headers) > 3 and has_people and has_amounts and not by_year
+    dates = ("loss_date", "report_date", "valuation_date", "transaction_date", "date")
+    by_year = [header for header in headers if re.search(r"\b(year|period|ay)\b", plain(header))]
+    has_days = any(header not in by_year for meaning in dates for header in by_meaning[meaning])
+    has_amounts = any(by_meaning[meaning] for meaning in (*AMOUNTS, "amount"))
+    has_people = any(
+        words.is_personal(each) and not re.search(r"^name$|count|number of", plain(each)) for each in headers
+    )
+    if numbers := by_meaning["claim_id"] + by_meaning["occurrence_id"]:
+        # Beside years alone, "Claim no" may be a count.
+        is_count = by_year and all(re.search(r"(no|number)$", plain(header)) for header in numbers)
+        return len(headers) > 2 and (has_days or has_people or (has_amounts and not is_count))
+    return len(headers) > 3 and has_people and has_amounts and bool(by_meaning["birth_date"] or not by_year)
 
 
 class _Guess:
@@ -89,6 +93,22 @@ class _Guess:
     def total(self, headers: list[str]) -> pl.Series:
         numbers, _ = parse_numbers(self.grid, {self.column[header]: header for header in headers})
         return numbers.sum_horizontal()
+
+    def holds_amounts(self, header: str) -> bool:
+        numbers, _ = parse_numbers(self.grid, {self.column[header]: header})
+        return 2 * numbers.to_series().count() >= self.cells(header).count()
+
+    def paid_steps(self, fields: dict[str, Any]) -> tuple[int, int]:
+        """How often paid rises, and falls, from one of a claim's rows to its next."""
+        day_first = fields["dates"] == "day first"
+        days = by_value(self.cells(fields["date"]), lambda texts: read_dates(texts, day_first=day_first))
+        rows = pl.DataFrame(
+            [*map(self.cells, fields["claim"]), days.alias("(day)"), self.total(fields["paid"]).alias("(paid)")]
+        )
+        steps = (
+            rows.sort("(day)", maintain_order=True).select(pl.col("(paid)").diff().over(fields["claim"])).to_series()
+        )
+        return int((steps > 0).sum()), int((steps < 0).sum())
 
     def repeats(self, headers: list[str]) -> bool:
         """Whether two rows that differ are the same in these columns."""
@@ -171,6 +191,7 @@ class _Guess:
         headers = self.found[role]
         if said := [header for header in headers if self.hints.meaning_of(header)]:
             return said
+        headers = [header for header in headers if self.holds_amounts(header)] or headers
         is_net = {header: "net" in plain(header).split() for header in headers}
         for is_better in (
             lambda header: not words.CHANGE.search(plain(header)),
@@ -216,13 +237,22 @@ class _Guess:
             return self.total([fields["amount"]]) * self.cells(fields["type"]).is_in(labels[role]).fill_null(False)
 
         moves = fields["form"] == "transactions" and fields["date"] not in self.found["valuation_date"]
+        by_period = self.hints.incremental
+        balances = ("case_reserves",) if by_period else ("case_reserves", "reported")
+        is_said = by_period or says("paid", "incremental", words.CHANGE) or says("paid", "cumulative", words.BALANCE)
+        if fields["paid"] and fields["date"] in self.column and not is_said:
+            rises, falls = self.paid_steps(fields)
+            if moves and rises >= _LEAST_STEPS and falls < 0.02 * rises:
+                self.evidence.append("paid hardly ever falls from row to row, so amounts are taken as totals to date")
+                moves = False
+            elif not moves and falls >= _LEAST_STEPS and falls > 0.5 * rises:
+                self.evidence.append("paid often falls from row to row, so it is taken as each period's payments")
+                by_period = True
         changes = [
             role
             for role in AMOUNTS
             if labels[role]
-            and (
-                moves or says(role, "incremental", words.CHANGE) or (self.hints.incremental and role != "case_reserves")
-            )
+            and (moves or says(role, "incremental", words.CHANGE) or (by_period and role not in balances))
             and not says(role, "cumulative", words.BALANCE)
         ]
         if "case_reserves" not in changes or "paid" not in changes:

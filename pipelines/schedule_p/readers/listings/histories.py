@@ -197,6 +197,10 @@ class Histories:
         """Paid and reported net of recoveries, and which claims are known and open."""
         listing = self.listing
         amounts = {role: self._to_date(each, is_change=role in listing.changes) for role, each in self.given.items()}
+        if "paid" in amounts and "paid" not in listing.changes:
+            steps = np.diff(amounts["paid"][:, :: max(len(self.year) // 10_000, 1)], axis=0)
+            if (steps < 0).sum() > max(0.5 * (steps > 0).sum(), 20):
+                self.warnings.append("Paid often falls as a claim ages. If it is each period's, give --incremental.")
         if (recovered := amounts.pop("recoveries", None)) is not None:
             recovered *= -1 if recovered[-1].sum() < 0 else 1
             for role in amounts.keys() & {"paid", "reported"} - set(listing.net_of_recoveries):
