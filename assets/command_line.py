@@ -63,8 +63,7 @@ def _job(subjects: tuple[str, ...]) -> dg.JobDefinition:
         return whole
     left_out = catalog().keys() - {table.name for table in tables_for(subjects)}
     selection = whole.asset_layer.executable_asset_keys - set(map(dg.AssetKey, left_out))
-    checks = {key for key in whole.asset_layer.asset_check_keys if key.asset_key in selection}
-    return whole.get_subset(asset_selection=selection, asset_check_selection=checks)
+    return whole.get_subset(asset_selection=selection)
 
 
 def _instance(home: str | None) -> dg.DagsterInstance:
