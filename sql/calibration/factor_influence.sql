@@ -5,11 +5,11 @@ select
     study,
     risk,
     lob,
-    others.kind,
-    others.left_out,
-    others.factor,
-    others.factor - study_factors.factor as change,
-    others.points_left_out
-from left_out_factors as others
-inner join study_factors using (risk, study, lob)
-order by study <> 'baseline', study, risk, lob, others.kind, others.left_out
+    kind,
+    left_out,
+    factor,
+    change,
+    points_left_out
+from left_out_factors
+where attribute = ''
+order by study <> 'baseline', study, risk, lob, kind, left_out

@@ -1,37 +1,16 @@
--- Each study's factor, and whether it is fragile: it rests on under 20 entities or under 8 years, or one entity moves
--- it by over 0.05. This is the one place where that is decided.
+-- Each study's factor, and whether it is fragile.
 -- grain: risk, study, lob
 -- kind: view
-with support as (
-    select
-        risk,
-        study,
-        lob,
-        count(*) filter (where kind = 'entity') as entities,
-        count(*) filter (where kind = 'year') as years,
-        first(left_out order by abs(change) desc nulls last, left_out asc) filter (where kind = 'entity') as mover,
-        first(change order by abs(change) desc nulls last, left_out asc) filter (where kind = 'entity') as move
-    from factor_influence
-    group by all
-),
-
-judged as (
-    select
-        *,
-        concat_ws(
-            '; ',
-            case when entities = 1 then 'only 1 entity' when entities < 20 then 'only ' || entities || ' entities' end,
-            case when years = 1 then 'only 1 year' when years < 8 then 'only ' || years || ' years' end,
-            case when round(abs(move), 9) > 0.05 then printf('leaving out %s moves it by %+.3f', mover, move) end
-        ) as weaknesses
-    from support
+with whole as (
+    select * from rated_samples
+    where attribute = ''
 )
 
 select
     study_factors.*,
-    coalesce(judged.entities, 0) as entities,
-    coalesce(judged.years, 0) as years,
-    judged.weaknesses <> '' as fragile,
-    nullif(judged.weaknesses, '') as fragile_reason
+    coalesce(whole.entities, 0) as entities,
+    coalesce(whole.years, 0) as years,
+    whole.fragile,
+    whole.fragile_reason
 from study_factors
-left join judged using (risk, study, lob)
+left join whole using (risk, study, lob)

@@ -21,7 +21,13 @@ select
     assumed_loss_sensitive,
     loss_sensitive_discount,
     charge,
-    reason
+    reason,
+    average_source,
+    catastrophes,
+    indicated_factor,
+    indicated_charge,
+    fragile,
+    fragile_reason
 from line_charges
 semi join capital_settings using (factor_source, factors)
 order by company_code asc, risk desc, lob asc

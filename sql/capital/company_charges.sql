@@ -6,27 +6,21 @@ with chosen as (
     semi join capital_settings using (factor_source, factors)
 ),
 
-stand_ins_by_lob as (
+notes as (
     select
         company_code,
-        unnest([
-            if(volume_source = 'part_2_less_part_3', 'Part 2 less Part 3 for reserves', null),
-            if(volume_source = 'earned' and volume > 0, 'earned premium for written', null),
-            if(volume_source = 'share_of_written', 'written premium shared among lobs by earned premium', null),
-            if(risk = 'premium' and company_average > 0 and loss_ratio_from_part_2, 'Part 2 for loss ratios', null),
-            if(has_own_expense_ratio, null, 'the expense ratio of the settings'),
-            if(growth_rate is null, 'no growth', null),
-            if(volume > 0 and coalesce(direct_loss_sensitive, assumed_loss_sensitive) is null, 'no discount', null)
-        ]) as stand_in
-    from charge_inputs
-    left join company_experience using (company_code, statement_year, lob)
+        string_agg(stand_in, '; ' order by stand_in) as stand_ins,
+        bool_or(kind = 'years_apart') as years_apart
+    from charge_notes
+    group by all
 ),
 
-named_stand_ins as (
+weak as (
     select
         company_code,
-        string_agg(distinct stand_in, '; ' order by stand_in) as stand_ins
-    from stand_ins_by_lob
+        bool_or(fragile) as fragile
+    from company_charge_lines
+    where volume > 0
     group by all
 )
 
@@ -43,8 +37,13 @@ select
     max(concentration_factor) filter (where risk = 'reserve') as reserve_concentration,
     max(concentration_factor) filter (where risk = 'premium') as premium_concentration,
     stand_ins,
-    string_agg(reason, '; ' order by risk desc) as reason
+    string_agg(reason, '; ' order by risk desc) as reason,
+    max(indicated_charge) filter (where risk = 'reserve') as indicated_reserve_charge,
+    max(indicated_charge) filter (where risk = 'premium') as indicated_premium_charge,
+    weak.fragile,
+    coalesce(notes.years_apart, false) as years_apart
 from chosen
-left join named_stand_ins using (company_code)
+left join notes using (company_code)
+left join weak using (company_code)
 group by all
 order by company_code

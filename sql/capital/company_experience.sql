@@ -104,7 +104,8 @@ lobs as (
             when min(least(premium, incurred)) <= 0 then 'premium or incurred is not positive in an accident year'
             when count_if(is_small) > 2 then 'more than two accident years have under 20% of the mean premium'
         end as loss_ratio_reason,
-        list(least(incurred / premium, 3)) filter (where not is_small) as loss_ratios,
+        list({ 'accident_year': statement_year - age + 1, 'premium': premium, 'incurred': incurred } order by age desc)
+        filter (where not is_small) as counted_years,
         coalesce(bool_or(reserves_from_part_2), false) as reserves_from_part_2,
         coalesce(bool_or(loss_ratio_from_part_2), false) as loss_ratio_from_part_2,
         bool_or(age = 1) as has_own_year,
@@ -120,11 +121,12 @@ select
     reserves,
     coalesce(earned_premium, if(bool_or(has_premium) over statements, 0, null)) as earned_premium,
     if(development_reason is null, least(development, 4), null) as own_development,
-    if(loss_ratio_reason is null, mean_of(loss_ratios), null) as own_loss_ratio,
+    if(loss_ratio_reason is null, own_loss_ratio_of(counted_years), null) as own_loss_ratio,
     development_reason,
     loss_ratio_reason,
     reserves_from_part_2,
-    loss_ratio_from_part_2
+    loss_ratio_from_part_2,
+    if(loss_ratio_reason is null, counted_years, null) as loss_ratio_years
 from lobs
 window statements as (partition by company_code, statement_year)
 qualify bool_or(has_own_year) over statements

@@ -7,13 +7,12 @@ with indicated as (
         'premium' as risk,
         lob,
         prf as factor,
+        prf_low as low,
+        prf_high as high,
         points,
-        if(
-            loss_basis = 'loss_dcc' and expense_load = 0,
-            'The study leaves out adjusting and other expense, which the NAIC''s premium factors include, so its '
-            || 'charges are too low beside theirs. The study''s expense_load adds it.',
-            null
-        ) as warning
+        fragile,
+        fragile_reason,
+        loss_basis = 'loss_lae' or expense_load > 0 as on_naic_basis
     from premium_risk_factors
     union all
     select
@@ -21,12 +20,12 @@ with indicated as (
         'reserve' as risk,
         lob,
         rrf as factor,
+        rrf_low as low,
+        rrf_high as high,
         points,
-        if(
-            (select bool_or(company_statements.from_cas_database) from company_statements),
-            'The CAS database shows no development past 120 months, which the NAIC''s reserve factors include.',
-            null
-        ) as warning
+        fragile,
+        fragile_reason,
+        sees_past_120_months as on_naic_basis
     from reserve_risk_factors
 ),
 
@@ -62,12 +61,14 @@ charges as (
         chosen.naic_year,
         naic.industry_factor as naic_factor,
         charge_after_income(risk, naic_factor, naic.investment_adjustment, chosen.expense_ratio) as naic_charge,
-        -- GREATEST and LEAST pass over a null, which is a limit that is not set.
         chosen.max_change * abs(naic_charge) as most_change,
-        greatest(
-            least(greatest(charge, naic_charge - most_change), naic_charge + most_change), chosen.charge_floor
-        ) as limited_charge,
-        indicated.warning
+        -- The limits on the charge, as limits on the factor. One that is not set is null.
+        indicated.factor + (greatest(naic_charge - most_change, chosen.charge_floor) - charge) / adjustment as lowest,
+        indicated.factor + (naic_charge + most_change - charge) / adjustment as highest,
+        limited_factor_of(indicated.factor, lowest, highest) as limited_factor,
+        greatest(least(charge, naic_charge + most_change), naic_charge - most_change, chosen.charge_floor)
+            as limited_charge,
+        indicated.* exclude (study, risk, lob, points, factor)
     from indicated
     inner join base_factors as naic using (risk, lob)
     left join own_adjustments as own using (study, lob)
@@ -87,9 +88,15 @@ select
     naic_year,
     naic_factor,
     naic_charge,
-    if(naic_charge > 0, greatest(charge, 0) / naic_charge - 1, null) as change,
+    if(on_naic_basis and naic_charge > 0, greatest(charge, 0) / naic_charge - 1, null) as change,
     limited_charge,
-    factor + (limited_charge - charge) / adjustment as limited_factor,
-    warning
+    limited_factor,
+    if(on_naic_basis, null, basis_gap(risk, 'The study', 'the NAIC''s factors')) as warning,
+    on_naic_basis,
+    limited_factor <> factor as capped,
+    limited_factor_of(low, lowest, highest) as limited_low,
+    limited_factor_of(high, lowest, highest) as limited_high,
+    fragile,
+    fragile_reason
 from charges
 order by study <> 'baseline', study asc, risk desc, lob asc

@@ -51,7 +51,9 @@ counted as (
         tested.year,
         tested.expense_load,
         count(*) as tested_points,
-        count(*) filter (where tested.ratio > factors.factor) as exceeded
+        count(*) filter (where tested.ratio > factors.factor) as exceeded,
+        -- Both methods are scored at the study's percentile, so that their losses can be compared.
+        mean_of(list(pinball_loss(tested.ratio, factors.factor, tested.percentile))) as pinball_loss
     from factors
     inner join kept_points as tested using (risk, study, lob)
     where tested.year = tested_year(risk, factors.as_of_year)

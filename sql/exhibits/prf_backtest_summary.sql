@@ -13,5 +13,5 @@ select
     expected_share,
     expense_load
 from backtest_totals
-where risk = 'premium'
+where risk = 'premium' and lob <> 'all'
 order by study, lob, method

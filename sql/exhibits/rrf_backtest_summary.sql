@@ -12,5 +12,5 @@ select
     exceeded_share,
     expected_share
 from backtest_totals
-where risk = 'reserve'
+where risk = 'reserve' and lob <> 'all'
 order by study, lob, method

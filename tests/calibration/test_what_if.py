@@ -5,7 +5,7 @@ import pytest
 from part_1_rows import study
 from warehouses import SAMPLE, query, tables_of
 
-COLUMNS = "lob, loss_basis, points, prf, risk_charge, few_points, reason"
+COLUMNS = "lob, loss_basis, points, prf, risk_charge, few_points, reason, fragile_reason"
 
 
 @pytest.mark.parametrize(
@@ -16,10 +16,20 @@ COLUMNS = "lob, loss_basis, points, prf, risk_charge, few_points, reason"
         {"as_of_year": 2008, "survivors_only": "false", "min_premium_years": 8, "drop_suspect_years": "false"},
         {"size_filter": "'percentile'", "size_percentile": 0.3, "loss_basis": "'loss_dcc'", "loss_ratio_cap": 0.85},
         {"min_maturity": 3, "as_of_year": 2050},
+        {
+            "first_accident_year": 2002,
+            "last_accident_year": 2009,
+            "develop_immature_years": "true",
+            "loss_basis": "'loss_dcc'",
+            "expense_load": "{ B = 0.1, D = 0.2 }",
+            "min_maturity": "{ H = 3 }",
+            "size_thresholds": "{ D = 20000 }",
+            "exclude": "[{ lob = 'B', accident_year = 2005 }]",
+        },
     ],
 )
 def test_the_macro_agrees_with_a_study(tmp_path, sample_warehouse, settings):
-    arguments = ", ".join(f"{name} := {value}" for name, value in settings.items())
+    arguments = ", ".join(f"{name} := {str(value).replace(' =', ':')}" for name, value in settings.items())
     from_macro = query(sample_warehouse, f"select {COLUMNS} from premium_risk({arguments})")
     from_run = tables_of(tmp_path, [SAMPLE], study(**settings)).rows(f"select {COLUMNS} from premium_risk_factors")
     assert len(from_macro) == 4
@@ -45,6 +55,10 @@ def test_one_threshold_for_every_line(sample_warehouse):
         ("percentile := 90", "between 0 and 1"),
         ("study := 'x'' or true --'", "no such study"),
         ("size_filter := 'large'", "threshold, percentile or none"),
+        ("expense_load := 0.1", "already includes adjusting"),
+        ("min_maturity := {Z: 2}", "Z is not an RBC line"),
+        ("min_maturity := 11", "from 1 to 10"),
+        ("first_accident_year := 2005, last_accident_year := 2004", "first year is after the last"),
         ("loss_basis := 'paid'", "loss_lae or loss_dcc"),
     ],
 )

@@ -62,7 +62,8 @@ def test_the_users_inputs_and_factors(capital, tmp_path):
     )
     found = capital("--inputs", "inputs.csv", "--factors", "own.csv", "--format", "json")
     line = found["lines"]["premium"][0]
-    rate = 1.1 * (1 + line["company_average"] / 0.807) / 2 * 0.937 + 0.25 - 1
+    assert line["average_source"] == "the same data and years"
+    rate = 1.1 * (1 + line["company_average"] / line["industry_average"]) / 2 * 0.937 + 0.25 - 1
     assert line["charge"] == approx(1_000_000 * rate * (1 - 0.03))
     assert "expense ratio of" not in " ".join(found["notes"])
     assert "stands in for net written premium in C, D, H." in " ".join(found["notes"])

@@ -1,6 +1,5 @@
 """The RBC formula against the textbook's tables, through the SQL that a run uses."""
 
-import duckdb
 import numpy as np
 import polars as pl
 import pytest
@@ -9,15 +8,14 @@ from part_1_rows import Row, write_part_1
 from pytest import approx
 from warehouses import tables_of
 
-from schedule_p.capital.charges import work_out
 from schedule_p.settings import Settings
-
-GIVEN = ["charge_inputs", "capital_factors", "studies"]
+from schedule_p.tables.on_demand import work_out
+from schedule_p.warehouse.workbench import Workbench
 
 
 def charged(risk, given, growth_rate=None):
     """The lines' rows, and the total's."""
-    db, count = duckdb.connect(), len(given["lob"])
+    db, count = Workbench(Settings()).db, len(given["lob"])
     inputs = pl.DataFrame(
         {
             "company_code": "1",
@@ -30,11 +28,9 @@ def charged(risk, given, growth_rate=None):
         | {name: pl.Series(given.get(name, [None] * count), dtype=pl.Float64, strict=False) for name in NUMBERS}
     ).with_columns(expense_ratio=given.get("expense_ratio", 0.0), growth_rate=pl.lit(growth_rate, pl.Float64))
     db.register("given", inputs.to_arrow())
-    factors = "factor_source, factors, industry_average, industry_factor, investment_adjustment"
-    db.execute(f"create table charge_inputs as select * exclude ({factors}) from given")
-    db.execute(f"create table capital_factors as select risk, lob, {factors} from given")
+    db.execute("create table line_factors as select *, industry_factor as indicated_factor from given")
     db.execute("create table studies as select 'baseline' as study")
-    work_out(db, ["risk_charges"], Settings(), GIVEN)
+    work_out(db, ["risk_charges"], Settings(), changed=[])
     return pl.DataFrame(db.sql("from line_charges order by lob").to_arrow_table()), db.sql(
         "from risk_charges"
     ).to_arrow_table().to_pylist()[0]
@@ -109,18 +105,19 @@ def test_growth(tmp_path):
     )
 
 
-def test_the_cap_on_change_and_the_floor(public_tables):
+def test_the_cap_on_change_and_the_floor():
     example = Example("rbc-factor-cap")
     given, found = example.inputs, []
     for cap in [*given["caps"], None]:
-        db = duckdb.connect()
+        db = Workbench(Settings()).db
         db.execute(f"""
             create table studies as select 'baseline' as study, 2007 as as_of_year;
-            create table company_statements as select false as from_cas_database;
             create table premium_risk_factors as select 'baseline' as study, 'B' as lob, null::double as prf,
-                0 as points, 'loss_lae' as loss_basis, 0 as expense_load;
+                0 as points, 'loss_lae' as loss_basis, 0 as expense_load, 0 as prf_low, 1 as prf_high,
+                false as fragile, '' as fragile_reason;
             create table reserve_risk_factors as select 'baseline' as study, 'B' as lob, {given["indicated"]} as rrf,
-                1 as points;
+                1 as points, 0 as rrf_low, 1 as rrf_high, false as fragile, '' as fragile_reason,
+                true as sees_past_120_months;
             create table base_factors as select 'reserve' as risk, 'B' as lob, {given["old_factor"]} as industry_factor,
                 {given["old_adjustment"]} as investment_adjustment, '' as adjustment_source;
             create table investment_adjustments as select 2005 as as_of_year, 'B' as lob, 0.05::double as interest_rate,
@@ -128,7 +125,7 @@ def test_the_cap_on_change_and_the_floor(public_tables):
         settings = Settings.model_validate(
             {"capital": {"adjustments": "tax_style", "max_change": cap, "charge_floor": given["floor"]}}
         )
-        work_out(db, ["factor_charges"], settings, ["base_factors", "investment_adjustments"])
+        work_out(db, ["factor_charges"], settings, changed=[])
         found += db.sql("from factor_charges").to_arrow_table().to_pylist()
     example.check(
         indicated_charge=found[0]["charge"],

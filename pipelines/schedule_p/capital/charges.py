@@ -1,30 +1,38 @@
 """One company's charges: the run's own capital tables, worked out again for one statement and today's settings."""
 
-from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import duckdb
 from pydantic import ValidationError
 
-from schedule_p.engine.catalog import with_inputs
-from schedule_p.engine.sql_files import macro_sql
 from schedule_p.errors import InputError, Problem
-from schedule_p.settings import Settings
+from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import CapitalSettings
-from schedule_p.tables.catalog import catalog
+from schedule_p.tables.on_demand import tables_on, work_out
 from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company
 
 RISKS = ("reserve", "premium")
 Record = dict[str, Any]
-# These depend on the filings alone.
-_PUBLISHED = ("company_experience", "payment_patterns")
+_RUN_AGAIN = Problem("--output", "the warehouse is from an earlier version; run schedule-p run again")
+# What an earlier version's warehouse lacks. Charges under factors that are not a study's can do without it.
+_ADDED_SINCE = {
+    "company_experience": "null::struct(accident_year integer, premium double, incurred double)[] as loss_ratio_years",
+    "premium_risk_factors": "null::boolean as fragile, null::varchar as fragile_reason",
+    "reserve_risk_factors": "null::boolean as fragile, null::varchar as fragile_reason, true as sees_past_120_months",
+    "five_year_figures": "'' as company_code, 0 as statement_year, '' as item, 0 as year, 0.0::double as amount, "
+    "'' as source_file, '' as source_sheet, 0 as source_row",
+    "study_catastrophes": "'' as study, '' as company_code, '' as lob, 0 as accident_year, 0.0::double as amount",
+}
 _FLAGS = {"factors": "--factors", "company_inputs": "--inputs", "expense_ratio": "--expense-ratio"}
 
 
 @dataclass(frozen=True)
 class Charges:
-    """`totals` has the row of `risk_charges` for each risk, and `lines` the rows of `company_charge_lines`."""
+    """`totals` has the row of `risk_charges` for each risk, and `lines` the rows of `company_charge_lines`.
+
+    `notes` gives each kind of `charge_notes` the lobs that it applies to.
+    """
 
     company_code: str
     company_name: str | None
@@ -32,7 +40,7 @@ class Charges:
     settings: CapitalSettings
     totals: dict[str, Record]
     lines: dict[str, list[Record]]
-    stand_ins: list[str]
+    notes: dict[str, str]
     warnings: list[str]
 
 
@@ -48,19 +56,9 @@ def with_flags(settings: Settings, factors: str | None, inputs: str | None, expe
     return settings.model_copy(update={"capital": capital})
 
 
-def work_out(db: duckdb.DuckDBPyConnection, names: Iterable[str], settings: Settings, given: Collection[str]) -> None:
-    """Make these capital tables as temporary ones, with those that they read, but for the `given`."""
-    # A published database is read-only.
-    db.execute(macro_sql("capital").replace("create macro", "create or replace temp macro"))
-    for table in with_inputs(catalog(), names, lambda table: table.subject == "capital" and table.name not in given):
-        if table.compute:
-            db.register("computed_rows", table.compute(db, settings))
-        db.execute(f"create or replace temp table {table.name} as\n{table.sql or 'from computed_rows'}")
-
-
 def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, settings: Settings) -> Charges:
-    if ("company_experience",) not in db.execute("show tables").fetchall():
-        raise InputError(Problem("--output", "the warehouse is from an earlier version; run schedule-p run again"))
+    """`db` is a workbench's connection."""
+    _prepare(db, settings)
     if not (code := find_company(db, company)):
         raise InputError(Problem(company or "--company", NO_SUCH_COMPANY))
     filed = "select distinct statement_year from company_experience where company_code = ? order by all"
@@ -72,16 +70,22 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         raise InputError(Problem(place, cause))
     year = as_of or years[-1]
     db.execute("create temp table charged_statements as select ? as company_code, ? as statement_year", [code, year])
-    work_out(db, ["company_charges", "company_charge_lines"], settings, [*_PUBLISHED, "charged_statements"])
+    work_out(db, ["company_charges"], settings, changed=["capital"], keep=["charged_statements"])
 
     def records(query: str) -> list[Record]:
         return list(db.sql(query).to_arrow_table().to_pylist())
 
     [charged] = records("from company_charges")
+    chosen = "semi join capital_settings using (factor_source, factors)"
+    totals, lines = (
+        {row["risk"]: row for row in records(f"from risk_charges {chosen}")},
+        records("from company_charge_lines"),
+    )
     if charged["reason"]:
         cause = f"cannot be charged under the factors {charged['factors']}: {charged['reason']}"
-        raise InputError(Problem(place, cause + "; choose others with --factors" * ("factor for" in cause)))
-    chosen, lines = "semi join capital_settings using (factor_source, factors)", records("from company_charge_lines")
+        if any(total["without_factor"] for total in totals.values()):
+            cause += "; choose others with --factors"
+        raise InputError(Problem(place, cause))
     warnings = records(
         "select distinct warning from factor_charges where warning is not null and study = (select factors from "
         "capital_settings where factor_source = 'study') order by all"
@@ -92,9 +96,25 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         db.execute("select company_name from companies where company_code = ?", [code]).fetchall()[0][0],
         year,
         settings.capital,
-        {row["risk"]: row for row in records(f"from risk_charges {chosen}")},
+        totals,
         {risk: [row for row in lines if row["risk"] == risk and row["volume"]] for risk in RISKS},
-        (charged["stand_ins"] or "").split("; "),
+        dict(db.execute("select kind, lobs from charge_notes").fetchall()),
         [row["warning"] for row in warnings]
         + [f"The {row['risk']} volume of {row['lob']} is negative, and counts as 0." for row in negative],
     )
+
+
+def _prepare(db: duckdb.DuckDBPyConnection, settings: Settings) -> None:
+    """A study's catastrophes are those that its factors were made without. Other factors take today's baseline's."""
+    held, of_study = tables_on(db), settings.capital.factor_source == "study"
+    baseline = settings.studies[BASELINE]
+    if "company_experience" not in held:
+        raise InputError(_RUN_AGAIN)
+    if "factor_influence" not in held:
+        if of_study or baseline.catastrophes:
+            raise InputError(_RUN_AGAIN)
+        for table, columns in _ADDED_SINCE.items():
+            rows = f"select *, {columns} from published.{table}" if table in held else f"select {columns} where false"
+            db.execute(f"create temp view {table} as {rows}")
+    if baseline.catastrophes and not of_study:
+        work_out(db, ["study_catastrophes"], settings.model_copy(update={"studies": {BASELINE: baseline}}))

@@ -1,6 +1,7 @@
 """A company's charges as one document. In the workbook, every step is a formula over the inputs."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import schedule_p
@@ -8,21 +9,44 @@ from schedule_p.capital.charges import RISKS, Charges
 from schedule_p.layout.formats import Format
 from schedule_p.layout.formulas import Formula, Ref, WholeColumn
 from schedule_p.layout.model import Cell, Chart, Column, Document, Exhibit, KeyFigure, Notes, Row, Section, Series
+from schedule_p.report.wording import FRAGILE
+from schedule_p.settings import BASELINE
 
 TITLES = {"reserve": "Reserve risk (R4)", "premium": "Premium risk (R5)"}
 SCOPE = (
     "This is underwriting risk only, and not total RBC: it leaves out asset, credit and catastrophe risk, the "
     "reinsurance part of R4, and the covariance adjustment."
 )
-_STAND_INS = {
-    "Part 2 less Part 3 for reserves": (
-        "Part 2 less Part 3 stands in for Part 1's unpaid, so adjusting expense is left out."
+# The words for each kind of `charge_notes`, in the order that they are printed.
+_NOTES = {
+    "years_apart": (
+        "Warning",
+        "In {lobs}, the company's own average is from its {year} statement and the industry's from the NAIC's "
+        "{naic_year} formula. Their ratio reflects the years between them as well as the company.",
     ),
-    "Part 2 for loss ratios": "Part 2 stands in for Part 1's incurred in the company's loss ratio.",
-    "earned premium for written": "The latest year's earned premium stands in for net written premium in {earned}.",
-    "the expense ratio of the settings": "An expense ratio of {expense_ratio:.1%} stands in for the company's own.",
-    "no growth": "No growth charge is made, because gross written premium is not given.",
-    "no discount": "No discount is given for loss-sensitive business where its share is not given.",
+    "catastrophes_included": (
+        "Stand-in",
+        "In {lobs}, the company's own loss ratio includes any catastrophes, which the NAIC's average leaves out, so "
+        'one bad storm raises the charge. To remove them, set catastrophes = "FILE.csv" under [studies.{study}].',
+    ),
+    "part_2_reserves": (
+        "Stand-in",
+        "Part 2 less Part 3 stands in for Part 1's unpaid, so adjusting expense is left out.",
+    ),
+    "part_2_loss_ratios": ("Stand-in", "Part 2 stands in for Part 1's incurred in the company's loss ratio."),
+    "same_data_average": (
+        "Stand-in",
+        "In {lobs}, the industry's average loss ratio is that of the same data and years. The NAIC's includes "
+        "adjusting and other expense, which the company's own lacks.",
+    ),
+    "earned_premium": ("Stand-in", "The latest year's earned premium stands in for net written premium in {lobs}."),
+    "shared_premium": (
+        "Stand-in",
+        "In {lobs}, a total of net written premium is shared among the lobs by earned premium.",
+    ),
+    "expense_ratio": ("Stand-in", "An expense ratio of {expense_ratio:.1%} stands in for the company's own."),
+    "no_growth": ("Stand-in", "No growth charge is made, because gross written premium is not given."),
+    "no_discount": ("Stand-in", "No discount is given for loss-sensitive business where its share is not given."),
 }
 _GROWTH = {"reserve": 0.45, "premium": 0.225}
 _SUMMARY = "summary"
@@ -42,19 +66,32 @@ def factors_of(charges: Charges) -> str:
     if settings.factor_source == "naic":
         return f"the NAIC's {settings.factors} factors"
     source = f"study {settings.factors}" if settings.factor_source == "study" else settings.factors
+    if is_capped(charges):
+        source += " as capped"
     return f"the factors of {source}, with the NAIC's {settings.base_year} figures for the rest"
 
 
 def notes_of(charges: Charges) -> Iterator[tuple[str, str]]:
     yield "Scope", SCOPE
-    earned = ", ".join(
-        line["lob"] for line in charges.lines["premium"] if line["volume_source"] == "earned" and line["volume"]
-    )
-    for stand_in in filter(None, charges.stand_ins):
-        yield "Stand-in", _STAND_INS[stand_in].format(expense_ratio=charges.settings.expense_ratio, earned=earned)
+    settings = charges.settings
+    facts = {
+        "expense_ratio": settings.expense_ratio,
+        "year": charges.statement_year,
+        "naic_year": settings.factors if settings.factor_source == "naic" else settings.base_year,
+        "study": settings.factors if settings.factor_source == "study" else BASELINE,
+    }
+    for kind, (lead, text) in _NOTES.items():
+        if kind in charges.notes:
+            yield lead, text.format(lobs=charges.notes[kind], **facts)
     for risk in RISKS:
-        for line in (line for line in charges.lines[risk] if line["reason"]):
-            yield f"{line['lob']}, {risk} risk", f"The company's own average is not used: {line['reason']}."
+        for line in charges.lines[risk]:
+            lead = f"{line['lob']}, {risk} risk"
+            if line["fragile"]:
+                yield lead, f"The study's factor is fragile: {line['fragile_reason']}."
+            if line["reason"]:
+                yield lead, f"The company's own average is not used: {line['reason']}."
+            elif line["catastrophes"]:
+                yield lead, f"Catastrophes of {line['catastrophes']:,.0f} are taken out of the company's own average."
     yield from (("Warning", warning) for warning in charges.warnings)
     yield (
         "Factors",
@@ -62,7 +99,12 @@ def notes_of(charges: Charges) -> Iterator[tuple[str, str]]:
     )
 
 
-def line_columns(risk: str) -> list[Column]:
+def is_capped(charges: Charges) -> bool:
+    """Whether the cap on change or the floor moves any factor that the company is charged under."""
+    return any(line["indicated_factor"] != line["industry_factor"] for risk in RISKS for line in charges.lines[risk])
+
+
+def line_columns(charges: Charges, risk: str) -> list[Column]:
     def given(key: str, heading: str, format: Format = Format.FACTOR, group: str = "") -> Column:
         return Column(key, heading, format, group=group, is_input=True)
 
@@ -75,6 +117,7 @@ def line_columns(risk: str) -> list[Column]:
         if risk == "reserve"
         else "{company_factor}*{investment_adjustment}+{expense_ratio}"
     )
+    capped = is_capped(charges)
     return [
         Column("lob", "Line"),
         given("industry_average", "Industry", group=average),
@@ -85,10 +128,11 @@ def line_columns(risk: str) -> list[Column]:
             "IF(ISNUMBER({company_average}),{company_average}/{industry_average},1)",
             group=average,
         ),
-        given("industry_factor", "Industry", group="Factor"),
+        *([Column("indicated_factor", "Indicated", Format.FACTOR, group="Factor")] if capped else []),
+        replace(given("industry_factor", "Capped" if capped else "Industry", group="Factor"), marks=(FRAGILE,)),
         worked("company_factor", "Company", "{industry_factor}*(1+{relativity})/2", group="Factor"),
         given("investment_adjustment", "Investment adjustment"),
-        *[given("expense_ratio", "Expense ratio")] * (risk == "premium"),
+        *([given("expense_ratio", "Expense ratio")] if risk == "premium" else []),
         worked("charge_rate", "Rate", f"MAX({rate}-1,0)"),
         given("volume", "Reserves" if risk == "reserve" else "Premium", Format.AMOUNT),
         worked("base_charge", "Base charge", "{charge_rate}*{volume}", Format.AMOUNT),
@@ -127,6 +171,9 @@ def steps_of(charges: Charges) -> list[Row]:
             rate=step("Mean growth rate"),
             volume=step("Volume"),
         )
+        uncapped = (
+            {"Charge as indicated, without the cap": Cell(total["indicated_charge"])} if is_capped(charges) else {}
+        )
         return {
             "Volume": Cell(total["volume"], formula=of_lines("SUM({volumes})", volumes=volumes)),
             "Sum of the lines": Cell(
@@ -142,6 +189,7 @@ def steps_of(charges: Charges) -> list[Row]:
             "Charge": Cell(
                 total["charge"], formula=Formula("{a}*{b}", a=step("Sum of the lines"), b=step("Concentration factor"))
             ),
+            **uncapped,
             "Mean growth rate": Cell(total["growth_rate"], Format.PERCENT, is_input=True),
             "Growth charge": Cell(total["growth_charge"], formula=growth),
             "Charge with growth": Cell(
@@ -192,7 +240,7 @@ def _lines(charges: Charges, risk: str, source: str) -> Exhibit:
     return Exhibit(
         TITLES[risk],
         source,
-        line_columns(risk),
+        line_columns(charges, risk),
         rows,
         note="The company's factor is halfway between the industry's and that scaled by the company's own average.",
         missing="The company has no volume under this risk.",

@@ -4,7 +4,7 @@ import textwrap
 from typing import Any
 
 from schedule_p.capital.charges import RISKS, Charges
-from schedule_p.capital.document import TITLES, factors_of, line_columns, notes_of, steps_of, title_of
+from schedule_p.capital.document import TITLES, factors_of, is_capped, line_columns, notes_of, steps_of, title_of
 from schedule_p.layout.formats import Format
 from schedule_p.terminal import text_table
 
@@ -12,6 +12,7 @@ _NOT_SHOWN = ("direct_loss_sensitive", "assumed_loss_sensitive", "relativity")
 _HEADINGS = {
     "industry_average": "Industry\naverage",
     "company_average": "Company\naverage",
+    "indicated_factor": "Indicated\nfactor",
     "industry_factor": "Industry\nfactor",
     "company_factor": "Company\nfactor",
     "investment_adjustment": "Invest.\nadjust.",
@@ -22,10 +23,14 @@ _HEADINGS = {
 
 def summary(charges: Charges) -> str:
     paragraphs = [f"{title_of(charges)}, statement {charges.statement_year}, under {factors_of(charges)}, $000"]
+    names = _HEADINGS | ({"industry_factor": "Capped\nfactor"} if is_capped(charges) else {})
     for risk in RISKS:
-        columns = [column for column in line_columns(risk) if column.key not in _NOT_SHOWN]
-        headings = [_HEADINGS.get(column.key, column.heading) for column in columns]
-        rows = [[_shown(line[column.key], column.format) for column in columns] for line in charges.lines[risk]]
+        columns = [column for column in line_columns(charges, risk) if column.key not in _NOT_SHOWN]
+        headings = [names.get(column.key, column.heading) for column in columns]
+        rows = [
+            [_shown(line[column.key], column.format) + column.cell(line).symbols for column in columns]
+            for line in charges.lines[risk]
+        ]
         paragraphs.append(f"{TITLES[risk]}\n{text_table(headings, rows, 'l' + 'r' * (len(columns) - 1))}")
     steps = [
         [step["step"], *(_shown(step[risk].value, step[risk].format or Format.AMOUNT) for risk in RISKS)]
@@ -42,6 +47,7 @@ def _shown(value: Any, kind: Format) -> str:
 def charges_json(charges: Charges) -> dict[str, Any]:
     totals = {
         "charge": "charge",
+        "indicated_charge": "indicated_charge",
         "growth_charge": "growth_charge",
         "volume": "volume",
         "concentration": "concentration_factor",

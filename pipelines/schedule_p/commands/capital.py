@@ -35,11 +35,11 @@ def result(args: argparse.Namespace) -> "Result":
     from schedule_p.commands.result import Result
     from schedule_p.layout.saving import file_name
     from schedule_p.settings.file import load_settings
-    from schedule_p.warehouse.connection import open_published
     from schedule_p.warehouse.folder import OutputFolder
+    from schedule_p.warehouse.workbench import Workbench
 
     settings = with_flags(load_settings(args.config), args.factors, args.inputs, args.expense_ratio)
-    with open_published(OutputFolder(args.output)) as db:
-        charges = charges_of(db, args.company, args.as_of, settings)
+    with Workbench.of_warehouse(OutputFolder(args.output)) as bench:
+        charges = charges_of(bench.db, args.company, args.as_of, settings)
     name = file_name(f"company-{charges.company_code}-{charges.statement_year}", "capital")
     return Result(charges_json(charges), summary(charges), capital_document(charges), name, settings.capital.files())

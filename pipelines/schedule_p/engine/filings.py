@@ -17,7 +17,7 @@ _SHAPES = {
     "part_1": ", ".join([_ROW_KEY, *(f"col_{number} double" for number in range(1, 37)), _PLACE]),
     "part_rows": ", ".join([_ROW_KEY, *(f"col_{number} double" for number in range(1, 13)), _PLACE]),
     "companies": "company_code varchar, statement_year integer, company_name varchar, group_code varchar, "
-    f"pooling_reserves double, combined boolean, declared boolean, {_PLACE}",
+    f"pooling_reserves double, combined boolean, declared boolean, attributes varchar, {_PLACE}",
     "figures": f"company_code varchar, statement_year integer, item varchar, year integer, amount double, {_PLACE}",
 }
 

@@ -7,8 +7,11 @@ from schedule_p.layout.model import Column, Mark, Row
 from schedule_p.methods.tails.tail import Verdict
 
 FEW_POINTS = Mark("few_points", "†", "Too few points to rely on: fewer than five are expected beyond the percentile.")
+FRAGILE = Mark(
+    "fragile", "!", "Fragile: it rests on under 20 entities or 8 years, or one entity moves it by over 0.05."
+)
 POINTS = Column("points", "Points", Format.AMOUNT)
-FACTOR = Column("prf", "Factor", Format.FACTOR, strong=True, marks=(FEW_POINTS,))
+FACTOR = Column("prf", "Factor", Format.FACTOR, strong=True, marks=(FEW_POINTS, FRAGILE))
 CHARGE = Column("risk_charge", "Risk charge", Format.PERCENT)
 LINE = Column("code", "Line", strong=True), Column("name", "Name", Format.PROSE)
 

@@ -46,13 +46,17 @@ def given_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
     """The factors that no study calibrates: the NAIC's, and those of the user's file, which borrows what it lacks."""
     capital = settings.capital
     years = {capital.base_year, capital.factors} if isinstance(capital.factors, int) else {capital.base_year}
-    naic = {year: _by_risk(_naic_factors().filter(year=year), "naic", str(year), f"NAIC {year}") for year in years}
+    naic = {
+        year: _by_risk(_naic_factors().filter(year=year), "naic", str(year), f"NAIC {year}", year) for year in years
+    }
     sets = list(naic.values())
     if path := capital.factors_file:
         own = _by_risk(read_factors(path), "file", str(capital.factors), path.name)
         own = own.join(naic[capital.base_year], on=["risk", "lob"], how="left", suffix="_naic")
         borrowed = ("industry_average", "average_source", "investment_adjustment", "adjustment_source")
-        sets.append(own.with_columns(pl.coalesce(name, f"{name}_naic") for name in borrowed).select(sets[0].columns))
+        year = pl.when(pl.col("industry_average").is_null()).then("average_year_naic").alias("average_year")
+        filled = own.with_columns(year, *(pl.coalesce(name, f"{name}_naic") for name in borrowed))
+        sets.append(filled.select(sets[0].columns))
     usable = pl.concat(sets).drop_nulls(["industry_average", "industry_factor", "investment_adjustment"])
     return usable.sort("factor_source", "factors", "risk", "lob").to_arrow()
 
@@ -71,7 +75,7 @@ def _naic_factors() -> pl.DataFrame:
     return pl.read_csv((SQL_FOLDER / "capital" / "naic_factors.csv").read_bytes(), schema_overrides={"year": pl.Int32})
 
 
-def _by_risk(factors: pl.DataFrame, source: str, name: str, credit: str) -> pl.DataFrame:
+def _by_risk(factors: pl.DataFrame, source: str, name: str, credit: str, year: int | None = None) -> pl.DataFrame:
     return pl.concat(
         factors.select(
             factor_source=pl.lit(source),
@@ -83,6 +87,7 @@ def _by_risk(factors: pl.DataFrame, source: str, name: str, credit: str) -> pl.D
             investment_adjustment=adjustment,
             average_source=pl.when(pl.col(average).is_not_null()).then(pl.lit(credit)),
             adjustment_source=pl.when(pl.col(adjustment).is_not_null()).then(pl.lit(credit)),
+            average_year=pl.lit(year, pl.Int32),
         )
         for risk, (average, factor, adjustment) in FACTOR_COLUMNS.items()
     )

@@ -10,6 +10,13 @@ from schedule_p.readers.capital.catastrophes import CATASTROPHES_SCHEMA, read_ca
 from schedule_p.settings import Settings
 
 _TEXT, _WHOLE, _REAL, _FLAG = pa.string(), pa.int32(), pa.float64(), pa.bool_()
+_MOST_INCURRED = """
+select company_code, lob, accident_year, max(incurred) as incurred
+from (
+    select company_code, lob, accident_year, statement_year, sum(greatest(loss_lae, loss_dcc)) as incurred
+    from statement_amounts group by all
+)
+group by all"""
 
 
 @computed(subject="calibration", grain=("study",), settings=("studies",), published=False)
@@ -83,15 +90,17 @@ def study_exclusions(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
 @computed(
     subject="calibration",
     grain=("study", "company_code", "lob", "accident_year"),
-    reads=("companies",),
+    reads=("companies", "statement_amounts"),
     settings=("studies",),
 )
 def study_catastrophes(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """What each study's `catastrophes` file takes out of incurred. A year's events are added together."""
+    files = {name: path for name, study in settings.studies.items() for path in study.files()}
+    if not files:
+        return pl.DataFrame(schema={"study": pl.String, **CATASTROPHES_SCHEMA}).to_arrow()
     known = pl.DataFrame(db.sql("select company_code from companies").to_arrow_table()).to_series()
-    studies = [
-        read_catastrophes(path, known).select(pl.lit(name).alias("study"), pl.all())
-        for name, study in settings.studies.items()
-        for path in study.files()
-    ]
-    return pl.concat([pl.DataFrame(schema={"study": pl.String, **CATASTROPHES_SCHEMA}), *studies]).to_arrow()
+    filed = pl.DataFrame(db.sql(_MOST_INCURRED).to_arrow_table())
+    return pl.concat(
+        read_catastrophes(path, known, filed).select(pl.lit(name).alias("study"), pl.all())
+        for name, path in files.items()
+    ).to_arrow()

@@ -36,7 +36,7 @@ _FIGURE = {
 SCHEMAS = {
     "part_1": pl.Schema(_KEYS | {f"col_{number}": pl.Float64 for number in range(1, 37)} | _SOURCE),
     "part_rows": pl.Schema(_KEYS | {f"col_{number}": pl.Float64 for number in range(1, 13)} | _SOURCE),
-    "companies": pl.Schema(_COMPANY | _SOURCE | {"declared": pl.Boolean}),
+    "companies": pl.Schema(_COMPANY | _SOURCE | {"declared": pl.Boolean, "attributes": pl.String}),
     "figures": pl.Schema(_FIGURE | _SOURCE),
 }
 

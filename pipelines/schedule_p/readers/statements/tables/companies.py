@@ -1,4 +1,4 @@
-"""The companies file: names, groups, and the facts that decide pooling."""
+"""The companies file: names, groups, the facts that decide pooling, and any further columns to group by."""
 
 from collections.abc import Iterator
 
@@ -7,8 +7,9 @@ import polars as pl
 from schedule_p.readers.files.cells import parse_numbers
 from schedule_p.readers.labels.labels import BadLabel, parse_year
 from schedule_p.readers.statements.statement_rows import Rows
+from schedule_p.readers.statements.tables.headers import is_index
 from schedule_p.readers.statements.tables.table import Table
-from schedule_p.settings.columns import FIELDS_OF_COMPANY, folded
+from schedule_p.settings.columns import FIELDS_OF_COMPANY, IGNORE, folded
 
 _YES = ("true", "t", "yes", "y", "1", "1.0", "x", "combined")
 _NO = ("false", "f", "no", "n", "0", "0.0", "-")
@@ -18,7 +19,14 @@ _MISSING = ("na", "n/a", "xxx", "null")
 def read_companies(table: Table) -> Iterator[Rows]:
     fields = table.header.fields
     table.require({"company_code": "company_code", "group_code": "group_code"})
-    table.note_unused([fields.get(field, "") for field in ("company_code", "statement_year", *FIELDS_OF_COMPANY)])
+    known = [fields.get(field) for field in ("company_code", "statement_year", *FIELDS_OF_COMPANY)]
+    further = {
+        name: column
+        for column, name in table.header.names.items()
+        if column not in known and not is_index(name) and table.settings.headers.get(folded(name)) != IGNORE
+    }
+    if further:
+        table.note(f"columns kept for factors_by_attribute: {', '.join(map(repr, further))}")
     for grid in table.pieces():
         columns = [
             table.codes(grid, "company_code"),
@@ -37,6 +45,9 @@ def read_companies(table: Table) -> Iterator[Rows]:
             )
             table.log.report(problems)
             columns.append(reserves.to_series().rename("pooling_reserves"))
+        if further:
+            cells = pl.struct([pl.col(column).cast(pl.String).alias(name) for name, column in further.items()])
+            columns.append(grid.cells.select(attributes=cells.struct.json_encode()).to_series())
         yield "companies", pl.DataFrame(columns).with_columns(declared=True)
     table.check_end(False, 0)
 
