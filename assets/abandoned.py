@@ -2,6 +2,7 @@
 
 import os
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import dagster as dg
@@ -35,29 +36,34 @@ def is_ours(run: dg.DagsterRun) -> bool:
     return WAREHOUSE_TAG in run.tags or run.job_name == JOB_NAME
 
 
-def fail_abandoned_runs(instance: dg.DagsterInstance) -> None:
+def fail_abandoned_runs(instance: dg.DagsterInstance, as_daemon: bool = False) -> None:
+    """Only the daemon has the environment that says which warehouse a run that is not yet watched will use."""
     for record in instance.get_run_records(dg.RunsFilter(statuses=_UNFINISHED)):
         run = record.dagster_run
-        if not is_ours(run):
-            continue
-        is_watched = WAREHOUSE_TAG in run.tags
-        output = OutputFolder.for_run(Path(run.tags.get(WAREHOUSE_TAG) or request_of(run).output), run.run_id)
-        if is_alive(output, run.run_id) or is_at_work(output):
-            continue
-        last = read_journal(output).last_attempt
-        reported = last if last and last.id == run.run_id else None
-        # A run that has just ended in good order needs a moment to tell Dagster.
-        was_cut_short = reported and reported.outcome in ("interrupted", "timed_out")
-        if not was_cut_short and _seconds_silent(instance, record) < LONGEST_START_SECONDS:
-            continue
-        if run.status == dg.DagsterRunStatus.CANCELING:
-            instance.report_run_canceled(run)
-            continue
-        instance.report_run_failed(run, (reported and reported.cause) or KILLED)
-        if not is_watched and not reported:
-            started = record.create_timestamp
-            attempt = Attempt(id=run.run_id, by="dagster", started_at=started, outcome="interrupted", cause=KILLED)
-            record_end(request_of(run), attempt)
+        if WAREHOUSE_TAG in run.tags or (as_daemon and is_ours(run)):
+            _fail_if_dead(instance, record, as_daemon)
+
+
+def _fail_if_dead(instance: dg.DagsterInstance, record: dg.RunRecord, as_daemon: bool) -> None:
+    run, started = record.dagster_run, record.create_timestamp
+    output = OutputFolder.for_run(Path(run.tags.get(WAREHOUSE_TAG) or request_of(run).output), run.run_id)
+    if is_alive(output, run.run_id) or is_at_work(output):
+        return
+    last = read_journal(output).last_attempt
+    reported = last if last and last.id == run.run_id else None
+    # A run that has just ended in good order needs a moment to tell Dagster.
+    was_cut_short = reported and reported.outcome in ("interrupted", "timed_out")
+    if not was_cut_short and _seconds_silent(instance, record) < LONGEST_START_SECONDS:
+        return
+    if run.status == dg.DagsterRunStatus.CANCELING:
+        instance.report_run_canceled(run)
+        return
+    instance.report_run_failed(run, (reported and reported.cause) or KILLED)
+    # The journal lacks a run that died as it started, or whose entry was lost in a power cut.
+    is_superseded = last and last.started_at > started
+    if as_daemon and not (reported or is_superseded or run.asset_selection):
+        attempt = Attempt(id=run.run_id, by="dagster", started_at=started, outcome="interrupted", cause=KILLED)
+        record_end(replace(request_of(run), output=output.root), attempt)
 
 
 def _seconds_silent(instance: dg.DagsterInstance, record: dg.RunRecord) -> float:

@@ -1,11 +1,12 @@
 """The executor of runs that the daemon or the UI starts: one of Dagster's own, watched as the command's runs are."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, cast
 
 import dagster as dg
 
-from schedule_p.warehouse.attempts import watched
+from schedule_p.warehouse.attempts import STOPPED, watched
+from schedule_p.warehouse.journal import Outcome
 
 from .abandoned import WAREHOUSE_TAG, request_of
 from .resource import HELD
@@ -30,19 +31,26 @@ class _Watched(dg.Executor):
         request, publishes = request_of(run), _PUBLICATION_STEP in execution_plan.step_keys_to_execute
         with watched(request, run.run_id, "dagster", publishes) as attempt:
             plan_context.instance.add_run_tags(run.run_id, {WAREHOUSE_TAG: str(request.output.resolve())})
+            faults: list[str] = []
             for event in self._inner.execute(plan_context, execution_plan):
+                check = event.event_specific_data
+                if isinstance(check, dg.AssetCheckEvaluation) and "faults" in check.metadata:
+                    faults += cast(list[str], check.metadata["faults"].value)
                 if event.is_step_failure and attempt.outcome == "running":
-                    failure = event.step_failure_data
-                    if told := failure.user_failure_data:
-                        attempt.outcome = "held" if HELD in told.metadata else "failed"
-                        attempt.cause = told.description
-                    elif failure.error and failure.error.cls_name == dg.DagsterExecutionInterruptedError.__name__:
-                        attempt.outcome, attempt.cause = "interrupted", "The run was told to stop."
-                    else:
-                        error = failure.error and (failure.error.cause or failure.error)
-                        attempt.outcome = "failed"
-                        attempt.cause = f"{event.step_key}: {error.message.strip() if error else event.message}"
+                    attempt.outcome, attempt.cause = _outcome_of(event, faults)
                 yield event
+
+
+def _outcome_of(event: dg.DagsterEvent, faults: list[str]) -> tuple[Outcome, str]:
+    """A step may have failed in another process, so its exception is known only from its event."""
+    told, error = event.step_failure_data.user_failure_data, event.step_failure_data.error
+    if told:
+        return "held" if HELD in told.metadata else "failed", str(told.description)
+    if error and error.cls_name == dg.DagsterExecutionInterruptedError.__name__:
+        return "interrupted", STOPPED
+    if faults:
+        return "failed", "\n".join(["The new build failed its checks and was not published:", *faults])
+    return "failed", f"{event.step_key}: {(error.cause or error).message.strip() if error else event.message}"
 
 
 @dg.executor(

@@ -37,7 +37,7 @@ def warehouse_health(context: dg.SensorEvaluationContext) -> dg.SensorResult:
     """Fails a run that died or hangs, starts an interrupted one again, and keeps the check is_fresh up to date."""
     request, instance = Warehouse().request(), context.instance
     end_abandoned_attempts(request)
-    fail_abandoned_runs(instance)
+    fail_abandoned_runs(instance, as_daemon=True)
     if _KEEP_LOGS_DAYS:
         delete_old_runs(instance, timedelta(days=_KEEP_LOGS_DAYS))
     health, cursor = read_health(OutputFolder(request.output), _MAX_AGE_HOURS), json.loads(context.cursor or "{}")

@@ -1,6 +1,7 @@
 import contextlib
 from dataclasses import replace
 from pathlib import Path
+from unittest.mock import Mock
 
 import dagster as dg
 import duckdb
@@ -168,3 +169,12 @@ def test_the_daemons_executor_records_why_a_run_stopped(tmp_path, monkeypatch, s
         assert not dg.execute_job(POINTER, instance, run_config=config(tmp_path), asset_selection=selection).success
     attempt = status(tmp_path)["last_attempt"]
     assert (attempt["outcome"], attempt["by"]) == (outcome, "dagster") and attempt["cause"].endswith("the cause")
+
+
+def test_the_daemons_executor_names_the_fault_behind_a_failed_check(warehouse, monkeypatch, status):
+    (warehouse / "report.html").unlink()
+    monkeypatch.setattr(publication, "Draft", lambda run: Mock(version="1", find_faults=lambda: ["a fault"]))
+    with dg.instance_for_test() as instance:
+        selection = [dg.AssetKey("database"), dg.AssetKey("publication")]
+        assert not dg.execute_job(POINTER, instance, run_config=config(warehouse), asset_selection=selection).success
+    assert status(warehouse)["last_attempt"]["cause"].endswith("was not published:\na fault")

@@ -52,9 +52,9 @@ def matches_checksums(folder: Path, checksums: dict[str, str]) -> bool:
     return all(checksum(folder / name) == expected for name, expected in checksums.items())
 
 
-def flush_to_disk(folder: Path) -> None:
-    """Make a folder and all in it survive a power cut, before a rename shows it to anyone."""
-    for each in [*folder.rglob("*"), folder]:
+def flush_to_disk(path: Path) -> None:
+    """Make a file, or a folder and all in it, survive a power cut, before a rename shows it to anyone."""
+    for each in [*path.rglob("*"), path]:
         if each.is_dir() and os.name == "nt":
             continue
         descriptor = os.open(each, os.O_RDONLY if each.is_dir() else os.O_RDWR)

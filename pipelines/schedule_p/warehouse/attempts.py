@@ -39,6 +39,7 @@ from schedule_p.warehouse.lock import is_locked
 from schedule_p.warehouse.plan import Request
 
 KILLED = "The run's process ended before the run did: it was killed, ran out of memory, or the machine stopped."
+STOPPED = "The run was told to stop."
 TIMED_OUT = "The run was ended because it took longer than time_limit_minutes, under [resources] in the settings."
 # A run that is past its limit gets this long to end itself.
 GRACE = timedelta(seconds=30)
@@ -62,6 +63,7 @@ def watched(request: Request, run_id: str, by: Starter, publishes: bool = True) 
     deadline = None if by == "python" else attempt.started_at + limit
     running = Running(attempt=attempt, publishes=publishes, deadline=deadline, machine=_machine(), process=os.getpid())
     timer = threading.Timer(limit.total_seconds(), _end_this_process, [request, running])
+    timer.daemon = True
     with _sign_of_life(output, run_id):
         with edit_journal(output) as journal:
             journal.running[run_id] = running
@@ -170,7 +172,7 @@ def _outcome_of(error: BaseException) -> tuple[Outcome, str]:
         return "held" if isinstance(error, HeldError) else "failed", str(error)
     if isinstance(error, Exception):
         return "failed", f"{type(error).__name__}: {error}"
-    return "interrupted", "The run was told to stop."
+    return "interrupted", STOPPED
 
 
 def _end_this_process(request: Request, running: Running) -> None:

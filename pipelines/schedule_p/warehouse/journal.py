@@ -8,7 +8,7 @@ from typing import Literal
 from filelock import FileLock
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
-from schedule_p.engine.disk import replace
+from schedule_p.engine.disk import flush_to_disk, replace
 from schedule_p.errors import RunError
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import NewerFormatError, last_run
@@ -107,6 +107,7 @@ def _write(file: Path, content: bytes) -> None:
     draft, content = file.with_suffix(".new"), content.ljust(_RESERVED_BYTES)
     try:
         draft.write_bytes(content)
+        flush_to_disk(draft)
         replace(draft, file)
     except OSError:
         with suppress(OSError), file.open("r+b") as old:
