@@ -19,9 +19,6 @@ from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.lock import hold_warehouse
 
 JOB = defs.resolve_job_def("build_warehouse")
-POINTER = dg.build_reconstructable_job(
-    "operation.test_dagster", "the_job", reconstructor_working_directory=str(Path(__file__).parents[1])
-)
 
 
 def config(output, inputs=SAMPLE, **more):
@@ -30,6 +27,13 @@ def config(output, inputs=SAMPLE, **more):
 
 def the_job():
     return JOB
+
+
+def launchable_job():
+    """The job as the daemon starts it, with its own executor."""
+    return dg.build_reconstructable_job(
+        "operation.test_dagster", "the_job", reconstructor_working_directory=str(Path(__file__).parents[1])
+    )
 
 
 def upstream_of(*names):
@@ -150,7 +154,7 @@ def test_a_run_from_the_command_line_is_recorded_for_the_ui(tmp_path, monkeypatc
 def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_warehouse):
     run_config = config(tmp_path) | {"execution": {"config": {"multiprocess": {"max_concurrent": 2}}}}
     with dg.instance_for_test() as instance:
-        result = dg.execute_job(POINTER, instance, run_config=run_config, asset_selection=upstream_of("pools"))
+        result = dg.execute_job(launchable_job(), instance, run_config=run_config, asset_selection=upstream_of("pools"))
         assert result.success
         assert len({event.pid for event in result.all_events if event.is_step_success}) >= 4
     [file] = tmp_path.glob(".schedule-p/cache/pools-*/rows.parquet")
@@ -166,7 +170,9 @@ def test_the_daemons_executor_records_why_a_run_stopped(tmp_path, monkeypatch, s
     monkeypatch.setattr(publication, "Draft", stop)
     with dg.instance_for_test() as instance:
         selection = [dg.AssetKey("publication")]
-        assert not dg.execute_job(POINTER, instance, run_config=config(tmp_path), asset_selection=selection).success
+        assert not dg.execute_job(
+            launchable_job(), instance, run_config=config(tmp_path), asset_selection=selection
+        ).success
     attempt = status(tmp_path)["last_attempt"]
     assert (attempt["outcome"], attempt["by"]) == (outcome, "dagster") and attempt["cause"].endswith("the cause")
 
@@ -176,5 +182,7 @@ def test_the_daemons_executor_names_the_fault_behind_a_failed_check(warehouse, m
     monkeypatch.setattr(publication, "Draft", lambda run: Mock(version="1", find_faults=lambda: ["a fault"]))
     with dg.instance_for_test() as instance:
         selection = [dg.AssetKey("database"), dg.AssetKey("publication")]
-        assert not dg.execute_job(POINTER, instance, run_config=config(warehouse), asset_selection=selection).success
+        assert not dg.execute_job(
+            launchable_job(), instance, run_config=config(warehouse), asset_selection=selection
+        ).success
     assert status(warehouse)["last_attempt"]["cause"].endswith("was not published:\na fault")
