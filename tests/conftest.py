@@ -1,8 +1,11 @@
 import os
 
 import pytest
+import shared_cache
 from filelock import FileLock
 from warehouses import SAMPLE, schedule_p, tables_of
+
+from schedule_p.warehouse.folder import OutputFolder
 
 # Tests must not record their runs in the developer's own Dagster instance, or alert their webhook.
 os.environ.pop("DAGSTER_HOME", None)
@@ -16,6 +19,25 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if _SLOW_FIXTURES & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
+
+
+@pytest.fixture(scope="session", autouse=True)
+def shared_tables(request, tmp_path_factory):
+    """The warehouses that some test needs are built first, side by side, so that no test builds their tables again."""
+    shared_cache.folder = shared_folder(tmp_path_factory) / "tables"
+    needed = {name for item in request.session.items for name in item.fixturenames}
+    warehouses = [name for name in ("public_warehouse", "sample_warehouse") if name in needed]
+    for name in reversed(warehouses) if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else warehouses:
+        request.getfixturevalue(name)
+
+
+@pytest.fixture(autouse=True)
+def own_cache_while_patched(request):
+    shared = shared_cache.folder
+    if "monkeypatch" in request.fixturenames:
+        shared_cache.folder = None
+    yield
+    shared_cache.folder = shared
 
 
 @pytest.fixture(scope="session")
@@ -39,14 +61,19 @@ def sample_warehouse(tmp_path_factory):
     return published(tmp_path_factory, "sample", "--input", SAMPLE)
 
 
+def shared_folder(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+
 def published(tmp_path_factory, name, *arguments):
     """Built once, however many pytest workers ask."""
-    base = tmp_path_factory.getbasetemp()
-    base = base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+    base = shared_folder(tmp_path_factory)
     folder = base / f"{name}-warehouse"
     with FileLock(base / f"{name}.lock"):
         if not (folder / "run.json").exists():
             done = schedule_p("run", *arguments, "--output", folder, cwd=base)
             assert done.returncode == 0, done.stderr
             (base / f"{name}-warehouse.out").write_text(done.stdout, encoding="utf-8")
+            shared_cache.share_entries(OutputFolder(folder).cache, base / "tables")
     return folder

@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 
 import duckdb
+from shared_cache import cache_for
 
 from schedule_p import report
 from schedule_p.engine.batch import TablesOnDemand
-from schedule_p.engine.cache import Cache
 from schedule_p.engine.filings import filed_tables
 from schedule_p.engine.lineage import Lineage
 from schedule_p.engine.parsing import parse_files
@@ -64,7 +64,7 @@ def tables_of(folder, paths=(), settings="", public=False, cache_folder=None):
     (folder / "settings.toml").write_text(settings, encoding="utf-8")
     loaded = load_settings(folder / "settings.toml")
     output = OutputFolder(folder / "warehouse")
-    cache = Cache(cache_folder or output.cache, output.scratch)
+    cache = cache_for(output, cache_folder)
     found = find_sources([Path(path) for path in paths])
     files = parse_files([*found.sources, *([public_source()] if public else [])], loaded, cache)
     return Tables(files, found.ignored, loaded, cache)

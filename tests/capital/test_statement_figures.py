@@ -15,7 +15,7 @@ WRITTEN = "select lob, volume from charge_inputs where risk = 'premium'"
 
 @pytest.fixture(scope="module")
 def tables(tmp_path_factory):
-    shared = tmp_path_factory.mktemp("cache")
+    shared = tmp_path_factory.mktemp("statements")
 
     def with_inputs(inputs=None, rows=FIVE_YEARS):
         folder = tmp_path_factory.mktemp("statement")
@@ -24,7 +24,7 @@ def tables(tmp_path_factory):
             pdf.write_bytes(joined((STATEMENT, [0]), (five_year_page(rows), None), (STATEMENT, list(range(2, 11)))))
         (folder / "inputs.csv").write_text(inputs or "")
         settings = f"[capital]\ncompany_inputs = '{folder / 'inputs.csv'}'" if inputs else ""
-        return tables_of(folder, [pdf], settings, cache_folder=shared / "cache")
+        return tables_of(folder, [pdf], settings)
 
     return with_inputs
 
