@@ -5,7 +5,7 @@ import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NoReturn, Self
+from typing import Any, Literal, NoReturn, Self
 
 import duckdb
 import numpy as np
@@ -13,6 +13,7 @@ import polars as pl
 
 from schedule_p.commands.arguments import user_path
 from schedule_p.commands.result import Result
+from schedule_p.commands.study import comparison, explanation
 from schedule_p.errors import InputError, Problem, RunError, as_run_error
 from schedule_p.settings import Settings
 from schedule_p.studies.what_if import StudyResult, what_if
@@ -163,6 +164,41 @@ class Warehouse:
         """
         with _as_python_errors(), Workbench.of_warehouse(OutputFolder(self.path)) as bench:
             return what_if(bench, study, _plain(settings))
+
+    def explain(self, lob: str, risk: Literal["premium", "reserve"] = "premium", study: str = "baseline") -> Result:
+        """One factor's walk, influence, points, safety level and back-test, as `schedule-p study explain`.
+
+        Parameters
+        ----------
+        lob : str
+            An RBC line of business.
+        risk : "premium" or "reserve"
+        study : str
+            A study of the warehouse.
+
+        Examples
+        --------
+        >>> warehouse.explain("D", "reserve").data["walk"][0]["name"]
+        'current_method'
+        """
+        with _as_python_errors():
+            return explanation(self.path, study, risk, lob)
+
+    def compare(self, before: str | int, after: str | int) -> Result:
+        """Two sets of factors, the walk between them and the impact on charges, as `schedule-p study compare`.
+
+        Parameters
+        ----------
+        before, after : str or int
+            A study of the warehouse, "current" for the 2007 method, or a year of the NAIC's factors.
+
+        Examples
+        --------
+        >>> warehouse.compare("current", "baseline").data["walks"][0]["lob"]
+        'B'
+        """
+        with _as_python_errors():
+            return comparison(self.path, str(before), str(after))
 
     def review(
         self,

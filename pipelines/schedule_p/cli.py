@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import schedule_p
-from schedule_p.commands import capital, review
+from schedule_p.commands import capital, review, study
 from schedule_p.commands.arguments import add_config, add_format, add_output, user_path
 from schedule_p.errors import InputError, Problem, RunError, as_run_error
 from schedule_p.terminal import progress
@@ -119,4 +119,5 @@ def _parser() -> argparse.ArgumentParser:
 
     review.add_arguments(command("review", "review your own triangles against the benchmarks"))
     capital.add_arguments(command("capital", "work out a company's RBC charges for reserve and premium risk"))
+    study.add_arguments(command("study", "explain, compare, export or verify a calibration study"))
     return parser

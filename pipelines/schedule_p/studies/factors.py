@@ -14,7 +14,7 @@ from schedule_p.warehouse.workbench import Workbench
 
 Row = dict[str, Any]
 # A warehouse without these is from a version before the `study` commands, or was built for some subjects only.
-_TABLES = ("factor_walk", "factor_influence", "safety_levels", "backtest_verdicts", "factor_charges")
+_TABLES = ("factor_walk", "factor_influence", "safety_levels", "backtest_verdicts", "factor_charges", "charge_impact")
 
 _FACTORS = """
 with factors as (
