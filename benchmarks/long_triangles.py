@@ -18,8 +18,8 @@ from schedule_p.methods.triangles.link_ratios import average_link_ratios
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.review.analysis.estimates import review_segment
 from schedule_p.review.analysis.selections import chosen_for
-from schedule_p.review.industry import TABLES, Industry, industry_of
 from schedule_p.settings import Settings
+from schedule_p.tables.industries import TABLES, Industries, Industry
 from schedule_p.warehouse.public import public_tables
 
 SCORES = ("bondy", "default", "with line")
@@ -35,7 +35,7 @@ def scores_of(path: Path, industry: Industry | None) -> list[dict[str, str | flo
     for measure, triangle in whole.triangles.items():
         later = average_link_ratios(triangle)[9:]
         predicted = {
-            name: each.patterns[measure].tail.link_ratios[: len(later)].prod() for name, each in reviews.items()
+            name: each.patterns[measure].tail_link_ratios[: len(later)].prod() for name, each in reviews.items()
         }
         predicted["bondy"] = average_link_ratios(cut.triangles[measure])[-1]
         scores = {name: abs(float(np.log(tail / later.prod()))) for name, tail in predicted.items()}
@@ -49,8 +49,8 @@ def main() -> None:
     parser.add_argument("--line", action="append", default=[], metavar="NAME=LINE")
     given = parser.parse_args()
     with public_tables() as tables:
-        db = tables.connect(*TABLES)
-        industries = {name: industry_of(db, line, 2007) for name, line in (each.split("=") for each in given.line)}
+        public = Industries(tables.connect(*TABLES))
+        industries = {name: public.of(line, 2007) for name, line in (each.split("=") for each in given.line)}
     rows = [row for path in sorted(given.folder.glob("*.csv")) for row in scores_of(path, industries.get(path.stem))]
     print(tabulate(rows, headers="keys", floatfmt=".4f"))
     for measure in ("paid", "reported"):

@@ -16,7 +16,7 @@ DRAWS, YEAR = 1000, 1997
 
 
 def cases() -> np.ndarray:
-    from schedule_p.tables.statement_books import READS, books_of
+    from schedule_p.tables.statement_books import READS, statements_of
     from schedule_p.warehouse.public import public_tables
 
     with public_tables() as tables:
@@ -26,8 +26,7 @@ def cases() -> np.ndarray:
                 f"select company_code, line from reserve_backtest where is_case and valuation_year = {YEAR}"
             ).fetchall()
         )
-        statement = books_of(db, YEAR)
-    assert statement
+        [statement] = statements_of(db, [YEAR])
     return statement.books.triangles["paid"][
         [key in chosen for key in zip(*statement.keys.to_pydict().values(), strict=True)]
     ]

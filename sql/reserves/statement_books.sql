@@ -1,7 +1,6 @@
--- Each company and line of a statement as one numbered book, for the reserve estimates. Books are numbered in an order
--- that mixes large companies with small, so that the first so many are a sample.
--- grain: statement_year, book, accident_year
--- kind: internal
+-- The triangles and premium that each statement shows, which is what the reserve estimates work on. A book is one
+-- company's line. Combined statements are left out.
+-- grain: statement_year, company_code, line, accident_year
 -- partition: statement_year
 with suspect as (
     select distinct
@@ -12,23 +11,31 @@ with suspect as (
     from suspect_years
 ),
 
-books as (
+year_ends as (
     select
         company_code,
         statement_year,
         line,
-        row_number() over (partition by statement_year order by md5(company_code), line) - 1 as book
+        accident_year,
+        list_value(*columns('^paid_')) as paid,
+        list_value(*columns('^incurred_')) as incurred,
+        list_value(*columns('^bulk_ibnr_')) as bulk_ibnr,
+        10 - (statement_year - accident_year) as first_column
     from triangle_rows
     anti join combined_statements using (company_code, statement_year)
-    group by company_code, statement_year, line
 )
 
 select
-    triangle_rows.*,
-    books.book,
-    filed_amounts.premium as filed_premium,
-    if(suspect.is_suspect, null, filed_amounts.premium) as premium
-from triangle_rows
-inner join books using (company_code, statement_year, line)
+    statement_year,
+    company_code,
+    line,
+    accident_year,
+    list_slice(year_ends.paid, year_ends.first_column, 10) as paid_by_age,
+    list_slice(year_ends.incurred, year_ends.first_column, 10) as incurred_by_age,
+    list_slice(year_ends.bulk_ibnr, year_ends.first_column, 10) as bulk_ibnr_by_age,
+    filed_amounts.premium,
+    coalesce(suspect.is_suspect, false) as premium_is_suspect
+from year_ends
 left join filed_amounts using (company_code, statement_year, line, accident_year)
 left join suspect using (statement_year, line, accident_year)
+order by statement_year, company_code, line, accident_year

@@ -7,8 +7,6 @@ import pytest
 from pytest import approx
 from warehouses import DATA, tables_of
 
-from schedule_p.methods.reserving import credibility, reserves
-
 
 def cas_file(path, later=0):
     """Forty companies' squares for 1988 to 1997. `later` moves every amount after 1997."""
@@ -92,20 +90,3 @@ def test_it_is_ahead_of_the_published_record_on_kuos_list(public_tables):
         errors = [error for code, own, error in rows if own == line and (code, line) in listed]
         assert len(errors) == 50
         assert np.mean(errors) < record
-
-
-def test_the_weight_on_a_books_own_ratio():
-    blend = credibility.blend(np.array([[100, 140.0], [100, 160], [100, np.nan]]), np.array([1.25]), np.array([1.25]))
-    # Two ratios 0.1 from their mean scatter by 2 per unit, which is 8 per unit of the industry's development.
-    own, expected = (0.8 * 140 + 160) / 180, 180 * 0.25
-    weight = expected / (expected + 3 * 8)
-    assert (blend.own[0], blend.own_weight[0]) == approx((own, weight))
-    assert blend.link_ratios[0] == approx(weight * own + (1 - weight) * 1.25)
-
-
-def test_the_estimate_is_the_median_and_an_empty_measure_has_no_say():
-    def at(losses, factor):
-        return reserves.Position(np.array(losses, dtype=float), np.full(2, factor))
-
-    positions = {"paid": at([100, 100], 2), "reported": at([200, 0], 1.2), "incurred": at([300, 300], 1.1)}
-    assert credibility.recommend(positions, np.full(2, np.nan)).ultimate == approx([(240 + 300) / 2, 300])

@@ -14,6 +14,7 @@ from warehouses import DATA, query
 from schedule_p import cli
 from schedule_p.methods.reserving import reserves
 from schedule_p.review.company import company_book
+from schedule_p.tables.industries import TABLES, Industries
 
 WIDE = DATA / "review" / "line-b-wide.csv"
 # Link ratios of 2 and 1.5 paid, and 1.25 and 1.2 reported. Every method agrees on ultimates of 300, 600 and 900.
@@ -23,6 +24,7 @@ SMALL = {
     "premium": [500, 1000, 1500],
 }
 NO_TAILS = "[review]\npaid.tail = 1\nreported.tail = 1\n"
+FOUR = 'method = "mean_of_four"\n'
 ULTIMATES = "Ultimates by method"
 
 
@@ -39,7 +41,7 @@ def test_without_a_warehouse_the_example_is_reviewed_on_its_own(review, tmp_path
 
 
 def test_the_default_loss_ratio_is_cape_cod(review, long_file):
-    done = review(long_file({"": SMALL | {"premium": [600, 600, 1500]}}, 2022), settings=NO_TAILS)
+    done = review(long_file({"": SMALL | {"premium": [600, 600, 1500]}}, 2022), settings=NO_TAILS + FOUR)
     assert done.by_year("Assumptions", "Expected loss ratio") == approx([1400 / (600 + 600 / 1.2 + 1500 / 1.5)] * 3)
 
 
@@ -169,7 +171,7 @@ def test_a_companys_name_and_code_stay_text(review, public_warehouse, tmp_path):
     name, code = "=1+1 <b>A&B</b>", "../../out"
     with duckdb.connect(str(copy / "schedule_p.duckdb")) as db:
         db.execute("update companies set company_name = $1 where company_code = '86'", [name])
-        for table in ("companies", "company_statements", "company_triangles", "part_1", "statement_amounts"):
+        for table in ("companies", "company_statements", "company_triangles", "part_1", "statement_books"):
             db.execute(f"update {table} set company_code = $1 where company_code = '86'", [code])
     done = review("--company", code, "--line", "D", warehouse=copy)
     assert_plain_text(done, [name])
@@ -194,7 +196,7 @@ def test_the_benchmarks_are_the_warehouses_at_the_valuation(review, public_wareh
 
 
 def test_a_company_is_reviewed_on_what_was_known_at_the_valuation(review, public_warehouse, tmp_path):
-    """The same as a file that holds nothing later."""
+    """The same as a file that holds nothing later. The mean of four takes nothing from a typical other company."""
     cells = query(
         public_warehouse,
         """select accident_year, age_months, paid, reported, incurred, c3_net_premium
@@ -203,8 +205,8 @@ def test_a_company_is_reviewed_on_what_was_known_at_the_valuation(review, public
     )
     with (tmp_path / "own.csv").open("w", newline="") as file:
         csv.writer(file).writerows([["accident_year", "age", "paid", "reported", "incurred", "premium"], *cells])
-    own = review("own.csv", "--line", "B", warehouse=public_warehouse)
-    company = review("01767", "--line", "B", "--as-of", 1997, warehouse=public_warehouse)
+    own = review("own.csv", "--line", "B", settings=f"[review]\n{FOUR}", warehouse=public_warehouse)
+    company = review("01767", "--line", "B", "--as-of", 1997, settings=f"[review]\n{FOUR}", warehouse=public_warehouse)
     assert len(cells) == 55
     assert company.by_year(ULTIMATES, "Selected") == approx(own.by_year(ULTIMATES, "Selected"))
     carried = company.sheet("Carried reserves")["Total"]
@@ -218,8 +220,8 @@ def test_a_company_from_filed_statements(sample_tables):
         where accident_year >= 2001 and accident_year + age_months // 12 - 1 = 2010 and line = 'D'
         group by all order by 2 desc limit 1"""
     )
-    db = sample_tables.connect("companies", "company_statements", "company_triangles", "part_1", "suspect_years")
-    book = company_book(db, code, "D", None)
+    db = sample_tables.connect("companies", "statement_books", "company_triangles", "part_1", "suspect_years", *TABLES)
+    book = company_book(db, code, "D", None, Industries(db))
     [segment] = book.segments
     assert (book.valuation_year, segment.years.tolist()) == (2010, list(range(2001, 2011)))
     assert segment.latest("paid").sum() == paid

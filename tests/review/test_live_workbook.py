@@ -54,3 +54,23 @@ def test_changing_a_selected_factor_moves_the_answer_as_the_setting_does(review,
         assert any(value != approx(values_of(before)[key]) for key, value in list(expected[-1].items())[-3:])
     for values, wanted in zip(recalculated(workbooks, tmp_path), expected, strict=True):
         assert {key: values[key] for key in wanted} == approx(wanted)
+
+
+def test_a_blanked_link_ratio_drops_out_of_every_average_and_of_the_weights(
+    review, long_file, public_warehouse, tmp_path
+):
+    paid = [[100, 150, 170], [100, 400, 450], [120, 170, 180], [90, 160, 190], [110, 150], [100]]
+    without = [paid[0], [None, 400, 450], *paid[2:]]
+    files = [long_file({"": {"paid": rows}}, 2002, f"{name}.csv") for name, rows in (("a", paid), ("b", without))]
+    before, after = (review(file, "--line", "B", warehouse=public_warehouse).file(".xlsx") for file in files)
+    workbook = openpyxl.load_workbook(before)
+    sheet = workbook["Paid link ratios"]
+    assert find_cell(sheet, "Weight on own", "12\N{EN DASH}24").data_type == "f"
+    find_cell(sheet, 2003, "12\N{EN DASH}24").value = None
+    [values], expected = recalculated([workbook], tmp_path), values_of(after)
+    # The tail and how unlike the industry a book is are stored figures.
+    rows = range(find_cell(sheet, "Volume, all years", "Tail").row, find_cell(sheet, "Selected", "Tail").row + 1)
+    keys = [key for row in rows for column in "BC" if (key := (sheet.title, f"{column}{row}")) in expected]
+    assert len(keys) > 30
+    assert [values[key] for key in keys] == approx([expected[key] for key in keys])
+    assert values[keys[0]] == approx(630 / 420)

@@ -5,6 +5,8 @@ import pytest
 from paper_figures import Example
 
 from schedule_p.methods.reserving import reserves
+from schedule_p.methods.reserving.methods import STANDARD
+from schedule_p.methods.triangles.measures import RECORDED
 
 MEASURES = {"paid": "Paid", "incurred": "Reported"}
 ULTIMATES = "Ultimates by method"
@@ -16,6 +18,7 @@ def test_basic_track(line, review, long_file):
     given = example.inputs
     book = long_file({"": {name: given[name] for name in ("paid", "incurred", "premium")}}, 2001)
     settings = f"""[review]
+    method = "mean_of_four"
     average = "simple_3"
     expected_loss_ratio = {given["expected_loss_ratio"]}
     paid.tail = "bondy"
@@ -47,7 +50,9 @@ def test_basic_track_contrast_of_methods():
     expected = example.inputs["expected_reported"] + example.inputs["expected_ibnr"]
     reported = np.array(example.inputs["actual_reported"], dtype=float)
     at = reserves.Position(reported, np.full(2, expected / example.inputs["expected_reported"]))
-    ultimates = reserves.ultimates(at, at, np.full(2, expected), 1.0)
+    ultimates = {
+        method: reserves.ultimate_by(method, dict.fromkeys(RECORDED, at), np.full(2, expected)) for method in STANDARD
+    }
     example.check(
         expected_loss_ibnr=ultimates["expected_loss_ratio"] - reported,
         bf_ibnr=ultimates["reported_bornhuetter_ferguson"] - reported,

@@ -9,41 +9,24 @@ from pytest import approx
 from warehouses import DATA, query
 
 from schedule_p.methods.reserving import accounting_date, changes, reserves
+from schedule_p.methods.reserving.methods import FOUR
+from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.review.analysis import sensitivity
 from schedule_p.review.analysis.outcomes import MEASURED_CORRELATION, MEASURED_COVER
-from schedule_p.review.analysis.patterns import BLEND
 
 WIDE = DATA / "review" / "line-b-wide.csv"
 JSON = "--format", "json"
 
 
-@pytest.mark.parametrize(("code", "line", "year"), [("1767", "B", 1997), ("86", "D", 1997), ("9571", "R1", 2007)])
-def test_the_review_gives_the_published_estimate(code, line, year, review, public_warehouse):
-    [segment] = review("--company", code, "--line", line, "--as-of", year, *JSON, warehouse=public_warehouse).json[
-        "segments"
-    ]
-    [published] = query(
-        public_warehouse,
-        "select unpaid, unpaid_low, unpaid_high from reserve_estimates where (company_code, line, "
-        "statement_year) = (?, ?, ?)",
-        [code, line, year],
-    )
-    percentiles = segment["unpaid_percentiles"]
-    assert (segment["unpaid"], percentiles["5"], percentiles["95"]) == approx(published)
-    for each in segment["years"]:
-        assert each["ultimate"] == approx(
-            sum(each["methods"][name] * weight for name, weight in each["weights"].items())
-        )
-
-
-def test_any_selection_or_a_setting_keeps_the_mean_of_four(review, public_warehouse):
+def test_only_its_setting_gives_the_mean_of_four(review, public_warehouse):
     def segment(settings):
         return review(WIDE, "--line", "B", *JSON, settings=settings, warehouse=public_warehouse).json["segments"][0]
 
     old, selected = segment('[review]\nmethod = "mean_of_four"'), segment('[review]\naverage = "volume"')
-    assert old["years"][-1]["weights"] == approx(dict.fromkeys(set(reserves.WEIGHTS) - {"expected_loss_ratio"}, 0.25))
-    assert selected["unpaid"] == old["unpaid"] != segment('[review]\nline = "B"')["unpaid"]
-    both = segment('[review]\nmethod = "recommended"\npaid.factors = [2.5]')
+    assert old["years"][-1]["weights"] == approx(dict.fromkeys(FOUR, 0.25))
+    assert (old["method"], selected["method"]) == ("mean_of_four", "recommended")
+    assert selected["link_ratios"] == old["link_ratios"]
+    both = segment("[review]\npaid.factors = [2.5]")
     assert (both["method"], both["link_ratios"]["paid"][0]) == ("recommended", 2.5)
 
 
@@ -230,14 +213,15 @@ def test_each_accounting_date_method_takes_its_own_measures_tail(review):
     assert ultimates(1.1, 1.02) / ultimates(1, 1) == approx([1.1, 1.02])
 
 
-def test_another_average_moves_only_the_books_own_share_of_a_link_ratio():
+def test_another_average_moves_only_the_books_own_share_of_a_link_ratio(monkeypatch):
     """The book's 2 has a quarter of the weight in the first ratio. The second is the user's own selection."""
     pattern = SimpleNamespace(
         factors=np.array([1.7, 1.2]),
-        bases=[BLEND, "selected"],
+        bases=np.array([Basis.BLEND, Basis.SELECTED]),
         blend=SimpleNamespace(own=np.array([2.0, 1.1]), own_weight=np.array([0.25, 0.25])),
-        averages={"volume": np.array([1.8, 1.1]), "volume_5": np.array([2, 1.2]), "volume_3": np.array([2.4, 1.3])},
     )
+    averages = {"volume": np.array([1.8, 1.1]), "volume_5": np.array([2, 1.2]), "volume_3": np.array([2.4, 1.3])}
+    monkeypatch.setattr(sensitivity, "averages_of", lambda *_: averages)
     assert sensitivity._link_ratios(pattern, np.fmin.reduce) == approx([1.65, 1.1])
     assert sensitivity._link_ratios(pattern, np.fmax.reduce) == approx([1.8, 1.3])
 

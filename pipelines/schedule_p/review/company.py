@@ -1,11 +1,14 @@
 """A company's own triangles, from the warehouse."""
 
+from dataclasses import replace
+
 import duckdb
 import polars as pl
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.lines import LINE_NAMES, SUMMARY
 from schedule_p.methods.triangles.book import Book, as_at, segment_of
+from schedule_p.tables.industries import Industries
 
 # The CAS database follows each accident year for ten years, so its last statements show only old years in run-off.
 _COMPANY = """
@@ -44,32 +47,65 @@ semi join shown using (line, accident_year, statement_year)
 anti join (select line, accident_year from suspect_years) using (line, accident_year)
 order by all
 """
+# The same years as the statement of the valuation year shows them, and older ones as they were last shown.
+_AS_STATED = """
+with shown as (
+    select
+        *, unnest(paid_by_age) as paid, unnest(incurred_by_age) as incurred,
+        unnest(incurred_by_age) - unnest(bulk_ibnr_by_age) as reported, unnest(range(len(paid_by_age))) as age
+    from statement_books
+    where company_code = $code
+        and (statement_year = $year or statement_year = accident_year + 9 and statement_year < $year)
+)
+select line, measure, accident_year, age, amount, statement_year
+from (unpivot shown on paid, reported, incurred into name measure value amount)
+union all
+select line, 'premium', accident_year, null, premium, statement_year from shown
+where age = 0 and premium is not null and not premium_is_suspect
+order by all
+"""
 _SUSPECT = "select distinct line, accident_year from suspect_years where accident_year between $year - 9 and $year"
 
 
-def company_book(db: duckdb.DuckDBPyConnection, code: str, line: str | None, as_of: int | None) -> Book:
-    """Each of the company's lines as a segment."""
+def company_book(
+    db: duckdb.DuckDBPyConnection, code: str, line: str | None, as_of: int | None, industries: Industries
+) -> Book:
+    """Each of the company's lines as a segment. A line with no benchmark also has its older statements' years."""
     [(name, last_statement, latest)] = db.execute(_COMPANY, {"code": code}).fetchall()
     place = f"company {code}"
     if as_of is not None and as_of > last_statement:
         raise InputError(Problem(place, f"--as-of {as_of} is after its last statement, {last_statement}"))
     year = as_of if as_of is not None else latest or last_statement
     cells = pl.DataFrame(db.sql(_CELLS, params={"code": code, "year": year}).to_arrow_table())
-    losses = cells.filter(pl.col("measure").is_in(["paid", "reported"]), pl.col("amount") != 0)
+    stated = _as_stated(db, code, year)
+    if stated is not None:
+        # From later statements only what was carried later is kept, and the claim counts.
+        is_later = (pl.col("measure") == "incurred") & (pl.col("accident_year") + pl.col("age") > year)
+        kept = cells.filter(is_later | pl.col("measure").str.ends_with("_count"))
+        cells = pl.concat([stated, kept], how="vertical_relaxed")
+    is_shown = pl.col("accident_year") >= year - 9
+    losses = cells.filter(is_shown, pl.col("measure").is_in(["paid", "reported"]), pl.col("amount") != 0)
     filed = [each for each in LINE_NAMES if each in losses["line"]]
     lines = [line] if line else [each for each in filed if each != SUMMARY] or filed
-    segments = [
-        valued
-        for each in lines
-        if each in filed
-        and (valued := as_at(segment_of(each, each, cells.filter(pl.col("line") == each)), 12 * (year + 1)))
-    ]
+    segments = []
+    for each in (each for each in lines if each in filed):
+        own = cells.filter(pl.col("line") == each)
+        segment = segment_of(each, each, own.filter(is_shown) if industries.of(each, year) else own)
+        segment = replace(segment, history=max(year - 9 - int(segment.years[0]), 0), in_thousands=True)
+        if valued := as_at(segment, 12 * (year + 1)):
+            segments.append(valued)
     if not segments:
         cause = f"has no paid or reported losses{f' in line {line}' if line else ''} for {year - 9} to {year}"
         raise InputError(Problem(place, cause + (f"; its lines are {', '.join(filed)}" if filed and line else "")))
 
     notes = ["Amounts are net loss and DCC in thousands of dollars. Years in Schedule P's Prior row are not reviewed."]
-    if cells.select(pl.max("statement_year")).item() > year:
+    notes += [
+        f"Line {each.line} has no benchmark, so its link ratios and tail also rest on the years {each.years[0]} to "
+        f"{year - 10}, from the company's older statements."
+        for each in segments
+        if each.history
+    ]
+    if stated is None and cells.select(pl.max("statement_year")).item() > year:
         notes.append(
             f"The triangles come from later statements, cut off at the end of {year}. They include any restatement "
             "made since. What was carried later is shown for comparison, and no estimate uses it."
@@ -79,7 +115,15 @@ def company_book(db: duckdb.DuckDBPyConnection, code: str, line: str | None, as_
         for suspect, accident_year in db.execute(_SUSPECT + " order by all", {"year": year}).fetchall()
         if suspect in [each.line for each in segments]
     ]
-    source = "company_triangles and part_1 of the warehouse"
+    source = f"{'company_triangles and part_1' if stated is None else 'statement_books'} of the warehouse"
     return Book(
         f"{name} ({code})" if name else f"Company {code}", source, 12 * (year + 1), segments, None, notes, units="$000"
     )
+
+
+def _as_stated(db: duckdb.DuckDBPyConnection, code: str, year: int) -> pl.DataFrame | None:
+    """None without that year's statement, for a combined one, or in a warehouse from before `statement_books`."""
+    if ("statement_books",) not in db.execute("show tables").fetchall():
+        return None
+    cells = pl.DataFrame(db.sql(_AS_STATED, params={"code": code, "year": year}).to_arrow_table())
+    return cells if year in cells["statement_year"] else None

@@ -3,7 +3,7 @@
 import re
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import partial
 from pathlib import Path
 
 import duckdb
@@ -15,19 +15,18 @@ from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.readers.triangles.hints import Hints
 from schedule_p.review.analysis.selections import UnusableSelection
-from schedule_p.review.analysis.whole_book import Benchmarks, Review, review_book
+from schedule_p.review.analysis.whole_book import Review, review_book
 from schedule_p.review.company import company_book
 from schedule_p.review.earlier import read_earlier
-from schedule_p.review.industry import TABLES, Industry, industry_of
-from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path
+from schedule_p.tables.industries import Industries
+from schedule_p.terminal import progress
 from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company
 from schedule_p.warehouse.connection import open_published
-from schedule_p.warehouse.coverage import read_coverage
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.public import public_tables
 
 FOLDER = "reviews"
+_LARGE_FILE = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -52,37 +51,24 @@ def requested_review(request: Request) -> tuple[Review, str]:
         raise InputError(Problem(str(request.output), "is a file; --output names a folder"))
     with ExitStack() as stack:
         db = stack.enter_context(open_published(warehouse)) if not file or warehouse.database.exists() else None
+        industries, code = Industries(db) if db else None, None
         if file and file.exists():
+            if file.stat().st_size > _LARGE_FILE:
+                progress(f"Reading {file}")
             book = read_book(file, request.as_of, replace(request.hints, columns=settings.review.columns))
             name = book.name
         else:
-            book, name = _company(db, request, line)
+            book, code = _company(db, industries, request, line)
+            name = f"company-{code}"
         if earlier and earlier.months >= book.valuation:
             cause = f"is valued at {book.date_of(earlier.months)}, which is not before {book.date_of(book.valuation)}"
             raise InputError(Problem(str(request.previous), cause))
         try:
-            benchmarks = _benchmarks(db, warehouse, settings, stack) if db else None
-            review = review_book(book, settings, benchmarks, line, earlier)
+            benchmarks = partial(industries.of, without=code) if industries else None
+            review = review_book(book, settings, benchmarks, line, earlier, progress)
         except UnusableSelection as error:
             raise InputError(Problem(str(settings_path(request.config)), cause) for cause in error.args) from None
     return review, "-".join(str(part) for part in (file_name(name, "review"), line, request.as_of) if part)
-
-
-def _benchmarks(
-    db: duckdb.DuckDBPyConnection, warehouse: OutputFolder, settings: Settings, stack: ExitStack
-) -> Benchmarks:
-    """The warehouse's. A few insurers are no industry, so for their lines the public data stands in."""
-    coverage = cache(lambda: read_coverage(db))
-
-    @cache
-    def public() -> duckdb.DuckDBPyConnection:
-        return stack.enter_context(public_tables(settings, warehouse.private / "public")).connect(*TABLES)
-
-    @cache
-    def industry(line: str, year: int) -> Industry | None:
-        return industry_of(db if coverage().is_industry(line) else public(), line, year)
-
-    return industry
 
 
 def _line(label: str | None) -> str | None:
@@ -93,12 +79,15 @@ def _line(label: str | None) -> str | None:
         raise InputError(Problem("--line", cause.replace("{}", repr(label)))) from None
 
 
-def _company(db: duckdb.DuckDBPyConnection | None, request: Request, line: str | None) -> tuple[Book, str]:
+def _company(
+    db: duckdb.DuckDBPyConnection | None, industries: Industries | None, request: Request, line: str | None
+) -> tuple[Book, str]:
     given = str(request.file or request.company)
-    if db and (code := find_company(db, given)):
+    if db and industries and (code := find_company(db, given)):
         if request.hints != Hints():
-            raise InputError(Problem(given, "is a company; --measure, --incremental and --sheet are for a file"))
-        return company_book(db, code, line, request.as_of), f"company-{code}"
+            cause = "is a company; --measure, --incremental, --sheet, --map and --write-map are for a file"
+            raise InputError(Problem(given, cause))
+        return company_book(db, code, line, request.as_of, industries), code
     cause = NO_SUCH_COMPANY
     if request.file:
         cause = "no such file, and " + (cause if db else "no warehouse in which it could be a company's code")

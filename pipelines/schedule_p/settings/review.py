@@ -1,6 +1,6 @@
 """The `[review]` table of the settings file: the actuary's selections. What is not given has a default."""
 
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
 
@@ -15,9 +15,11 @@ LossMethod = Literal[
     "expected_loss_ratio",
     "paid_bornhuetter_ferguson",
     "reported_bornhuetter_ferguson",
+    "carried_ultimate",
+    "carried_development",
+    "paid_to_date",
 ]
 AlaeMethod = Literal["alae_development", "alae_ratio_to_paid", "alae_bornhuetter_ferguson"]
-ALAE_METHODS: tuple[str, ...] = get_args(AlaeMethod)
 TAILS = ("benchmark", "benchmark_matched", "benchmark_direct", "own_experience", *METHODS)
 
 

@@ -7,7 +7,7 @@ import pyarrow as pa
 from schedule_p.engine.catalog import computed
 from schedule_p.methods.reserving.hindsight import first_estimates
 from schedule_p.methods.triangles.link_ratios import as_floats, divide
-from schedule_p.methods.triangles.totals import MEASURES
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.settings import Settings
 from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of
 
@@ -91,15 +91,15 @@ def hindsight_ratios(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
         return _SCHEMA.empty_table()
     db.register("first_years", years)
     diagonals = arrays_from(db, _DIAGONALS, {"key": len(years), "year": _AGES})
-    axes = {"measure": len(MEASURES), "key": len(years), "age": _AGES - 1}
-    link_ratios = arrays_from(db, _LINK_RATIOS, axes, [list(MEASURES)])["link_ratio"]
+    axes = {"measure": len(RECORDED), "key": len(years), "age": _AGES - 1}
+    link_ratios = arrays_from(db, _LINK_RATIOS, axes, [list(RECORDED)])["link_ratio"]
     db.unregister("first_years")
 
     paid, carried, over_initial = (as_floats(years[name].to_numpy()) for name in ("paid", "incurred", "over_initial"))
     oldest_incurred = diagonals["incurred"][:, 0]
     estimates = first_estimates(
-        {measure: diagonals[measure] for measure in MEASURES},
-        dict(zip(MEASURES, link_ratios, strict=True)),
+        {measure: diagonals[measure] for measure in RECORDED},
+        dict(zip(RECORDED, link_ratios, strict=True)),
         oldest_incurred,
         diagonals["premium"],
     )

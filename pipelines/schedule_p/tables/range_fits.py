@@ -12,7 +12,7 @@ from schedule_p.lines import SUMMARY
 from schedule_p.methods.reserving.range_fits import fit_ranges, past_estimates
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
 from schedule_p.settings import Settings
-from schedule_p.tables.statement_books import READS, StatementBooks, books_of, statement_years
+from schedule_p.tables.statement_books import READS, StatementBooks, statements_of
 
 # More books than this no longer move the fit.
 _MOST_BOOKS = 3000
@@ -36,20 +36,21 @@ def reserve_range_fits(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.
         | {"correlation": fit.correlation if np.isfinite(fit.correlation) else None}
         | _columns(fit.total, "")
         | _columns(fit.by_year, _BY_YEAR)
-        for statement in filter(None, (books_of(db, year) for year in statement_years(db)))
+        for statement in statements_of(db)
         for name, fit in sorted(_fits(statement).items())
     ]
     return pa.Table.from_pylist(rows, _SCHEMA)
 
 
 def _fits(statement: StatementBooks) -> dict[str, RangeFit]:
-    line = statement.keys["line"].to_numpy().astype(str)
+    line = statement.line
     # A company's Summary repeats its lines.
     chosen = np.flatnonzero(line != SUMMARY)[:_MOST_BOOKS]
     if not len(chosen):
         return {}
     books = statement.books.take(chosen)
-    return fit_ranges(past_estimates(books), books.triangles["paid"], line[chosen], statement.company[chosen])
+    past = past_estimates(books, line[chosen])
+    return fit_ranges(past, books.triangles["paid"], line[chosen], statement.company[chosen])
 
 
 def _columns(scale: Scale, scope: str) -> dict[str, Any]:

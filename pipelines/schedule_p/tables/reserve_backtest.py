@@ -1,21 +1,28 @@
 """The back-test of the reserve estimates on real outcomes."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import duckdb
 import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.reserving import ranges, reserves
+from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_date
-from schedule_p.methods.reserving.books import Books, Patterns, estimate, industry_patterns
+from schedule_p.methods.reserving.benchmarks import Benchmark, benchmark_for_each
+from schedule_p.methods.reserving.estimate import estimate
+from schedule_p.methods.reserving.methods import FOUR, MEAN_OF_FOUR, Method
+from schedule_p.methods.reserving.range_fits import DATA_SETS
 from schedule_p.methods.reserving.ranges import RangeFit
+from schedule_p.methods.reserving.selections import TO_LAST_AGE
 from schedule_p.methods.reserving.stochastic import lognormal_percentiles, mack, odp_bootstrap
-from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios
+from schedule_p.methods.triangles.book import Segment
+from schedule_p.methods.triangles.link_ratios import Floats, Mask
+from schedule_p.methods.triangles.measures import Measure
 from schedule_p.settings import Settings
 from schedule_p.tables.range_fits import range_fits
-from schedule_p.tables.statement_books import READS, StatementBooks, books_of, in_batches
+from schedule_p.tables.statement_books import READS, StatementBooks, in_batches, statements_of
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of
 
 _GRAIN = ("valuation_year", "company_code", "line", "method")
@@ -44,39 +51,38 @@ def reserve_backtest(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
     scored = [year for (year,) in db.sql("select distinct valuation_year from reserve_outcomes").fetchall()]
     given = next((each for each in (settings.reserves, settings.tails) if each.backtest_years is not None), None)
     years = [year for year in scored if (year in given.backtest_years if given else (max(scored) - year) % 10 == 0)]  # type: ignore[operator]
-    return in_order([rows for year in years for rows in _valued_at(db, year)], _SCHEMA, _GRAIN)
+    return in_order([rows for each in statements_of(db, years) for rows in _valued_at(db, each)], _SCHEMA, _GRAIN)
 
 
-def _valued_at(db: duckdb.DuckDBPyConnection, year: int) -> Iterator[pa.Table]:
-    if not (statement := books_of(db, year)):
-        return
+def _valued_at(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Iterator[pa.Table]:
+    year = statement.year
     outcomes = db.sql(f"select company_code, line, actual from reserve_outcomes where valuation_year = {year:d}")
     keys = statement.keys.append_column("book", pa.array(np.arange(len(statement.keys))))
     keys = keys.join(outcomes.to_arrow_table().cast(_OUTCOMES), ["company_code", "line"], join_type="inner")
     keys = keys.sort_by("book")
-    keys = keys.filter(np.isfinite(statement.books.latest("paid")[keys["book"].to_numpy()]).all(axis=-1))
+    diagonal = np.diagonal(statement.books.triangles[Measure.PAID][..., ::-1], axis1=-2, axis2=-1)
+    keys = keys.filter(np.isfinite(diagonal[keys["book"].to_numpy()]).all(axis=-1))
     if not len(keys):
         return
-    patterns, fits = industry_patterns(statement.books), range_fits(db, year)
+    benchmark, fits = benchmark_for_each(statement.books, statement.line), range_fits(db, year)
     for batch in in_batches(np.arange(len(keys))):
-        yield from _predictions(statement, keys.take(batch), patterns, fits)
+        chosen = keys["book"].to_numpy()[batch]
+        yield from _predictions(statement.take(chosen), keys.take(batch), benchmark.take(chosen), fits)
 
 
 def _predictions(
-    statement: StatementBooks, keys: pa.Table, patterns: Patterns, fits: dict[str, RangeFit]
+    statement: StatementBooks, keys: pa.Table, benchmark: Benchmark, fits: dict[str, RangeFit]
 ) -> Iterator[pa.Table]:
-    chosen = keys["book"].to_numpy()
-    books, premium = statement.books.take(chosen), statement.filed_premium[chosen]
-    paid = books.latest("paid").sum(axis=-1)
+    books, premium = statement.books, statement.filed_premium
+    paid = books.latest(Measure.PAID).sum(axis=-1)
     is_case = (premium > 0).all(axis=-1) & (premium.sum(axis=-1) >= _LEAST_PREMIUM) & (paid >= _LEAST_PAID)
-    lines = np.array(statement.lines)[books.line]
-    found = _recommended(books, patterns, fits, lines) | _standard(books, patterns) | _stochastic(books)
-    for method, (unpaid, percentiles) in found.items():
+    found = _recommended(books, benchmark, fits, statement.line) | _standard(books, benchmark)
+    for method, (unpaid, percentiles) in (found | _stochastic(books, is_case)).items():
         yield rows_of(
             keys,
             _SCHEMA,
             valuation_year=statement.year,
-            method=method,
+            method=str(method),
             is_case=pa.array(is_case),
             predicted=numbers(paid + unpaid),
             percentiles=None if percentiles is None else _lists(paid[:, None] + percentiles),
@@ -85,50 +91,45 @@ def _predictions(
 
 
 def _recommended(
-    books: Books, patterns: Patterns, fits: dict[str, RangeFit], lines: np.ndarray
+    books: Segment, benchmark: Benchmark, fits: dict[str, RangeFit], lines: np.ndarray
 ) -> dict[str, Prediction]:
     found: dict[str, Prediction] = {}
     for method, data_set in {"recommended": "all", "recommended_paid_reported": "paid_reported"}.items():
-        outcomes = ranges.range_of(estimate(books.holding(data_set), patterns), fits.get(data_set), lines)
-        found[method] = outcomes.unpaid, outcomes.percentiles()
-    return found
+        result = estimate(books.holding(*DATA_SETS[data_set]), benchmark, TO_LAST_AGE)
+        found[method] = result.unpaid, ranges.range_of(result, fits.get(data_set), lines).percentiles()
+    return found | {"recommended_no_benchmark": (estimate(books, None, TO_LAST_AGE).unpaid, None)}
 
 
-def _standard(books: Books, patterns: Patterns) -> dict[str, Prediction]:
+def _standard(books: Segment, benchmark: Benchmark) -> dict[str, Prediction]:
     """On the book's own volume-weighted link ratios. The industry's share paid at 120 months converts reported."""
-    paid = books.latest("paid")
-    to_paid = np.nan_to_num(patterns.paid_share["reported"][books.line, -1], nan=1)
-    at = {}
-    for measure, tail in {"paid": np.ones(len(paid)), "reported": to_paid}.items():
-        ratios = average_link_ratios(books.triangles[measure])
-        factors = reserves.age_to_ultimate(np.where(ratios > 0, ratios, 1), tail)
-        at[measure] = reserves.position(books.triangles[measure], factors, books.latest_age)
-    loss_ratio = reserves.default_loss_ratio(at["paid"], at["reported"], books.premium)[:, None]
-    methods = reserves.ultimates(at["paid"], at["reported"], books.premium, loss_ratio)
-    mean = reserves.weighted(methods, reserves.WEIGHTS)
+    mean = estimate(books, benchmark, replace(TO_LAST_AGE, rule=MEAN_OF_FOUR))
     # A year with no premium has only its development.
-    methods = {name: np.where(np.isnan(each), mean, each) for name, each in methods.items()}
-    methods |= {"mean_of_four": mean, "carried_ultimate": books.latest("incurred")}
-    unpaid = {name: (each - paid).sum(axis=-1) for name, each in methods.items()}
-    total = paid.sum(axis=-1)
+    ultimates = {method: np.where(np.isnan(each), mean.ultimate, each) for method, each in mean.methods.items()}
+    ultimates[Method.CARRIED_ULTIMATE] = books.latest(Measure.INCURRED)
+    by_method = {method: (each - mean.paid).sum(axis=-1) for method, each in ultimates.items()}
+    # By Cape Cod, the total of the expected loss ratio is that of reported Bornhuetter-Ferguson.
+    unpaid: dict[str, Floats] = {method: by_method[method] for method in (*FOUR, Method.CARRIED_ULTIMATE)}
+    unpaid[MEAN_OF_FOUR.name] = mean.unpaid
+    paid, to_paid = mean.paid.sum(axis=-1), mean.patterns[Measure.REPORTED].tail
     by_date = unpaid_by_accounting_date(
-        books.triangles["paid"], books.triangles["reported"], unpaid["expected_loss_ratio"]
+        books.triangles[Measure.PAID], books.triangles[Measure.REPORTED], by_method[Method.EXPECTED_LOSS_RATIO]
     )
-    # By Cape Cod, its total is that of reported Bornhuetter-Ferguson.
-    del unpaid["expected_loss_ratio"]
-    unpaid |= {
-        name: each if name.endswith("paid") else (total + each) * to_paid - total for name, each in by_date.items()
-    }
+    for method, each in by_date.items():
+        unpaid[method] = each if method.measure is Measure.PAID else (paid + each) * to_paid - paid
     return {name: (each, None) for name, each in unpaid.items()}
 
 
-def _stochastic(books: Books) -> dict[str, Prediction]:
-    by_mack, drawn = mack(books.triangles["paid"]), odp_bootstrap(books.triangles["paid"], draws=_DRAWS)
+def _stochastic(books: Segment, is_case: Mask) -> dict[str, Prediction]:
+    """Only cases are scored, so only they are drawn."""
+    cells = books.triangles[Measure.PAID]
+    by_mack, drawn = mack(cells), np.full((len(cells), len(ranges.PERCENTILES)), np.nan)
+    if is_case.any():
+        drawn[is_case] = odp_bootstrap(cells[is_case], draws=_DRAWS).percentiles(ranges.PERCENTILES)
     unpaid = np.nan_to_num(by_mack.unpaid)
-    least = ranges.at_least(unpaid, books.latest("paid").sum(axis=-1))
+    least = ranges.at_least(unpaid, books.latest(Measure.PAID).sum(axis=-1))
     return {
         "mack": (unpaid, lognormal_percentiles(least, by_mack.standard_error, ranges.SHARES)),
-        "odp_bootstrap": (unpaid, drawn.percentiles(ranges.PERCENTILES)),
+        "odp_bootstrap": (unpaid, drawn),
     }
 
 

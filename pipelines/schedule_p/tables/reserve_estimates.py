@@ -1,6 +1,6 @@
 """The recommended estimate and its range for every company and line."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 import duckdb
 import numpy as np
@@ -8,22 +8,18 @@ import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.methods.reserving import ranges
-from schedule_p.methods.reserving.books import MEASURES, Books, Patterns, estimate, industry_patterns
+from schedule_p.methods.reserving.benchmarks import Benchmark, joined
+from schedule_p.methods.reserving.estimate import Estimate, estimate
+from schedule_p.methods.reserving.range_fits import fit_for
 from schedule_p.methods.reserving.ranges import RangeFit
-from schedule_p.methods.tails.recommended import benchmark
+from schedule_p.methods.reserving.selections import Selections
+from schedule_p.methods.triangles.book import PREMIUM, Segment
 from schedule_p.methods.triangles.link_ratios import Floats
-from schedule_p.methods.triangles.totals import Triangles
+from schedule_p.methods.triangles.measures import LOSSES, RECORDED, Measure
 from schedule_p.settings import Settings
-from schedule_p.tables.range_fits import range_fits
-from schedule_p.tables.statement_books import (
-    AGES,
-    READS,
-    StatementBooks,
-    books_of,
-    in_batches,
-    statement_years,
-)
-from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of
+from schedule_p.tables.industries import TABLES, Industries, Industry
+from schedule_p.tables.statement_books import READS, StatementBooks, in_batches, statements_of, with_older_years
+from schedule_p.tables.tail_arrays import in_order, numbers, rows_of
 
 _GRAIN = ("company_code", "line", "statement_year")
 _AMOUNTS = ("paid", "carried_unpaid", "unpaid", "unpaid_low", "unpaid_high", "carried_percentile")
@@ -31,64 +27,60 @@ _SCHEMA = pa.schema(
     {"company_code": pa.string(), "line": pa.string(), "statement_year": pa.int32()}
     | dict.fromkeys(_AMOUNTS, pa.float64())
 )
-_PLACE = "list_position($2, line) - 1 as line, age_months // 12 - 1 as age"
-_WHERE = "where as_of_year = $1 and list_contains($2, line)"
-_TOTALS = f"""
-select list_position({list(MEASURES)}, measure) - 1 as measure, {_PLACE}, $1 - accident_year as year, amount
-from industry_triangles {_WHERE} and measure in {MEASURES}"""
-_TAILS = f"select {_PLACE}, tail from benchmark_tails {_WHERE} and measure = 'paid'"
 
 
-@computed(
-    subject="reserves",
-    grain=_GRAIN,
-    reads=(*READS, "benchmark_tails", "industry_triangles", "reserve_range_fits"),
-    by_statement_year=True,
-)
+@computed(subject="reserves", grain=_GRAIN, reads=(*READS, *TABLES), settings=("tails",))
 def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The recommended estimate of unpaid for the ten accident years of each statement, with its tail, its 90% range,
     and where the carried reserve falls in that range. It is mechanical, and no opinion on any company's reserves."""
-    statements = filter(None, (books_of(db, year) for year in statement_years(db)))
-    return in_order([rows for statement in statements for rows in _estimates(db, statement)], _SCHEMA, _GRAIN)
+    industries, selections = Industries(db), Selections(tail_fit=settings.tails.fit)
+    parts = []
+    for statement in statements_of(db):
+        for own, benchmark, fits in _by_benchmark(statement, industries):
+            for chosen, books in _alike(own.books if benchmark else with_older_years(db, own)):
+                found = estimate(books, benchmark.take(chosen) if benchmark else None, selections)
+                columns = {name: numbers(each) for name, each in _amounts(found, fits, own.line[chosen]).items()}
+                parts.append(rows_of(own.keys.take(chosen), _SCHEMA, statement_year=statement.year, **columns))
+    return in_order(parts, _SCHEMA, _GRAIN)
 
 
-def _estimates(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Iterator[pa.Table]:
-    books, given, lines = statement.books, [statement.year, statement.lines], len(statement.lines)
-    patterns, fit = industry_patterns(books), range_fits(db, statement.year).get("all")
-    axes = {"measure": len(MEASURES), "line": lines, "year": None, "age": AGES}
-    totals = arrays_from(db, _TOTALS, axes, given)["amount"][:, :, ::-1]
-    tails = arrays_from(db, _TAILS, {"line": lines, "age": AGES}, given)["tail"]
-    # A two-year line, or a line that is new, ends before 120 months.
-    ages = np.where(np.isfinite(patterns.paid_share["paid"]), np.arange(1, AGES + 1), 0).max(axis=-1)[books.line]
-    has_losses = (np.abs(np.fmax(books.latest("paid"), books.latest("incurred"))) > 0).any(axis=-1)
-    for count in np.unique(ages[has_losses & (ages > 0)]).tolist():
-        for chosen in in_batches(np.flatnonzero(has_losses & (ages == count))):
-            own = books.take(chosen, count)
-            names = np.array(statement.lines)[own.line]
-            found = _with_range(own, patterns, _tails(own, patterns, totals, tails[:, count - 1]), fit, names)
-            columns = {name: numbers(amounts) for name, amounts in found.items()}
-            yield rows_of(statement.keys.take(chosen), _SCHEMA, statement_year=statement.year, **columns)
+def _by_benchmark(
+    statement: StatementBooks, industries: Industries
+) -> Iterator[tuple[StatementBooks, Benchmark | None, Mapping[str, RangeFit]]]:
+    """The lines whose benchmarks are of one source and year are estimated together, and so are those with none."""
+    lines = statement.line
+    groups: dict[tuple[bool, int] | None, list[tuple[np.ndarray, Industry | None]]] = {}
+    for line in np.unique(lines).tolist():
+        books, industry = np.flatnonzero(lines == line), industries.of(line, statement.year)
+        if industry and industry.typical_year == statement.year:
+            industry = industry.for_each(statement.take(books))
+        groups.setdefault((industry.stands_in, industry.as_of_year) if industry else None, []).append((books, industry))
+    for group in groups.values():
+        own = statement.take(np.concatenate([books for books, _ in group]))
+        if found := [industry for _, industry in group if industry]:
+            yield own, joined(found, [len(books) for books, _ in group]), found[0].range_fits
+        else:
+            yield own, None, {}
 
 
-def _tails(books: Books, patterns: Patterns, totals: Floats, industry_tail: Floats) -> dict[str, Floats]:
-    """The review's tails. A line too short to have a benchmark goes to the industry's booked ultimate."""
-    own, industry = Triangles(*books.triangles.values()), Triangles(*totals[:, books.line])
-    share = {name: each[books.line, own.paid.shape[-1] - 1] for name, each in patterns.paid_share.items()}  # type: ignore[union-attr]
-    tails = {"incurred": np.ones(len(books.line))}
-    for measure in ("paid", "reported"):
-        tail = benchmark(own, industry, industry_tail[books.line], measure=measure).filled()
-        tails[measure] = np.nan_to_num(np.where(np.isnan(tail), share[measure] / share["incurred"], tail), nan=1)
-    return tails
+def _alike(books: Segment) -> Iterator[tuple[np.ndarray, Segment]]:
+    """The books that have losses, in batches that hold the same triangles to the same age, as a review has each."""
+    has_losses = np.any([np.abs(books.triangle(m)[:, books.history :]) > 0 for m in RECORDED], axis=(0, 2, 3))
+    ages = np.max([books.latest_age(measure).max(axis=-1) for measure in LOSSES], axis=0) + 1
+    holds = [np.isfinite(books.latest(measure)).any(axis=-1) for measure in LOSSES]
+    shapes = np.column_stack([ages, *holds, (books.premium > 0).any(axis=-1)])
+    for count, *held in np.unique(shapes[has_losses], axis=0).tolist():
+        kept = [measure for measure, is_held in zip(LOSSES, held, strict=False) if is_held]
+        for chosen in in_batches(np.flatnonzero(has_losses & (shapes == [count, *held]).all(axis=-1))):
+            yield chosen, books.take(chosen, count).holding(*kept, PREMIUM)
 
 
-def _with_range(
-    books: Books, patterns: Patterns, tails: dict[str, Floats], fit: RangeFit | None, lines: np.ndarray
-) -> dict[str, Floats]:
-    found = estimate(books, patterns, tails)
-    outcomes = ranges.range_of(found, fit, lines)
-    paid = np.where(np.isnan(outcomes.unpaid), np.nan, outcomes.paid)
-    reserves = books.latest("incurred") - found.paid
-    carried = np.where(np.isfinite(reserves).any(axis=-1), np.nansum(reserves, axis=-1), np.nan)
-    low, high = outcomes.percentiles([0.05, 0.95]).T
-    amounts = paid, carried, outcomes.unpaid, low, high, outcomes.share_below(carried)
-    return dict(zip(_AMOUNTS, amounts, strict=True))
+def _amounts(found: Estimate, fits: Mapping[str, RangeFit], lines: np.ndarray) -> dict[str, Floats]:
+    books, unpaid = found.books, found.unpaid
+    paid, carried = books.total(found.paid), books.total(books.latest(Measure.INCURRED) - found.paid)
+    low, high, share = np.full((3, len(paid)), np.nan)
+    if Measure.PAID in found.patterns:
+        outcomes = ranges.range_of(found, fit_for(fits, books.held, in_thousands=True), lines)
+        spread = *outcomes.percentiles([0.05, 0.95]).T, outcomes.share_below(carried)
+        low, high, share = np.where(np.isnan(unpaid), np.nan, spread)
+    return dict(zip(_AMOUNTS, (paid, carried, unpaid, low, high, share), strict=True))

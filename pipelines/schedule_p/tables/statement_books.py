@@ -1,61 +1,119 @@
 """Each statement year's companies and lines, as the arrays that the reserve estimates work on."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
 
-from schedule_p.methods.reserving.books import Books
+from schedule_p.methods.reserving.benchmarks import AGES
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats
+from schedule_p.methods.triangles.measures import Measure
 
-AGES = 10
 READS = ("statement_books",)
-_BOOKS_AT_ONCE = 5000
+_BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 300_000
 # Statements that have an accident year of their own. The CAS database's later ones hold only old years in run-off.
-_YEARS = "select distinct statement_year from statement_books where accident_year = statement_year order by all"
+_YEARS = """
+select statement_year, count(*) from statement_books
+group by all having bool_or(accident_year = statement_year) order by all"""
+# Books are numbered in an order that mixes large companies with small, so that the first so many are a sample.
+_ROWS = """
+with chosen as (from statement_books where statement_year in ({years}) and line = coalesce($1, line)),
+books as (
+    select *, row_number() over (partition by statement_year order by md5(company_code), line) - 1 as book
+    from (select distinct statement_year, company_code, line from chosen)
+)
+from chosen inner join books using (statement_year, company_code, line)"""
+# An accident year that has left the statement, from the last statement that showed all ten of its ages.
+_OLDER_ROWS = f"""
+select * from statement_books inner join wanted_books using (company_code, line)
+where statement_year < ? and accident_year = statement_year - {AGES - 1}"""
 
 
 @dataclass(frozen=True)
 class StatementBooks:
-    """`keys` has each book's company_code and line. `lines` names the numbers in `books.line`."""
+    """`keys` has each book's company_code and line. `books` has no suspect premium, and `filed_premium` has it all."""
 
     year: int
     keys: pa.Table
-    lines: list[str]
-    company: np.ndarray
-    books: Books
+    books: Segment
     filed_premium: Floats
 
+    @property
+    def line(self) -> NDArray[np.str_]:
+        return np.asarray(self.keys["line"].to_numpy(), dtype=str)
 
-def statement_years(db: duckdb.DuckDBPyConnection) -> list[int]:
-    return [year for (year,) in db.sql(_YEARS).fetchall()]
+    @property
+    def company(self) -> NDArray[np.intp]:
+        """A number for each book's company."""
+        return np.asarray(self.keys["company_code"].combine_chunks().dictionary_encode().indices.to_numpy())
+
+    def take(self, books: NDArray[np.intp]) -> "StatementBooks":
+        return StatementBooks(self.year, self.keys.take(books), self.books.take(books), self.filed_premium[books])
 
 
-def books_of(db: duckdb.DuckDBPyConnection, year: int) -> StatementBooks | None:
-    """One statement's ten accident years, and nothing from any other."""
-    rows = db.sql(f"from statement_books where statement_year = {year:d}").to_arrow_table().combine_chunks()
+def statements_of(
+    db: duckdb.DuckDBPyConnection, years: Sequence[int] | None = None, line: str | None = None
+) -> Iterator[StatementBooks]:
+    """Each statement's ten accident years, and nothing from any other. Small years share a query."""
+    groups: dict[int, list[int]] = {}
+    rows_so_far = 0
+    for year, count in db.sql(_YEARS).fetchall():
+        if years is None or year in years:
+            rows_so_far += count
+            groups.setdefault(rows_so_far // _ROWS_AT_ONCE, []).append(year)
+    for group in groups.values():
+        rows = db.sql(_ROWS.format(years=", ".join(map(str, group))), params=[line]).to_arrow_table()
+        for year in group:
+            if len(own := rows.filter(pc.field("statement_year") == year).combine_chunks()):
+                keys = own.select(["company_code", "line"]).take(np.unique(own["book"], return_index=True)[1])
+                yield _statement(own, keys, year, np.arange(year - AGES + 1, year + 1))
+
+
+def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Segment:
+    """The books with the accident years of their earlier statements in front, as `history`."""
+    books = statement.books
+    db.register("wanted_books", statement.keys.append_column("book", pa.array(np.arange(len(statement.keys)))))
+    rows = db.sql(_OLDER_ROWS, params=[statement.year]).to_arrow_table().combine_chunks()
+    db.unregister("wanted_books")
     if not len(rows):
-        return None
-    book, age = rows["book"].to_numpy(), year - rows["accident_year"].to_numpy()
-    keys = rows.select(["company_code", "line"]).take(np.unique(book, return_index=True)[1])
-    column = np.arange(AGES) + AGES - 1 - age[:, None]
+        return books
+    years = np.arange(rows["accident_year"].to_numpy().min(), books.years[0])
+    older = _statement(rows, statement.keys, statement.year, years).books
+    return replace(
+        books,
+        years=np.concatenate([years, books.years]),
+        triangles={m: np.concatenate([older.triangles[m], cells], axis=-2) for m, cells in books.triangles.items()},
+        premium=np.concatenate([older.premium, books.premium], axis=-1),
+        history=len(years),
+    )
 
-    def placed(values: Floats) -> Floats:
-        array = np.full((len(keys), AGES, *values.shape[1:]), np.nan)
-        array[book, AGES - 1 - age] = values
-        return array
 
-    def triangle(part: str) -> Floats:
-        year_ends = np.stack([rows[f"{part}_{number}"].to_numpy() for number in range(1, AGES + 1)], axis=-1)
-        return placed(np.where(column < AGES, np.take_along_axis(year_ends, column.clip(0, AGES - 1), axis=-1), np.nan))
+def _statement(rows: pa.Table, keys: pa.Table, year: int, years: NDArray[np.intp]) -> StatementBooks:
+    book, row = rows["book"].to_numpy(), rows["accident_year"].to_numpy() - years[0]
 
-    incurred = triangle("incurred")
-    triangles = {"paid": triangle("paid"), "reported": incurred - triangle("bulk_ibnr"), "incurred": incurred}
-    lines, line = np.unique(keys["line"].to_numpy(), return_inverse=True)
-    company = keys["company_code"].combine_chunks().dictionary_encode().indices.to_numpy()
-    premium, filed = (placed(as_floats(rows[name].to_numpy())) for name in ("premium", "filed_premium"))
-    return StatementBooks(year, keys, lines.tolist(), company, Books(triangles, premium, line), filed)
+    def triangle(column: str) -> Floats:
+        lists, cells = rows[column].chunk(0), np.full((len(keys), len(years), AGES), np.nan)
+        offsets = lists.offsets.to_numpy()
+        parent = np.repeat(np.arange(len(lists)), np.diff(offsets))
+        age = np.arange(offsets[0], offsets[-1]) - offsets[parent]
+        cells[book[parent], row[parent], age] = as_floats(lists.flatten().to_numpy(zero_copy_only=False))
+        return cells
+
+    filed, premium = np.full((2, len(keys), len(years)), np.nan)
+    filed[book, row] = as_floats(rows["premium"].to_numpy())
+    premium[book, row] = np.where(rows["premium_is_suspect"].to_numpy(), np.nan, filed[book, row])
+    incurred = triangle("incurred_by_age")
+    triangles: dict[str, Floats] = {
+        Measure.PAID: triangle("paid_by_age"),
+        Measure.REPORTED: incurred - triangle("bulk_ibnr_by_age"),
+        Measure.INCURRED: incurred,
+    }
+    return StatementBooks(year, keys, Segment("", years, triangles, premium, in_thousands=True), filed)
 
 
 def in_batches(books: np.ndarray) -> list[np.ndarray]:

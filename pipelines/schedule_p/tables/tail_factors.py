@@ -11,7 +11,8 @@ from schedule_p.engine.catalog import computed
 from schedule_p.methods.tails.indications import TAIL_METHODS, Experience, other_measure, run_methods
 from schedule_p.methods.tails.tail import Tail, Verdict, conclude
 from schedule_p.methods.triangles.link_ratios import as_floats
-from schedule_p.methods.triangles.totals import MEASURES, beside_paid, restate
+from schedule_p.methods.triangles.measures import RECORDED
+from schedule_p.methods.triangles.totals import beside_paid, restate
 from schedule_p.settings import Settings
 from schedule_p.settings.tails import TailSettings
 from schedule_p.tables.tail_arrays import arrays_from, in_order, numbers, rows_of, verdicts
@@ -88,7 +89,7 @@ def industry_experience(db: duckdb.DuckDBPyConnection, average: str) -> Iterator
     }
     prior_development = as_floats(keys["prior_development"].to_numpy())
 
-    for side, measure in enumerate(MEASURES):
+    for side, measure in enumerate(RECORDED):
         last_ages = keys[f"{measure}_age_months"].fill_null(0).to_numpy()
         for months in np.unique(last_ages[last_ages > 12]).tolist():
             chosen, ages = last_ages == months, months // 12
@@ -97,7 +98,7 @@ def industry_experience(db: duckdb.DuckDBPyConnection, average: str) -> Iterator
                 {name: triangle[chosen, :, :ages] for name, triangle in triangles.items()},
                 losses[chosen, side, :, :ages],
                 factors[chosen, side, : ages - 1],
-                factors[chosen, MEASURES.index(other_measure(measure)), : ages - 1],
+                factors[chosen, RECORDED.index(other_measure(measure)), : ages - 1],
                 prior_development[chosen],
             )
             yield keys.filter(chosen), experience, months

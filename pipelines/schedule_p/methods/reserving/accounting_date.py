@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from schedule_p.methods.reserving.methods import Method
 from schedule_p.methods.triangles.link_ratios import Floats, divide
 
 
@@ -61,7 +62,7 @@ def cape_cod(recast: Floats, actual: Floats, factors: Floats) -> Floats:
     return bornhuetter_ferguson(recast[..., -1], factors[..., -1], expected)
 
 
-def unpaid_by_accounting_date(paid: Floats, reported: Floats, expected_unpaid: Floats) -> dict[str, Floats]:
+def unpaid_by_accounting_date(paid: Floats, reported: Floats, expected_unpaid: Floats) -> dict[Method, Floats]:
     """Each method's total to the last age. Those on reported losses include the case reserves left at that age."""
     payments, losses = emergence(paid, reported)
     date = np.arange(losses.recast.shape[-1])
@@ -70,9 +71,11 @@ def unpaid_by_accounting_date(paid: Floats, reported: Floats, expected_unpaid: F
     # Nothing has been paid since the valuation, so the year-end before it gives the estimate.
     on_paid = payments.recast[..., -2, 1] * to_ultimate(payments)[..., 1] if len(date) > 1 else np.nan
     found = {
-        "accounting_date_paid": on_paid,
-        "accounting_date_reported": recast[..., -1] * factors[..., 0],
-        "accounting_date_bornhuetter_ferguson": bornhuetter_ferguson(recast[..., -1], factors[..., 0], expected_unpaid),
-        "accounting_date_cape_cod": cape_cod(recast, actual, factors[..., ::-1]),
+        Method.ACCOUNTING_DATE_PAID: on_paid,
+        Method.ACCOUNTING_DATE_REPORTED: recast[..., -1] * factors[..., 0],
+        Method.ACCOUNTING_DATE_BORNHUETTER_FERGUSON: bornhuetter_ferguson(
+            recast[..., -1], factors[..., 0], expected_unpaid
+        ),
+        Method.ACCOUNTING_DATE_CAPE_COD: cape_cod(recast, actual, factors[..., ::-1]),
     }
     return {name: np.where(recast[..., -1] > 0, unpaid, np.nan) for name, unpaid in found.items()}

@@ -1,57 +1,41 @@
-"""The recommended estimate: a book's experience weighed against the industry's, on arrays [..., accident_year, age].
+"""A book's link ratios weighed against the industry's, on arrays [..., accident_year, age].
 
 The constants were chosen on valuation year 1997 of the public data. None depends on the unit of the amounts.
 """
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
-from schedule_p.methods.reserving import reserves
+from schedule_p.methods.tails.fitting import median_of
 from schedule_p.methods.triangles.link_ratios import YEARS, Floats, divide
 
 # Each diagonal counts for this share of the next one.
-DIAGONAL_DECAY = 0.8
+DIAGONAL_DECAY = 0.7
 # An age with this many claims' worth of development gives the book and the industry equal weight.
 EQUAL_WEIGHT_CLAIMS = 3.0
-# In an accident year's expected loss ratio, another year counts for this share per year between them.
-LOSS_RATIO_DECAY = 0.75
-# In the industry's link ratios a company's amounts are divided by its size to this power, so the largest do not rule.
-_SIZE_POWER = 0.75
-_LEAST_DEVELOPMENT = 0.002
+LEAST_DEVELOPMENT = 0.002
+# The industry starts to lose its weight to a book that develops three times as much, and has none at four times.
+UNLIKE_FROM, UNLIKE_AT = 3.0, 4.0
+# Books are compared on at least this many link ratios, at ages where the industry still develops by this much.
+_LEAST_RATIOS, _LEAST_COMPARED = 6, 0.02
 
 
 class Blend(NamedTuple):
-    """The link ratios in use, the book's own with recent diagonals heavier, and the weight that those get."""
+    """The link ratios in use, the book's `own` with recent diagonals heavier, and the weight that those get.
+
+    `volume` is what `own` rests on, and `usual` the industry's paid development at each age. `dispersion` is the
+    scatter of the book's link ratios as an amount. `unlike` runs from 0 to 1 as its `relativity` to the industry grows.
+    """
 
     link_ratios: Floats
     own: Floats
     own_weight: Floats
+    volume: Floats
+    usual: Floats
     dispersion: Floats
-
-
-class Recommended(NamedTuple):
-    """Each estimate's ultimates by accident year, and its weight in `ultimate`."""
-
-    methods: dict[str, Floats]
-    weights: dict[str, Floats]
-    expected_ratio: Floats
-    ultimate: Floats
-
-
-def company_weights(premium: Floats, losses: Floats) -> Floats:
-    """From each company's premium and latest losses [company, accident_year]."""
-    yearly = np.fmax(premium, losses)
-    size = divide(np.where(yearly > 0, yearly, 0).sum(axis=-1), (yearly > 0).sum(axis=-1))
-    return np.nan_to_num(size**-_SIZE_POWER)
-
-
-def industry_ratio(top: Floats, base: Floats, weights: Floats) -> Floats:
-    """The ratio at each age of two weighted totals [company, accident_year, age], over the cells that have both."""
-    both = np.isfinite(top + base)
-    ratio = divide(*(np.einsum("c,cya->a", weights, np.where(both, each, 0)) for each in (top, base)))
-    return np.where(ratio > 0, ratio, np.nan)
+    relativity: Floats
+    unlike: Floats
 
 
 def diagonal_weights(triangle: Floats) -> Floats:
@@ -59,64 +43,58 @@ def diagonal_weights(triangle: Floats) -> Floats:
     seen = np.isfinite(triangle[..., :-1] + triangle[..., 1:])
     year = np.arange(triangle.shape[YEARS])[:, None]
     age_of_ratio = np.where(seen, year, -1).max(axis=YEARS, keepdims=True, initial=-1) - year
-    return np.where(seen & (triangle[..., :-1] > 0), DIAGONAL_DECAY ** np.maximum(age_of_ratio, 0), 0)
+    decay = DIAGONAL_DECAY ** np.arange(len(year))
+    return np.where(seen & (triangle[..., :-1] > 0), decay[np.maximum(age_of_ratio, 0)], 0)
+
+
+def usual_development(paid_link_ratios: Floats) -> Floats:
+    return np.fmax(np.abs(paid_link_ratios - 1), LEAST_DEVELOPMENT)
+
+
+def scatter(triangle: Floats) -> tuple[Floats, Floats]:
+    """At each age, the sum of volume x (link ratio - their mean)^2, and its degrees of freedom."""
+    used = np.isfinite(triangle[..., 1:]) & (triangle[..., :-1] > 0)
+    before, after = (np.where(used, each, 0) for each in (triangle[..., :-1], triangle[..., 1:]))
+    mean = divide(after.sum(axis=YEARS), before.sum(axis=YEARS))
+    squares = np.where(used, divide((after - before * mean[..., None, :]) ** 2, before), 0)
+    return squares.sum(axis=YEARS), np.maximum(used.sum(axis=YEARS) - 1.0, 0)
+
+
+def dispersion_of(triangle: Floats, paid_link_ratios: Floats) -> Floats:
+    """The scatter for each unit of development. It is the size of the claims that would scatter so."""
+    squares, freedom = scatter(triangle)
+    return divide((squares / usual_development(paid_link_ratios)).sum(axis=-1), freedom.sum(axis=-1))
+
+
+def relativity_of(triangle: Floats, industry: Floats) -> Floats:
+    """The median, over the book's link ratios, of ln(own) / ln(industry). No few claims can move it far."""
+    compared = np.log(np.where(industry > 1 + _LEAST_COMPARED, industry, np.nan))[..., None, :]
+    ratios = divide(triangle[..., 1:], np.where(triangle[..., :-1] > 0, triangle[..., :-1], np.nan))
+    each = np.log(np.where(ratios > 0, ratios, np.nan)) / compared
+    each = each.reshape(*each.shape[:-2], each.shape[-2] * each.shape[-1])
+    if each.shape[-1] < _LEAST_RATIOS:
+        return np.full(each.shape[:-1], np.nan)
+    return np.where(np.isfinite(each).sum(axis=-1) >= _LEAST_RATIOS, median_of(each), np.nan)
 
 
 def blend(triangle: Floats, industry: Floats, industry_paid: Floats) -> Blend:
-    """Credibility link ratios. The book's weight at an age is n / (n + 3).
+    """Credibility link ratios. The industry's weight at an age is (1 - unlike) x 3 / (n + 3).
 
-    There n is the development that the industry's paid pattern expects of the book, over its `dispersion`: the scatter
-    of its own link ratios, as an amount. It is the number of claims that would scatter so.
+    There n is the development expected of the book over its dispersion: the number of claims that would scatter so.
     """
     weights = diagonal_weights(triangle)
-    used = weights > 0
-    before, after = (np.where(used, each, 0) for each in (triangle[..., :-1], triangle[..., 1:]))
+    before, after = (np.where(weights > 0, each, 0) for each in (triangle[..., :-1], triangle[..., 1:]))
     volume = (weights * before).sum(axis=YEARS)
     own = divide((weights * after).sum(axis=YEARS), volume)
-    usual = np.fmax(np.abs(industry_paid - 1), _LEAST_DEVELOPMENT)
-    mean = divide(after.sum(axis=YEARS), before.sum(axis=YEARS))
-    squares = divide((after - before * mean[..., None, :]) ** 2, before * usual[..., None, :])
-    freedom = np.maximum(used.sum(axis=YEARS) - 1, 0).sum(axis=-1)
-    dispersion = divide(np.nansum(squares, axis=(-2, -1)), freedom)
-    expected = volume * usual
+    usual = usual_development(industry_paid)
+    expected, dispersion = volume * usual, dispersion_of(triangle, industry_paid)
     # With no two ratios at any age the scatter is unknown, and the book gets half the weight.
     weight = np.nan_to_num(divide(expected, expected + EQUAL_WEIGHT_CLAIMS * dispersion[..., None]), nan=0.5)
+    relativity = relativity_of(triangle, industry)
+    unlike = (np.fmax(relativity, UNLIKE_FROM) - UNLIKE_FROM).clip(max=UNLIKE_AT - UNLIKE_FROM)
+    unlike = np.asarray(unlike / (UNLIKE_AT - UNLIKE_FROM))
+    weight = weight + unlike[..., None] * (1 - weight)
     weight = np.where(own > 0, np.where(industry > 0, weight, 1), 0)
     mixed = weight * np.nan_to_num(own) + (1 - weight) * np.nan_to_num(industry, nan=1)
-    return Blend(mixed, own, weight, dispersion)
-
-
-def recommend(
-    at: Mapping[str, reserves.Position], premium: Floats, given_ratio: Floats | float = np.nan
-) -> Recommended:
-    """The median of up to six estimates for each year, from the positions of paid, reported and incurred losses.
-
-    They are development and Bornhuetter-Ferguson on paid and on reported, the carried ultimate, and that developed.
-    `given_ratio` is an expected loss ratio to use in place of the nearby years'.
-    """
-    paid, reported, carried = at["paid"], at["reported"], at["incurred"]
-    expected_ratio = nearby_loss_ratio(reserves.without_empty(reported, paid), premium)
-    expected_ratio = np.where(np.isnan(expected_ratio), nearby_loss_ratio(paid, premium), expected_ratio)
-    expected_ratio = np.where(np.isnan(given_ratio), expected_ratio, given_ratio)
-    methods = reserves.ultimates(paid, reported, premium, expected_ratio)
-    methods |= {"carried_ultimate": carried.losses, "carried_development": reserves.development(carried)}
-    counts = reserves.methods_that_count(paid, reported, methods)
-    weights = median_weights(methods, counts)
-    return Recommended(methods, weights, expected_ratio, reserves.weighted(methods, weights))
-
-
-def median_weights(methods: Mapping[str, Floats], counts: Mapping[str, np.ndarray]) -> dict[str, Floats]:
-    """The weights that make a weighted mean the median of the methods that count."""
-    amounts = reserves.counted(methods, counts)
-    rank, count = amounts.argsort(axis=0, kind="stable").argsort(axis=0), np.isfinite(amounts).sum(axis=0)
-    shares = ((rank == (count - 1) // 2) * 0.5 + (rank == count // 2) * 0.5) * (count > 0)
-    return dict(zip(methods, shares, strict=True))
-
-
-def nearby_loss_ratio(at: reserves.Position, premium: Floats) -> Floats:
-    """Each year's Cape Cod loss ratio, with the years near it heavier: [..., accident_year]."""
-    used_up = divide(premium, at.to_ultimate)
-    known = np.isfinite(at.losses) & (used_up > 0)
-    years = np.arange(premium.shape[-1])
-    nearness = LOSS_RATIO_DECAY ** np.abs(years[:, None] - years)
-    return divide(np.where(known, at.losses, 0) @ nearness, np.where(known, used_up, 0) @ nearness)
+    mixed = np.where((own > 0) | (industry > 0), mixed, np.nan)
+    return Blend(mixed, own, weight, volume, usual, dispersion, relativity, unlike)

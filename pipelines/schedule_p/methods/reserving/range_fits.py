@@ -7,10 +7,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from schedule_p.methods.reserving import ranges
-from schedule_p.methods.reserving.books import DATA_SETS, Books, estimate, industry_patterns
+from schedule_p.methods.reserving.benchmarks import benchmark_for_each
+from schedule_p.methods.reserving.estimate import estimate
 from schedule_p.methods.reserving.ranges import Estimated, RangeFit, Scale, Unpaid
+from schedule_p.methods.reserving.selections import TO_LAST_AGE
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide
 
+# What a user's file may hold. The range is fitted for each, since fewer estimates disagree less and miss more.
+DATA_SETS = {
+    "all": ("paid", "reported", "incurred", "premium"),
+    "paid_reported_premium": ("paid", "reported", "premium"),
+    "paid_reported": ("paid", "reported"),
+    "paid_premium": ("paid", "premium"),
+    "paid": ("paid",),
+}
 YEARS_BACK = 4
 LEAST_BOOKS = 30
 # Smaller amounts, in $000, err by their rounding.
@@ -40,11 +51,14 @@ def fit_for(fits: Mapping[str, RangeFit], held: Collection[str], *, in_thousands
     return None
 
 
-def past_estimates(books: Books) -> dict[str, Estimated]:
+def past_estimates(books: Segment, line: NDArray[np.str_]) -> dict[str, Estimated]:
     """For each data set, the estimate as it would have been four years earlier, to the last age then seen."""
-    earlier = books.years_earlier(YEARS_BACK)
-    patterns = industry_patterns(earlier)
-    return {name: estimate(earlier.holding(name), patterns) for name in DATA_SETS}
+    count = len(books.years) - YEARS_BACK
+    known = np.add(*np.indices((count, count))) < count
+    triangles = {name: np.where(known, cells[:, :count, :count], np.nan) for name, cells in books.triangles.items()}
+    earlier = Segment(books.name, books.years[:count], triangles, books.premium[:, :count])
+    benchmark = benchmark_for_each(earlier, line)
+    return {name: estimate(earlier.holding(*held), benchmark, TO_LAST_AGE) for name, held in DATA_SETS.items()}
 
 
 def fit_ranges(

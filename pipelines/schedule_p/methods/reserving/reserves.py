@@ -9,16 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from schedule_p.methods.triangles.link_ratios import Floats, as_floats, divide, increments
-
-# The mean of four, as in Basic Track III. The expected loss ratio ignores the year's own losses, so it gets none.
-WEIGHTS = {
-    "paid_development": 1.0,
-    "reported_development": 1.0,
-    "expected_loss_ratio": 0.0,
-    "paid_bornhuetter_ferguson": 1.0,
-    "reported_bornhuetter_ferguson": 1.0,
-}
+from schedule_p.methods.reserving.methods import Kind, Method
+from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, divide, increments
+from schedule_p.methods.triangles.measures import Measure
 
 
 class Position(NamedTuple):
@@ -35,12 +28,6 @@ def age_to_ultimate(link_ratios: ArrayLike, tail: ArrayLike) -> Floats:
     return as_floats(factors)
 
 
-def position(triangle: Floats, factors: Floats, latest_age: NDArray[np.intp]) -> Position:
-    """Where each accident year stands at its latest age, which counts from 0."""
-    losses = np.take_along_axis(triangle, latest_age[..., None], axis=-1)[..., 0]
-    return Position(losses, np.take_along_axis(factors, latest_age, axis=-1))
-
-
 def development(at: Position) -> Floats:
     return at.losses * at.to_ultimate
 
@@ -49,17 +36,21 @@ def bornhuetter_ferguson(at: Position, expected_losses: Floats) -> Floats:
     return at.losses + expected_losses * (1 - divide(1, at.to_ultimate))
 
 
-def cape_cod_loss_ratio(at: Position, premium: Floats) -> Floats:
-    """Losses to date over the premium that they have used up, across the years with positive premium: [...]."""
+def nearby_loss_ratio(at: Position, premium: Floats, decay: float) -> Floats:
+    """Each year's Cape Cod ratio: losses to date over the premium that they have used up, where that is positive.
+
+    In year i's ratio, year j has the weight `decay` ^ |i - j|.
+    """
     used_up = divide(premium, at.to_ultimate)
     known = np.isfinite(at.losses) & (used_up > 0)
-    return divide(np.where(known, at.losses, 0).sum(axis=-1), np.where(known, used_up, 0).sum(axis=-1))
+    years = np.arange(premium.shape[-1])
+    nearness = decay ** np.abs(years[:, None] - years)
+    return divide(np.where(known, at.losses, 0) @ nearness, np.where(known, used_up, 0) @ nearness)
 
 
-def default_loss_ratio(paid: Position, reported: Position, premium: Floats) -> Floats:
-    """The Cape Cod loss ratio on reported losses, or on paid where there are none."""
-    on_reported = cape_cod_loss_ratio(reported, premium)
-    return np.where(np.isnan(on_reported), cape_cod_loss_ratio(paid, premium), on_reported)
+def cape_cod_loss_ratio(at: Position, premium: Floats) -> Floats:
+    """One ratio for all years: [...]."""
+    return nearby_loss_ratio(at, premium, 1.0)[..., 0]
 
 
 def usable_premium(premium: Floats, paid: Floats, reported: Floats) -> Floats:
@@ -67,16 +58,13 @@ def usable_premium(premium: Floats, paid: Floats, reported: Floats) -> Floats:
     return np.where((premium > 0) | ((premium == 0) & ~(np.fmax(paid, reported) > 0)), premium, np.nan)
 
 
-def ultimates(paid: Position, reported: Position, premium: Floats, loss_ratio: ArrayLike) -> dict[str, Floats]:
-    """Each method's ultimate, by the names in `WEIGHTS`."""
-    expected_losses = usable_premium(premium, paid.losses, reported.losses) * as_floats(loss_ratio)
-    return {
-        "paid_development": development(paid),
-        "reported_development": development(reported),
-        "expected_loss_ratio": expected_losses,
-        "paid_bornhuetter_ferguson": bornhuetter_ferguson(paid, expected_losses),
-        "reported_bornhuetter_ferguson": bornhuetter_ferguson(reported, expected_losses),
-    }
+def ultimate_by(method: Method, at: Mapping[Measure, Position], expected_losses: Floats) -> Floats:
+    if method.measure is None:
+        return expected_losses
+    own = at[method.measure]
+    if method.kind is Kind.DEVELOPMENT:
+        return development(own)
+    return bornhuetter_ferguson(own, expected_losses) if method.kind is Kind.BORNHUETTER_FERGUSON else own.losses
 
 
 def without_empty(at: Position, other: Position) -> Position:
@@ -84,28 +72,20 @@ def without_empty(at: Position, other: Position) -> Position:
     return at._replace(losses=np.where((at.losses == 0) & (other.losses > 0), np.nan, at.losses))
 
 
-def methods_that_count(
-    paid: Position, reported: Position, methods: Mapping[str, Floats]
-) -> dict[str, NDArray[np.bool_]]:
-    """The years in which each method may have weight by default. The expected loss ratio ignores a year's losses."""
-    known = {"paid": without_empty(paid, reported).losses, "reported": without_empty(reported, paid).losses}
-    counts = {name: np.isfinite(amounts) & (name != "expected_loss_ratio") for name, amounts in methods.items()}
-    for measure, losses in known.items():
-        for name in (f"{measure}_development", f"{measure}_bornhuetter_ferguson"):
-            counts[name] &= np.isfinite(losses)
-    # Zero develops to zero, which stands only if nothing else is known.
-    others = np.any([count for name, count in counts.items() if not name.endswith("_development")], axis=0)
-    for measure, losses in known.items():
-        counts[f"{measure}_development"] &= (losses != 0) | ~others
-    return counts
-
-
-def counted(methods: Mapping[str, Floats], counts: Mapping[str, NDArray[np.bool_]]) -> Floats:
+def counted(methods: Mapping[Method, Floats], counts: Mapping[Method, Mask]) -> Floats:
     """The ultimates [method, ..., accident_year], blank where a method does not count."""
     return np.stack([np.where(counts[name], each, np.nan) for name, each in methods.items()])
 
 
-def weighted(estimates: Mapping[str, Floats], weights: Mapping[str, ArrayLike]) -> Floats:
+def median_weights(methods: Mapping[Method, Floats], counts: Mapping[Method, Mask]) -> dict[Method, Floats]:
+    """The weights that make a weighted mean the median of the methods that count."""
+    amounts = counted(methods, counts)
+    rank, count = amounts.argsort(axis=0, kind="stable").argsort(axis=0), np.isfinite(amounts).sum(axis=0)
+    shares = ((rank == (count - 1) // 2) * 0.5 + (rank == count // 2) * 0.5) * (count > 0)
+    return dict(zip(methods, shares, strict=True))
+
+
+def weighted(estimates: Mapping[Method, Floats], weights: Mapping[Method, ArrayLike]) -> Floats:
     """The weighted mean of the methods that give an estimate. A method that is not named has no weight."""
     amounts = np.stack(list(estimates.values()))
     shares = np.stack([np.broadcast_to(as_floats(weights.get(name, 0.0)), amounts.shape[1:]) for name in estimates])

@@ -12,11 +12,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.methods.triangles.link_ratios import Floats, Mask
+from schedule_p.methods.triangles.measures import RECORDED, SELECTABLE
 from schedule_p.methods.triangles.reading import Calendar, Reading
 
 COMBINED = "Combined"
-MEASURE_NAMES = {"paid": "paid", "reported": "reported", "alae": "paid ALAE"}
+PREMIUM = "premium"
+MEASURE_NAMES: dict[str, str] = {measure: measure.label for measure in SELECTABLE}
 
 
 class Diagonal(NamedTuple):
@@ -28,11 +30,14 @@ class Diagonal(NamedTuple):
 
 @dataclass(frozen=True)
 class Segment:
-    """Cumulative triangles [accident_year, age] of one shape, and only those that hold anything.
+    """Cumulative triangles by measure, of one book [accident_year, age] or of many [book, accident_year, age].
 
+    They have one shape, and only those that hold anything are there. `premium` is [..., accident_year].
     `incurred` is the carried estimate, with IBNR. `later` is its last known value, if that is after the valuation.
     `age_months` is the age of each column, from the start of the accident year: 12, 24, ... unless it is given.
     `counts` are claim counts of the same shape: reported, closed, closed_with_payment and open.
+    The first `history` accident years only inform the link ratios and the tail. They have no latest amount to estimate.
+    `in_thousands` says that the amounts are known to be $000, as a statement's are.
     """
 
     name: str
@@ -44,6 +49,9 @@ class Segment:
     age_months: NDArray[np.intp] = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     counts: dict[str, Floats] = field(default_factory=dict)
     diagonal: Diagonal | None = None
+    history: int = 0
+    in_thousands: bool = False
+    _latest_ages: dict[str, NDArray[np.intp]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         if len(self.age_months) == 0:
@@ -51,7 +59,7 @@ class Segment:
 
     @property
     def ages(self) -> int:
-        return next(iter(self.triangles.values())).shape[1]
+        return next(iter(self.triangles.values())).shape[-1]
 
     @property
     def known(self) -> NDArray[np.bool_]:
@@ -70,7 +78,7 @@ class Segment:
 
     @property
     def valuation(self) -> int:
-        return self.diagonal.valuation if self.diagonal else int(self.valuations[self.known].max())
+        return self.diagonal.valuation if self.diagonal else int(np.where(self.known, self.valuations, 0).max())
 
     @property
     def earned_share(self) -> Floats:
@@ -78,10 +86,16 @@ class Segment:
         return np.minimum((self.valuation - 12 * self.years) / 12, 1.0)
 
     def triangle(self, measure: str) -> Floats:
-        return self.triangles.get(measure, np.full((len(self.years), self.ages), np.nan))
+        return (
+            self.triangles[measure] if measure in self.triangles else np.full((*self.premium.shape, self.ages), np.nan)
+        )
 
     def latest_age(self, measure: str) -> NDArray[np.intp]:
-        return np.where(np.isfinite(self.triangle(measure)), np.arange(self.ages), 0).max(axis=1)
+        """The last column that is filled, counted from 0."""
+        if measure not in self._latest_ages:
+            filled = np.isfinite(self.triangle(measure))
+            self._latest_ages[measure] = (self.ages - 1 - filled[..., ::-1].argmax(axis=-1)) * filled.any(axis=-1)
+        return self._latest_ages[measure]
 
     def latest_months(self, measure: str) -> NDArray[np.intp]:
         return self.valuation - 12 * self.years if self.diagonal else self.age_months[self.latest_age(measure)]
@@ -89,7 +103,29 @@ class Segment:
     def latest(self, measure: str) -> Floats:
         if self.diagonal:
             return self.diagonal.amounts.get(measure, np.full(len(self.years), np.nan))
-        return self.triangle(measure)[np.arange(len(self.years)), self.latest_age(measure)]
+        latest = np.take_along_axis(self.triangle(measure), self.latest_age(measure)[..., None], axis=-1)[..., 0]
+        latest[..., : self.history] = np.nan
+        return latest
+
+    def total(self, amounts: Floats) -> Floats:
+        """Over the accident years that have losses. It is NaN if one of those is blank."""
+        return np.where(self.has_losses, amounts, 0).sum(axis=-1)
+
+    @property
+    def held(self) -> set[str]:
+        """Its measures, and `PREMIUM` if any is positive."""
+        return {*self.triangles, PREMIUM} if (self.premium > 0).any() else set(self.triangles)
+
+    def holding(self, *kept: str) -> "Segment":
+        """With only these measures, and with premium only if `PREMIUM` is among them."""
+        triangles = {measure: cells for measure, cells in self.triangles.items() if measure in kept}
+        premium = self.premium if PREMIUM in kept else np.full(self.premium.shape, np.nan)
+        return replace(self, triangles=triangles, premium=premium)
+
+    def take(self, books: NDArray[np.intp] | Mask | int, ages: int | None = None) -> "Segment":
+        """Some of many books, or one of them, to this number of ages."""
+        triangles = {measure: cells[books, :, :ages] for measure, cells in self.triangles.items()}
+        return replace(self, triangles=triangles, premium=self.premium[books], age_months=self.age_months[:ages])
 
 
 @dataclass(frozen=True)
@@ -148,18 +184,18 @@ def as_at(segment: Segment, valuation: int) -> Segment | None:
     known = segment.valuations <= valuation
     triangles = {measure: np.where(known, cells, np.nan) for measure, cells in segment.triangles.items()}
     triangles = {measure: cells for measure, cells in triangles.items() if np.isfinite(cells).any()}
-    if not triangles.keys() & {"paid", "reported"}:
+    if not triangles.keys() & set(RECORDED):
         return None
-    rows, ages = (int(index.max()) + 1 for index in np.nonzero(segment.known & known))
+    rows, ages = (int(index.max()) + 1 for index in np.nonzero(segment.known & known)[-2:])
     seen_later = 12 * segment.years + segment.latest_months("incurred") > valuation
     return replace(
         segment,
         years=segment.years[:rows],
-        triangles={measure: cells[:rows, :ages] for measure, cells in triangles.items()},
-        premium=segment.premium[:rows],
+        triangles={measure: cells[..., :rows, :ages] for measure, cells in triangles.items()},
+        premium=segment.premium[..., :rows],
         age_months=segment.age_months[:ages],
         counts={kind: np.where(known, cells, np.nan)[:rows, :ages] for kind, cells in segment.counts.items()},
-        later=segment.latest("incurred")[:rows] if seen_later[:rows].any() else None,
+        later=segment.latest("incurred")[..., :rows] if seen_later[..., :rows].any() else None,
         diagonal=None,
     )
 

@@ -4,15 +4,42 @@ NaN is a blank cell and zero is a value. Accident years run oldest first, and a 
 """
 
 from collections.abc import Sequence
-from typing import Any
+from enum import Enum, auto
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from schedule_p.methods.choices import AVERAGES
-
 Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
 YEARS = -2  # the accident-year axis
+
+
+class Weighting(Enum):
+    VOLUME = auto()
+    EQUAL = auto()
+    TIME = auto()
+    MIDDLE = auto()  # equal, without the highest and the lowest
+
+
+class Averaging(NamedTuple):
+    """`years` is the number of latest accident years that it takes, or None for all."""
+
+    weighting: Weighting
+    years: int | None = None
+
+
+AVERAGINGS = {
+    "volume": Averaging(Weighting.VOLUME),
+    "simple": Averaging(Weighting.EQUAL),
+    "volume_3": Averaging(Weighting.VOLUME, 3),
+    "volume_5": Averaging(Weighting.VOLUME, 5),
+    "simple_3": Averaging(Weighting.EQUAL, 3),
+    "simple_5": Averaging(Weighting.EQUAL, 5),
+    "excluding_high_low": Averaging(Weighting.MIDDLE),
+    "excluding_high_low_5": Averaging(Weighting.MIDDLE, 5),
+    "time_weighted": Averaging(Weighting.TIME),
+}
 
 
 def as_floats(values: ArrayLike | None) -> Floats:
@@ -67,23 +94,21 @@ def average_link_ratios(triangle: ArrayLike, average: str = "volume") -> Floats:
 
 def average_matched(amount_from: Floats, amount_to: Floats, average: str = "volume") -> Floats:
     """One average ratio for each start age, from the amounts at the start and end of each period."""
-    if average not in AVERAGES:
-        raise ValueError(f"unknown average {average!r}: choose from {', '.join(AVERAGES)}")
+    if average not in AVERAGINGS:
+        raise ValueError(f"unknown average {average!r}: choose from {', '.join(AVERAGINGS)}")
     used = np.isfinite(amount_from) & np.isfinite(amount_to)
-    kind, _, window = average.rpartition("_")
-    if window.isdigit():
-        used = latest_years(used, int(window))
-    else:
-        kind = average
-    if kind == "volume":
+    weighting, years = AVERAGINGS[average]
+    if years:
+        used = latest_years(used, years)
+    if weighting is Weighting.VOLUME:
         return divide(_total(amount_to, used), _total(amount_from, used))
 
     ratios = divide(amount_to, amount_from)
     used &= np.isfinite(ratios)
     count = used.sum(axis=YEARS)
-    if kind == "simple":
+    if weighting is Weighting.EQUAL:
         return divide(_total(ratios, used), count)
-    if kind == "time_weighted":
+    if weighting is Weighting.TIME:
         weights = np.cumsum(np.logical_or.accumulate(used, axis=YEARS), axis=YEARS)
         return divide(_total(ratios * weights, used), _total(weights, used))
     # Leaving the two out by rank, not subtracting them, keeps one huge ratio from costing the others their digits.

@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from schedule_p.methods.triangles.link_ratios import Floats, as_triangle, divide
-
-MEASURES = ("paid", "reported")
+from schedule_p.methods.triangles.measures import RECORDED
 
 
 @dataclass(frozen=True)
@@ -33,7 +32,7 @@ def arrays_of(triangles: Triangles) -> dict[str, Floats]:
 
 
 def check_measure(measure: str) -> None:
-    if measure not in MEASURES:
+    if measure not in RECORDED:
         raise ValueError(f"measure must be paid or reported, not {measure!r}")
 
 

@@ -1,16 +1,19 @@
 """What the reader of a review should know about a segment's data."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 
+from schedule_p.methods.reserving.estimate import Estimate
+from schedule_p.methods.reserving.methods import Method
 from schedule_p.methods.reserving.reserves import usable_premium
-from schedule_p.methods.triangles.book import MEASURE_NAMES, Segment
+from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide, link_ratios
+from schedule_p.methods.triangles.measures import RECORDED, SELECTABLE
 
 
 def stale(segment: Segment, valuation: int) -> Iterator[str]:
-    for measure in ("paid", "reported"):
+    for measure in RECORDED:
         behind = (12 * segment.years + segment.latest_months(measure) < valuation) & np.isfinite(
             segment.latest(measure)
         )
@@ -31,21 +34,24 @@ def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
     ):
         if years := years_where(segment, wrong):
             yield caution.format(years)
-    for measure, name in MEASURE_NAMES.items():
+    for measure in SELECTABLE:
         if years := years_where(segment, (link_ratios(segment.triangle(measure)) < 0.5).any(axis=1)):
-            yield f"The {name} triangle falls by over half from one age to the next for {years}. Check those rows."
+            yield (
+                f"The {measure.label} triangle falls by over half from one age to the next for {years}. "
+                "Check those rows."
+            )
     earned = segment.has_losses & (segment.premium > 0)
     ratio = divide(selected[earned].sum(), segment.premium[earned].sum())
     if ratio > 5 or 0 < ratio < 0.01:
         yield f"The loss ratio is {ratio:.1%}. Check the link ratios, and that premium and losses are in one unit."
-    if gaps := ", ".join(map(str, segment.years[~segment.has_losses])):
+    if gaps := ", ".join(map(str, segment.years[~segment.has_losses][segment.history :])):
         yield f"There are no losses at all for {gaps}."
 
 
-def disagreement(segment: Segment, methods: Mapping[str, Floats]) -> Iterator[str]:
+def disagreement(loss: Estimate) -> Iterator[str]:
     """Where paid and reported development put unpaid over a quarter apart."""
-    paid = segment.latest("paid")
-    unpaid = np.stack([methods[f"{measure}_development"] - paid for measure in ("paid", "reported")])
+    segment, paid = loss.books, loss.paid
+    unpaid = np.stack([loss.methods[each] - paid for each in (Method.PAID_DEVELOPMENT, Method.REPORTED_DEVELOPMENT)])
     on_paid, on_reported = unpaid[:, np.isfinite(unpaid).all(axis=0) & (segment.latest("reported") != 0)].sum(axis=1)
     if abs(on_paid - on_reported) > max(0.25 * max(abs(on_paid), abs(on_reported)), 0.01 * np.nansum(paid)):
         yield f"Paid and reported disagree: developed, they put unpaid at {on_paid:,.0f} and {on_reported:,.0f}."

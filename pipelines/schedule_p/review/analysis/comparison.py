@@ -1,14 +1,15 @@
 """A segment's review against an earlier one: actual and expected losses, and the sources of the change."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from schedule_p.methods.reserving import changes
 from schedule_p.methods.reserving.reserves import Position
 from schedule_p.methods.triangles.link_ratios import Floats
-from schedule_p.methods.triangles.totals import MEASURES
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.review.analysis.estimates import SegmentReview
+from schedule_p.review.analysis.results import selections_of
 from schedule_p.review.earlier import EarlierSegment
 
 
@@ -27,11 +28,41 @@ class Comparison:
         return float(self.amounts[name].sum()) if name in self.amounts else np.nan
 
 
+def takes_todays_tail(then: SegmentReview, now: SegmentReview) -> bool:
+    """Whether the earlier triangles ended too soon for a tail that was selected, or for a pattern that has not moved.
+
+    Applied at their own last age, today's tail would come an age too soon and pass for a change.
+    """
+    if (seen := then.segment.ages - 1) == now.segment.ages - 1:
+        return False
+    measures = [measure for measure in RECORDED if measure in then.patterns]
+    is_selected = any(isinstance(now.loss.selections.of(measure).tail, float) for measure in measures)
+    is_steady = all(np.allclose(then.patterns[m].factors, now.patterns[m].factors[:seen], atol=5e-4) for m in measures)
+    return is_selected or is_steady
+
+
+def as_earlier(then: SegmentReview, now: SegmentReview) -> EarlierSegment:
+    """The review of the same book at an earlier valuation, to compare with."""
+    if not takes_todays_tail(then, now):
+        return EarlierSegment.model_validate(selections_of(then))
+    seen = then.segment.ages - 1
+    rest = {measure: now.patterns[measure] for measure in then.patterns}
+    patterns = {m: pattern.varied(pattern.factors, rest[m].to_ultimate[seen]) for m, pattern in then.patterns.items()}
+    found = selections_of(replace(then, loss=then.loss.varied(patterns)))
+    known = found["link_ratios"]
+    found |= {
+        "age_months": now.segment.age_months.tolist(),
+        "link_ratios": {m: [*ratios, *rest[m].factors[seen:].tolist()] for m, ratios in known.items()},
+        "tail_link_ratios": {measure: rest[measure].tail_link_ratios.tolist() for measure in known},
+    }
+    return EarlierSegment.model_validate(found)
+
+
 def compare(review: SegmentReview, earlier: EarlierSegment, valuation: int, since: str) -> Comparison | None:
     segment, years = review.segment, review.segment.years.tolist()
     ultimate, expected = (earlier.amounts(name, years) for name in ("ultimate", "expected_loss"))
-    amounts, methods = {"earlier_ultimate": ultimate, "ultimate": review.loss.selected}, []
-    for measure in MEASURES:
+    amounts, methods = {"earlier_ultimate": ultimate, "ultimate": review.loss.ultimate}, []
+    for measure in RECORDED:
         curve, now = earlier.curve(measure), review.at[measure]
         if curve is None or np.isnan(now.to_ultimate).all():
             continue
@@ -51,7 +82,7 @@ def compare(review: SegmentReview, earlier: EarlierSegment, valuation: int, sinc
         return None
     known = np.asarray(np.isfinite(methods).all(axis=1, keepdims=True))
     as_it_was, new_data, current = np.where(known, methods, 0).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
-    amounts["change"] = review.loss.selected - ultimate
+    amounts["change"] = review.loss.ultimate - ultimate
     amounts |= changes.sources_of_change(as_it_was, new_data, current, amounts["change"])._asdict()
     kept = known.any(axis=(0, 1)) & np.isfinite(amounts["change"]) & (12 * (segment.years + 1) <= valuation)
     return (

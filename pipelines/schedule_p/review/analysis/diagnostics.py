@@ -46,9 +46,9 @@ def diagnostics_of(review: SegmentReview) -> dict[str, Floats]:
     age = np.maximum(segment.latest_age("paid"), segment.latest_age("reported"))
     found = {
         name: cells[np.arange(len(age)), age]
-        for name, cells in ratios_of(segment, review.loss.selected[:, None]).items()
+        for name, cells in ratios_of(segment, review.loss.ultimate[:, None]).items()
     }
-    if review.industry:
+    if review.industry and review.industry.totals:
         totals = review.industry.totals
         for name, cells in ratios_of(totals, totals.triangle("incurred")).items():
             latest = np.where(np.isfinite(cells), np.arange(len(cells))[:, None], 0).max(axis=0)

@@ -1,4 +1,4 @@
-"""Review one segment: its patterns, each method's ultimates, and the selected ones."""
+"""Review one segment: its estimate under the settings' selections, its ALAE, and what to say of them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -6,66 +6,116 @@ from functools import cached_property
 import numpy as np
 
 from schedule_p.methods.reserving import reserves
+from schedule_p.methods.reserving.estimate import Estimate, estimate
+from schedule_p.methods.reserving.methods import RECOMMENDED, Method
+from schedule_p.methods.reserving.patterns import SELECTED, Pattern
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats
-from schedule_p.review.analysis.cautions import cautions, disagreement
-from schedule_p.review.analysis.patterns import Pattern, select_pattern
-from schedule_p.review.analysis.selections import Chosen, UnusableSelection
-from schedule_p.review.analysis.ultimates import Estimates, positions, select_ultimates
-from schedule_p.review.industry import Industry
+from schedule_p.methods.triangles.measures import RECORDED, SELECTABLE, Measure
+from schedule_p.review.analysis.cautions import cautions, disagreement, years_where
+from schedule_p.review.analysis.estimate_notes import alerts_of, notes_of
+from schedule_p.review.analysis.selections import Chosen, UnusableSelection, selections_for
+from schedule_p.review.analysis.tail_indications import Indication, indications_of
 from schedule_p.settings.tails import TailSettings
+from schedule_p.tables.industries import Industry
+
+# With no benchmark, another actuary might as well have selected these.
+OTHER_TAILS = ("bondy", "exponential")
+
+
+@dataclass(frozen=True)
+class Expense:
+    """Ultimate ALAE by accident year. `expected_ratio` is to ultimate loss."""
+
+    methods: dict[Method, Floats]
+    weights: dict[Method, Floats]
+    expected_ratio: Floats
+    ultimate: Floats
 
 
 @dataclass(frozen=True)
 class SegmentReview:
-    """It `is_recommended` if the industry is weighed in, and the selected ultimate is the median of the methods."""
+    """`loss` is the estimate. All the rest is worked out from it, when it is first asked for."""
 
-    segment: Segment
     chosen: Chosen
     industry: Industry | None
-    is_recommended: bool
-    patterns: dict[str, Pattern]
-    loss: Estimates
-    from_tails: Floats
-    alae: Estimates | None
-    notes: list[str]
+    tail_settings: TailSettings
+    loss: Estimate
+    premium_notes: list[str]
 
-    @cached_property
-    def at(self) -> dict[str, reserves.Position]:
-        return positions(self.segment, self.patterns)
+    @property
+    def segment(self) -> Segment:
+        return self.loss.books
+
+    @property
+    def patterns(self) -> dict[Measure, Pattern]:
+        return self.loss.patterns
+
+    @property
+    def at(self) -> dict[Measure, reserves.Position]:
+        return self.loss.at
+
+    @property
+    def is_recommended(self) -> bool:
+        return self.loss.selections.rule is RECOMMENDED
 
     @property
     def is_withheld(self) -> bool:
-        return bool(np.isnan(self.loss.selected[self.segment.has_losses]).any())
+        return bool(self.loss.is_withheld)
 
     @property
     def expected_losses(self) -> Floats:
-        return self.loss.methods["expected_loss_ratio"]
+        return self.loss.methods[Method.EXPECTED_LOSS_RATIO]
 
-    def ultimates_with(self, patterns: dict[str, Pattern], ratio: Floats | None = None) -> Floats:
-        """By the same rules, on other patterns and expected loss ratios."""
-        return select_ultimates(self.segment, self.chosen, patterns, self.is_recommended, ratio).selected
+    @cached_property
+    def from_tails(self) -> Floats:
+        no_tails = {measure: pattern.varied(pattern.factors, 1.0) for measure, pattern in self.patterns.items()}
+        return self.loss.ultimate - self.loss.varied(no_tails).ultimate
+
+    @cached_property
+    def tail_indications(self) -> dict[Measure, dict[str, Indication]]:
+        return {
+            measure: indications_of(self.loss, measure, self.tail_settings)
+            for measure in SELECTABLE
+            if measure in self.patterns
+        }
+
+    @cached_property
+    def main_tails(self) -> dict[Measure, dict[str, Indication]]:
+        """Those that the screen and the range of reasonable estimates need, which are quick to work out."""
+        methods = [method for method in self.tail_settings.methods if method in OTHER_TAILS]
+        settings = self.tail_settings.model_copy(update={"methods": methods})
+        return {m: indications_of(self.loss, m, settings) for m in RECORDED if m in self.patterns}
+
+    def tail_basis(self, measure: Measure) -> str:
+        """The method that the tail is from, whether it is the default or was named in the settings."""
+        named = self.chosen.for_measure(measure, "tail")
+        basis = str(self.patterns[measure].tail_basis)
+        return named if basis == SELECTED and isinstance(named, str) else basis
+
+    @cached_property
+    def alae(self) -> Expense | None:
+        return _alae(self.loss, self.chosen) if Measure.ALAE in self.patterns else None
+
+    @property
+    def alerts(self) -> list[str]:
+        return list(alerts_of(self.loss))
+
+    @property
+    def notes(self) -> list[str]:
+        segment, loss = self.segment, self.loss
+        return [*self.premium_notes, *notes_of(loss), *cautions(segment, loss.ultimate), *disagreement(loss)]
 
 
 def review_segment(segment: Segment, chosen: Chosen, industry: Industry | None, tails: TailSettings) -> SegmentReview:
-    if chosen.method == "recommended" and not industry:
-        raise UnusableSelection("review.method: recommended needs a warehouse and a line, such as --line D")
-    recommended = bool(industry) and chosen.method != "mean_of_four"
+    """Raises UnusableSelection."""
     segment, notes = _with_earned_premium(segment)
-    patterns: dict[str, Pattern] = {}
-    for measure in ("reported", "paid", *["incurred"] * recommended, "alae"):
-        if measure in segment.triangles:
-            reported = patterns.get("reported")
-            patterns[measure] = select_pattern(
-                segment, measure, chosen, industry, tails, blends=recommended, reported=reported
-            )
-    loss = select_ultimates(segment, chosen, patterns, recommended)
-    no_tails = {measure: pattern.varied(pattern.factors, 1.0) for measure, pattern in patterns.items()}
-    from_tails = loss.selected - select_ultimates(segment, chosen, no_tails, recommended).selected
-    alae = _alae(segment, chosen, patterns, loss.selected) if "alae" in patterns else None
-    notes += [note for pattern in patterns.values() for note in pattern.notes]
-    notes += [*cautions(segment, loss.selected), *loss.notes, *disagreement(segment, loss.methods)]
-    return SegmentReview(segment, chosen, industry, recommended, patterns, loss, from_tails, alae, notes)
+    loss = estimate(segment, industry, selections_for(segment, chosen, industry, tails))
+    has_pattern = any(pattern.is_known for pattern in loss.patterns.values())
+    if has_pattern and (lacking := years_where(segment, np.isnan(loss.ultimate) & ~loss.by_default)):
+        whose = f" in {segment.name!r}" if segment.name else ""
+        raise UnusableSelection(f"review.weights: no method with a weight gives an estimate for {lacking}{whose}")
+    return SegmentReview(chosen, industry, tails, loss, notes)
 
 
 def _with_earned_premium(segment: Segment) -> tuple[Segment, list[str]]:
@@ -80,24 +130,24 @@ def _with_earned_premium(segment: Segment) -> tuple[Segment, list[str]]:
     return replace(segment, premium=premium), [note]
 
 
-def _alae(segment: Segment, chosen: Chosen, patterns: dict[str, Pattern], ultimate_loss: Floats) -> Estimates:
-    at, ratio = positions(segment, patterns)["alae"], chosen.for_measure("alae", "expected_ratio")
-    ratio = np.full(len(segment.years), reserves.cape_cod_loss_ratio(at, ultimate_loss) if ratio is None else ratio)
+def _alae(loss: Estimate, chosen: Chosen) -> Expense:
+    segment, at, ratio = loss.books, loss.at[Measure.ALAE], chosen.for_measure(Measure.ALAE, "expected_ratio")
+    ratio = np.full(len(segment.years), reserves.cape_cod_loss_ratio(at, loss.ultimate) if ratio is None else ratio)
     to_paid = np.full(len(segment.years), np.nan)
-    if "paid" in patterns:
+    if Measure.PAID in loss.patterns:
         to_paid = at.losses + reserves.expense_on_unpaid(
-            segment.triangles["alae"],
-            segment.triangles["paid"],
-            patterns["paid"].to_ultimate,
-            segment.latest_age("paid"),
-            ultimate_loss - segment.latest("paid"),
+            segment.triangles[Measure.ALAE],
+            segment.triangles[Measure.PAID],
+            loss.paid_to_ultimate,
+            segment.latest_age(Measure.PAID),
+            loss.ultimate - loss.paid,
         )
     methods = {
-        "alae_development": reserves.development(at),
-        "alae_ratio_to_paid": to_paid,
-        "alae_bornhuetter_ferguson": reserves.bornhuetter_ferguson(at, ratio * ultimate_loss),
+        Method.ALAE_DEVELOPMENT: reserves.development(at),
+        Method.ALAE_RATIO_TO_PAID: to_paid,
+        Method.ALAE_BORNHUETTER_FERGUSON: reserves.bornhuetter_ferguson(at, ratio * loss.ultimate),
     }
     # The sample review selects paid development.
-    given = chosen.for_measure("alae", "weights") or {"alae_development": 1.0}
+    given = chosen.for_measure(Measure.ALAE, "weights") or {Method.ALAE_DEVELOPMENT: 1.0}
     weights = {method: np.full(len(segment.years), given.get(method, 0.0)) for method in methods}
-    return Estimates(methods, weights, ratio, reserves.weighted(methods, weights))
+    return Expense(methods, weights, ratio, reserves.weighted(methods, weights))

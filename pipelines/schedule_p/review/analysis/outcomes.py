@@ -5,12 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from schedule_p.methods.reserving import ranges, reserves
-from schedule_p.methods.reserving.books import Estimate
+from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.range_fits import fit_for
 from schedule_p.methods.reserving.stochastic import Reserve, lognormal_percentiles, mack, odp_bootstrap
 from schedule_p.methods.triangles.link_ratios import Floats, divide
-from schedule_p.methods.triangles.totals import MEASURES
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.review.analysis.estimates import SegmentReview
 
 SHOWN = (1, 5, 10, 25, 50, 75, 90, 95, 99)
@@ -38,10 +37,10 @@ class Outcomes:
         return float(np.interp(unpaid, self.total, ranges.SHARES))
 
 
-def stochastic_methods(review: SegmentReview) -> dict[tuple[str, str], Reserve]:
-    """By method and measure."""
-    triangles = {m: review.segment.triangles[m] for m in MEASURES if m in review.patterns and review.segment.ages > 1}
-    methods = {"mack": mack, "odp_bootstrap": odp_bootstrap}
+def stochastic_methods(review: SegmentReview, *, draws: bool = True) -> dict[tuple[str, str], Reserve]:
+    """By method and measure. Without `draws` the bootstrap is left out."""
+    triangles = {m: review.segment.triangles[m] for m in RECORDED if m in review.patterns and review.segment.ages > 1}
+    methods = {"mack": mack, "odp_bootstrap": odp_bootstrap} if draws else {"mack": mack}
     return {(name, m): method(cells) for m, cells in triangles.items() for name, method in methods.items()}
 
 
@@ -50,16 +49,14 @@ def outcomes_of(review: SegmentReview, standard: dict[tuple[str, str], Reserve])
     paid = segment.latest("paid")
     if review.is_withheld or np.isnan(paid[segment.has_losses]).any():
         return None
-    return _calibrated(review, paid) or _by_mack(review, paid, standard)
+    return _calibrated(review) or _by_mack(review, paid, standard)
 
 
-def _calibrated(review: SegmentReview, paid: Floats) -> Outcomes | None:
-    loss, blend, industry = review.loss, review.patterns["paid"].blend, review.industry
-    held = {*review.patterns, "premium"} if (review.segment.premium > 0).any() else set(review.patterns)
-    if not blend or not industry or not (fit := fit_for(industry.range_fits, held, in_thousands=True)):
+def _calibrated(review: SegmentReview) -> Outcomes | None:
+    found, industry, segment = review.loss, review.industry, review.segment
+    held = segment.holding(*review.patterns, "premium").held
+    if not industry or not (fit := fit_for(industry.range_fits, held, in_thousands=segment.in_thousands)):
         return None
-    counted = reserves.counted(loss.methods, loss.counts)
-    found = Estimate(loss.selected, paid, review.patterns["paid"].to_ultimate, blend.dispersion, counted)
     total = ranges.range_of(found, fit, industry.line).percentiles()
     by_year = ranges.range_by_year(found, fit, industry.line).percentiles()
     basis = f"The range is fitted to the errors that the recommended estimate made on {fit.books:,} books. "
@@ -71,16 +68,16 @@ def _calibrated(review: SegmentReview, paid: Floats) -> Outcomes | None:
 
 
 def _by_mack(review: SegmentReview, paid: Floats, standard: dict[tuple[str, str], Reserve]) -> Outcomes | None:
-    usable = (m for m in MEASURES if ("mack", m) in standard and np.isfinite(standard["mack", m].standard_error))
+    usable = (m for m in RECORDED if ("mack", m) in standard and np.isfinite(standard["mack", m].standard_error))
     if not (measure := next(usable, None)):
         return None
-    found, unpaid = standard["mack", measure], review.loss.selected - paid
+    found, unpaid = standard["mack", measure], review.loss.ultimate - paid
     # Mack's error is that of the whole accident year.
     errors = found.standard_error_by_year * review.segment.earned_share
     error = found.standard_error * np.nan_to_num(divide(errors.sum(), found.standard_error_by_year.sum()), nan=1)
     # A smooth triangle has little error by Mack's formula, however far the methods are apart.
     apart = np.nan_to_num(
-        [(each - review.loss.selected) * review.loss.counts[name] for name, each in review.loss.methods.items()]
+        [(each - review.loss.ultimate) * review.loss.counts[name] for name, each in review.loss.methods.items()]
     )
     counts = np.array(list(review.loss.counts.values()))
     errors = np.sqrt(errors**2 + np.nan_to_num(divide((apart**2).sum(axis=0), counts.sum(axis=0))))

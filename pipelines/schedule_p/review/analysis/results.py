@@ -3,19 +3,20 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from schedule_p.methods.reserving.reserves import WEIGHTS
+from schedule_p.methods.reserving.methods import CARRIED, ON_ALAE, STANDARD
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.triangles.measures import SELECTABLE
 from schedule_p.review.analysis.estimates import SegmentReview
-from schedule_p.settings.review import ALAE_METHODS
 
 TOTAL = "Total"
-METHODS = (*WEIGHTS, "carried_ultimate", "carried_development")
+METHODS = (*STANDARD, *CARRIED)
 Figures = dict[str, float | None]
 
 
@@ -27,12 +28,12 @@ class Results:
     years: NDArray[np.intp]
     amounts: dict[str, Floats]
 
-    @property
+    @cached_property
     def by_year(self) -> dict[int, Figures]:
         figures = _with_derived(self.amounts)
         return {int(year): _plain(figures, index) for index, year in enumerate(self.years)}
 
-    @property
+    @cached_property
     def total(self) -> Figures:
         """Blank unless every accident year has an amount: a part of a total would pass for the whole."""
         totals = {name: each.sum(keepdims=True) for name, each in self.amounts.items()}
@@ -44,23 +45,23 @@ class Results:
 
 def results_of(review: SegmentReview) -> Results:
     segment, blank = review.segment, np.full(len(review.segment.years), np.nan)
-    amounts = {
+    amounts: dict[str, Floats] = {
         "premium": segment.premium,
         "paid": segment.latest("paid"),
         "reported": segment.latest("reported"),
         "carried": segment.latest("incurred"),
         "carried_later": blank if segment.later is None else segment.later,
         **{method: review.loss.methods.get(method, blank) for method in METHODS},
-        "ultimate": review.loss.selected,
+        "ultimate": review.loss.ultimate,
         "from_tails": review.from_tails,
         "alae_paid": segment.latest("alae"),
-        **(review.alae.methods if review.alae else dict.fromkeys(ALAE_METHODS, blank)),
-        "alae_ultimate": review.alae.selected if review.alae else blank,
+        **(review.alae.methods if review.alae else dict.fromkeys(ON_ALAE, blank)),
+        "alae_ultimate": review.alae.ultimate if review.alae else blank,
     }
     # The selected ultimate stands in for a method that is left out or has no estimate, so that the totals are whole.
     for method in METHODS:
-        counts = review.loss.counts.get(method, False) & np.isfinite(review.loss.selected)
-        amounts[f"ranged_{method}"] = np.where(counts, amounts[method], review.loss.selected)
+        counts = review.loss.counts.get(method, False) & np.isfinite(review.loss.ultimate)
+        amounts[f"ranged_{method}"] = np.where(counts, amounts[method], review.loss.ultimate)
     kept = segment.has_losses
     return Results(segment.name, segment.years[kept], {name: each[kept] for name, each in amounts.items()})
 
@@ -72,17 +73,13 @@ def name_of(segment: Segment) -> str:
 def selections_of(review: SegmentReview) -> dict[str, Any]:
     """The start of a segment's JSON, which is all that a later review needs to compare itself with this one."""
     segment, figures = review.segment, results_of(review).by_year
-    patterns = {
-        m: review.patterns[m]
-        for m in ("paid", "reported", "alae")
-        if m in review.patterns and review.patterns[m].is_known
-    }
+    patterns = {m: review.patterns[m] for m in SELECTABLE if m in review.patterns and review.patterns[m].is_known}
     shown = ("premium", "paid", "reported", "ultimate", "ibnr", "unpaid")
     return {
         "name": name_of(segment),
         "age_months": segment.age_months.tolist(),
         "link_ratios": {measure: pattern.factors.tolist() for measure, pattern in patterns.items()},
-        "tail_link_ratios": {measure: pattern.tail.link_ratios.tolist() for measure, pattern in patterns.items()},
+        "tail_link_ratios": {measure: pattern.tail_link_ratios.tolist() for measure, pattern in patterns.items()},
         "years": [
             {"accident_year": year, **{name: own[name] for name in shown}, "expected_loss": own["expected_loss_ratio"]}
             for year, own in figures.items()

@@ -1,14 +1,19 @@
 """Which of the settings' selections apply to a segment."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from schedule_p.methods.triangles.book import MEASURE_NAMES, Segment
+from schedule_p.methods.reserving import selections as over_default
+from schedule_p.methods.reserving.benchmarks import Benchmark
+from schedule_p.methods.reserving.methods import ON_LOSSES, RECOMMENDED, RULES, Rule
+from schedule_p.methods.triangles.book import Segment
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
+from schedule_p.methods.triangles.measures import SELECTABLE, Measure
+from schedule_p.review.analysis.tail_indications import FROM_BENCHMARK, indications
 from schedule_p.settings.columns import folded
 from schedule_p.settings.review import ReviewSettings, Selections
-
-SETTINGS = "settings"  # the basis of whatever the user selected
+from schedule_p.settings.tails import TailSettings
 
 
 class UnusableSelection(Exception):
@@ -26,9 +31,8 @@ class Chosen:
         return any(layer.model_fields_set - {"line", "segments", "columns", "method"} for layer in self.layers)
 
     @property
-    def method(self) -> str | None:
-        """Selections were made against the mean of four, so any of them keeps it, unless the settings name a method."""
-        return _first(layer.method for layer in self.layers) or ("mean_of_four" if self.selects else None)
+    def rule(self) -> Rule:
+        return RULES[_first(layer.method for layer in self.layers) or RECOMMENDED.name]
 
     def for_measure(self, measure: str, key: str) -> Any:
         sections = [(getattr(layer, measure, None), layer if key == "average" else None) for layer in self.layers]
@@ -40,7 +44,7 @@ class Chosen:
         )
 
     def factors(self, measure: str) -> dict[int, float]:
-        layers = reversed(self.layers) if measure in MEASURE_NAMES else ()
+        layers = reversed(self.layers) if measure in SELECTABLE else ()
         return {age: factor for layer in layers for age, factor in getattr(layer, measure).factors.items()}
 
 
@@ -50,6 +54,59 @@ def own_selections(settings: ReviewSettings, name: str) -> Selections:
 
 def chosen_for(settings: ReviewSettings, name: str) -> Chosen:
     return Chosen((own_selections(settings, name), settings))
+
+
+def selections_for(
+    segment: Segment, chosen: Chosen, benchmark: Benchmark | None, tails: TailSettings
+) -> over_default.Selections:
+    """The settings' selections as the estimate takes them."""
+
+    def pattern(measure: Measure) -> over_default.PatternSelection:
+        tail = chosen.for_measure(measure, "tail")
+        if isinstance(tail, str):
+            tail = _named_tail(segment, measure, tail, chosen, benchmark, tails)
+        return over_default.PatternSelection(chosen.for_measure(measure, "average"), chosen.factors(measure), tail)
+
+    def by_year(key: str) -> list[Any]:
+        return [chosen.for_year(year, key) for year in segment.years.tolist()]
+
+    given = [weights or {} for weights in by_year("weights")]
+    named = [method for method in ON_LOSSES if any(weights.get(method) for weights in given)]
+    return over_default.Selections(
+        chosen.rule,
+        {measure: pattern(measure) for measure in Measure},
+        as_floats(by_year("expected_loss_ratio")),
+        {method: as_floats([weights.get(method, 0.0) for weights in given]) for method in named},
+        as_floats(by_year("ultimate")),
+        tails.fit,
+    )
+
+
+def _named_tail(
+    segment: Segment, measure: Measure, name: str, chosen: Chosen, benchmark: Benchmark | None, tails: TailSettings
+) -> Callable[[Floats], float]:
+    """The method's tail on the selected link ratios. It raises UnusableSelection if the method gives none."""
+    benchmark, average = None if measure is Measure.ALAE else benchmark, chosen.for_measure(measure, "average")
+    is_blended = bool(benchmark) and chosen.rule.blends_with_industry and not average
+    only = tails.model_copy(update={"methods": [method for method in tails.methods if method == name]})
+
+    def tail_of(factors: Floats) -> float:
+        found = indications(segment, measure, factors, average or "volume", benchmark, only, is_blended).get(name)
+        if found and found.tail is not None:
+            return found.tail
+        whose = f" for {segment.name!r}" if segment.name else ""
+        reason = found.reason if found else _why_not_indicated(measure, name)
+        raise UnusableSelection(f"review.{measure}.tail: {name} gives no tail{whose}. {reason}")
+
+    return tail_of
+
+
+def _why_not_indicated(measure: Measure, method: str) -> str:
+    if method not in FROM_BENCHMARK:
+        return "It needs data that the triangles lack, or tails.methods leaves it out."
+    if measure is Measure.ALAE:
+        return "Schedule P has no separate ALAE triangles."
+    return "It needs a warehouse with a benchmark at this age, and a line, such as --line D."
 
 
 def unusable(settings: ReviewSettings, segments: Sequence[Segment], left_out: Iterable[str] = ()) -> Iterator[str]:
@@ -72,9 +129,9 @@ def _unusable(key: str, selections: Selections, segments: Sequence[Segment]) -> 
         yield f"{key}.years.{year}: no such accident year; the triangles run from {min(years)} to {max(years)}"
     ages = {int(age) for each in segments for age in each.age_months}
     last_age = max(ages)
-    for measure, name in MEASURE_NAMES.items():
+    for measure in SELECTABLE:
         if getattr(selections, measure).model_fields_set and not any(measure in each.triangles for each in segments):
-            yield f"{key}.{measure}: there is no {name} triangle"
+            yield f"{key}.{measure}: there is no {measure.label} triangle"
         for age in (age for age in getattr(selections, measure).factors if age >= last_age):
             yield f"{key}.{measure}.factors: the triangles end at {last_age} months, so a factor from {age} is the tail"
         for age in (age for age in getattr(selections, measure).factors if age < last_age and age not in ages):

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedule_p.methods.triangles.totals import MEASURES
+from schedule_p.methods.triangles.measures import RECORDED, Measure
 from schedule_p.review.analysis.estimates import SegmentReview
 
 _LARGE_SHARE_OF_UNPAID = 1 / 3
@@ -14,7 +14,7 @@ _LARGE_MOVE = 0.05
 def tail_cautions(review: SegmentReview, earlier: SegmentReview | None) -> Iterator[str]:
     """`earlier` is the review of the same segment without its latest diagonal."""
     segment = review.segment
-    unpaid = float(np.nansum(review.loss.selected - segment.latest("paid")))
+    unpaid = float(np.nansum(review.loss.ultimate - segment.latest("paid")))
     from_tails, months = float(np.nansum(review.from_tails)), int(segment.age_months[-1])
     # With no paid losses, what is still to emerge stands in for unpaid.
     has_paid = "paid" in review.patterns
@@ -24,7 +24,7 @@ def tail_cautions(review: SegmentReview, earlier: SegmentReview | None) -> Itera
             f"The tail past {months} months is over a third of {name}: {from_tails:,.0f} of {amount:,.0f}. The "
             "triangle cannot test it, so compare the tail indications, or select one in the settings."
         )
-    for measure in MEASURES:
+    for measure in RECORDED:
         if earlier and measure in review.patterns and measure in earlier.patterns:
             now, then = _tails_at_one_age(review, earlier, measure)
             if abs(now / then - 1) > _LARGE_MOVE:
@@ -35,10 +35,10 @@ def tail_cautions(review: SegmentReview, earlier: SegmentReview | None) -> Itera
 
 
 def _ibnr(review: SegmentReview) -> float:
-    return float(np.nansum(review.loss.selected - review.segment.latest("reported")))
+    return float(np.nansum(review.loss.ultimate - review.segment.latest("reported")))
 
 
-def _tails_at_one_age(review: SegmentReview, earlier: SegmentReview, measure: str) -> tuple[float, float]:
+def _tails_at_one_age(review: SegmentReview, earlier: SegmentReview, measure: Measure) -> tuple[float, float]:
     """The earlier triangle may end sooner, so its tail is taken from the later one's last age."""
     months = review.segment.age_months[-1]
     now, then = (float(each.patterns[measure].curve.on_whole_year(months)) for each in (review, earlier))

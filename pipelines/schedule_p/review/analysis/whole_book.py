@@ -10,28 +10,34 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.methods.reserving.stochastic import Reserve
 from schedule_p.methods.triangles.book import Book, Segment, added_up, as_at
 from schedule_p.review.analysis.cautions import stale
-from schedule_p.review.analysis.comparison import Comparison, compare
+from schedule_p.review.analysis.comparison import Comparison, as_earlier, compare, takes_todays_tail
 from schedule_p.review.analysis.diagnostics import shifts_in
 from schedule_p.review.analysis.estimates import SegmentReview, review_segment
 from schedule_p.review.analysis.outcomes import Outcomes, added_outcomes, outcomes_of, stochastic_methods
-from schedule_p.review.analysis.results import TOTAL, Results, added, name_of, results_of, selections_of
+from schedule_p.review.analysis.results import TOTAL, Results, added, name_of, results_of
 from schedule_p.review.analysis.selections import UnusableSelection, chosen_for, own_selections, unusable
 from schedule_p.review.analysis.sensitivity import Test, sensitivity_tests
-from schedule_p.review.earlier import Earlier, EarlierSegment
-from schedule_p.review.industry import Industry
+from schedule_p.review.analysis.tail_cautions import tail_cautions
+from schedule_p.review.earlier import Earlier
 from schedule_p.settings import Settings
+from schedule_p.tables.industries import Industry
 
 # The benchmarks for a line at a valuation year.
 Benchmarks = Callable[[str, int], Industry | None]
 _ANY_YEAR = 9999
+# Past this many amounts in its triangles, a workbook with all the working is too slow to write and to open.
+MOST_CELLS_IN_FULL = 50_000
+_SEGMENTS_PER_REPORT = 10
 
 
 @dataclass(frozen=True)
 class Part:
-    """A segment's review, with all that is worked out from it."""
+    """A segment's review, with all that is worked out from it. One that `is_brief` gives results, and no working."""
 
     review: SegmentReview
     comparison: Comparison | None
+    tests: dict[str, Test]
+    is_brief: bool = False
 
     @cached_property
     def results(self) -> Results:
@@ -39,19 +45,15 @@ class Part:
 
     @cached_property
     def standard(self) -> dict[tuple[str, str], Reserve]:
-        return stochastic_methods(self.review)
+        return stochastic_methods(self.review, draws=not self.is_brief)
 
     @cached_property
     def outcomes(self) -> Outcomes | None:
         return outcomes_of(self.review, self.standard)
 
-    @cached_property
-    def tests(self) -> dict[str, Test]:
-        return {} if self.review.is_withheld else sensitivity_tests(self.review)
-
     def tested(self, kind: str = "all") -> tuple[float, float]:
         """The change in total unpaid with the low and the high alternatives."""
-        low, high = (float(np.nansum(end - self.review.loss.selected)) for end in self.tests[kind])
+        low, high = (float(np.nansum(end - self.review.loss.ultimate)) for end in self.tests[kind])
         return min(low, high, 0), max(low, high, 0)
 
 
@@ -99,6 +101,7 @@ def review_book(
     benchmarks: Benchmarks | None,
     line: str | None = None,
     earlier: Earlier | None = None,
+    progress: Callable[[str], None] = lambda _: None,
 ) -> Review:
     """`benchmarks` is None where there is no warehouse. Raises UnusableSelection."""
     selections = settings.review
@@ -113,30 +116,50 @@ def review_book(
         industry = benchmarks(segment.line, year) if benchmarks and segment.line else None
         return review_segment(segment, chosen_for(selections, segment.name), industry, settings.tails)
 
-    def compared(segment: Segment, review: SegmentReview) -> Comparison | None:
+    def one_diagonal_back(segment: Segment) -> SegmentReview | None:
+        valuations = segment.valuations[segment.known]
+        back = int(valuations[valuations < book.valuation].max(initial=0))
+        try:
+            return reviewed(cut, back) if (cut := as_at(segment, back)) else None
+        except UnusableSelection:
+            return None
+
+    def compared(segment: Segment, review: SegmentReview, then: SegmentReview | None) -> Comparison | None:
         if earlier:
             if before := earlier.segment(name_of(segment), alone=len(segments) == 1):
                 return compare(review, before, earlier.months, f"the review at {book.date_of(earlier.months)}")
             if segment is not combined:
                 notes.append((name_of(segment), "The earlier review has no segment of this name, so none is compared."))
             return None
-        valuations = segment.valuations[segment.known]
-        back = int(valuations[valuations < book.valuation].max(initial=0))
-        try:
-            then = as_at(segment, back)
-            before = EarlierSegment.model_validate(selections_of(reviewed(then, back))) if then else None
-        except UnusableSelection:
+        if not then:
             return None
-        return compare(review, before, back, f"the same selections at {book.date_of(back)}") if before else None
+        back = then.segment.valuation
+        since = f"the same selections at {book.date_of(back)}"
+        if takes_todays_tail(then, review):
+            since += f" (with today's development past {then.segment.age_months[-1]} months)"
+        return compare(review, as_earlier(then, review), back, since)
 
-    alerts = [(name, f"It is left out, so the total is partial: {reason}") for name, reason in book.left_out.items()]
-    parts = []
+    alerts = [("Data", warning) for warning in book.reading.warnings]
+    alerts += [(name, f"It is left out, so the total is partial: {reason}") for name, reason in book.left_out.items()]
+    cells = sum(int(np.isfinite(cells).sum()) for each in segments for cells in each.triangles.values())
+    if is_brief := cells > MOST_CELLS_IN_FULL and len(segments) > 1:
+        brief = (
+            f"The triangles hold over {MOST_CELLS_IN_FULL:,} amounts, so the page and the workbook give each segment's "
+            "results and selections as figures, and the bootstrap is left out. For the working, review fewer segments."
+        )
+        notes.append(("Size", brief))
+    parts: list[Part] = []
     for segment in [*segments, *filter(None, [combined])]:
         review, lead = reviewed(segment, book.valuation), segment.name or "Estimates"
-        alerts += [(lead, alert) for alert in review.loss.alerts]
+        alerts += [(lead, alert) for alert in review.alerts]
         notes += [("Benchmarks", note) for note in _benchmark_notes(review, benchmarks is not None, book)]
         notes += [(lead, note) for note in (*review.notes, *stale(segment, book.valuation), *shifts_in(segment))]
-        parts.append(Part(review, compared(segment, review)))
+        then = one_diagonal_back(segment)
+        notes += [(lead, note) for note in tail_cautions(review, then)]
+        tests = {} if review.is_withheld else sensitivity_tests(review, each_alone=not is_brief)
+        parts.append(Part(review, compared(segment, review, then), tests, is_brief))
+        if len(parts) % _SEGMENTS_PER_REPORT == 0 and len(parts) <= len(segments):
+            progress(f"Reviewed {len(parts)} of {len(segments)} segments")
     return Review(book, parts[: len(segments)], parts[-1] if combined else None, alerts, list(dict.fromkeys(notes)))
 
 
@@ -170,6 +193,6 @@ def _benchmark_notes(review: SegmentReview, has_warehouse: bool, book: Book) -> 
     elif line is None:
         yield "None are used where no Schedule P line is given. Give one with --line, such as --line D."
     elif industry is None:
-        yield f"None are used for line {line}: there are no industry triangles of it by the end of {year}."
-    elif industry.totals.years[-1] < year - 2:
+        yield f"None are used for line {line}: no data has ten insurers in it by the end of {year}."
+    elif industry.totals and industry.totals.years[-1] < year - 2:
         yield f"The industry's accident years end in {industry.totals.years[-1]}, and patterns may have moved since."

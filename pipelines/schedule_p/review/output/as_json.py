@@ -9,7 +9,7 @@ import schedule_p
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.review.analysis.diagnostics import diagnostics_of
 from schedule_p.review.analysis.outcomes import SHOWN, Outcomes
-from schedule_p.review.analysis.results import METHODS, Results, plain, selections_of
+from schedule_p.review.analysis.results import Results, plain, selections_of
 from schedule_p.review.analysis.sensitivity import by_accounting_date
 from schedule_p.review.analysis.whole_book import Part, Review
 
@@ -48,7 +48,7 @@ def _percentiles(percentiles: Floats) -> dict[str, float | None]:
 
 
 def _segment(part: Part) -> dict[str, Any]:
-    review, outcomes, figures = part.review, part.outcomes, part.results.by_year
+    review, outcomes = part.review, part.outcomes
     found, diagnostics, loss = selections_of(review), diagnostics_of(review), review.loss
     for year, row in zip(found["years"], np.flatnonzero(review.segment.has_losses), strict=True):
         weights = {
@@ -57,7 +57,8 @@ def _segment(part: Part) -> dict[str, Any]:
             if weight[row] and np.isfinite(loss.methods[name][row])
         }
         year |= {
-            "methods": {name: figures[year["accident_year"]][name] for name in METHODS if name in loss.methods},
+            "methods": {name: plain(each[row]) for name, each in loss.methods.items()},
+            "expected_loss_ratio": plain(loss.expected_ratio[row]),
             "weights": {name: float(weight / sum(weights.values())) for name, weight in weights.items()},
             "unpaid_percentiles": outcomes and _percentiles(outcomes.by_year[year["accident_year"]]),
             "diagnostics": {
@@ -65,13 +66,15 @@ def _segment(part: Part) -> dict[str, Any]:
             },
         }
     unpaid, comparison = part.results.total["unpaid"], part.comparison
-    blends = {m: pattern.blend for m, pattern in review.patterns.items() if pattern.blend and review.is_recommended}
+    blends = {m: pattern.blend for m, pattern in review.patterns.items() if pattern.blend}
     return {
         **found,
         **_totals(part.results, outcomes),
         "line": review.segment.line,
-        "method": "recommended" if review.is_recommended else "mean_of_four",
+        "method": loss.selections.rule.name,
         "own_weights": {measure: blend.own_weight.tolist() for measure, blend in blends.items()},
+        "own_link_ratios": {measure: list(map(plain, blend.own)) for measure, blend in blends.items()},
+        "industry_link_ratios": {m: list(map(plain, review.patterns[m].industry)) for m in blends},
         "reasonable_range": [unpaid + change for change in part.tested()] if unpaid is not None else None,
         "standard_errors": {f"{name}_{m}": plain(each.standard_error) for (name, m), each in part.standard.items()},
         "accounting_date_unpaid": by_accounting_date(review),

@@ -6,17 +6,16 @@ import schedule_p
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Column, Document, Exhibit, KeyFigure, Notes, Section
 from schedule_p.methods.triangles.book import Book
+from schedule_p.methods.triangles.measures import SELECTABLE, Measure
 from schedule_p.methods.triangles.reading import address_of
 from schedule_p.report.basis import CAS_CREDIT
 from schedule_p.review.analysis.outcomes import Outcomes
-from schedule_p.review.analysis.patterns import NAMES
 from schedule_p.review.analysis.results import TOTAL, Results
 from schedule_p.review.analysis.whole_book import Part, Review
 from schedule_p.review.output.change_exhibits import comparison_exhibits, diagnostics_exhibit
 from schedule_p.review.output.estimate_exhibits import assumptions, estimate_exhibits, unpaid_by_segment
 from schedule_p.review.output.estimate_formulas import EstimateFormulas
-from schedule_p.review.output.pattern_exhibits import pattern_exhibits
-from schedule_p.review.output.pattern_formulas import PatternFormulas
+from schedule_p.review.output.pattern_exhibits import pattern_exhibits, selected_ratios
 from schedule_p.review.output.range_exhibits import other_methods, outcomes_exhibit, sensitivity_exhibit
 from schedule_p.review.output.wording import benchmark_of, change_of, ranges_of, title_of
 
@@ -28,7 +27,7 @@ _LIMITS = (
 
 def review_document(review: Review, settings_file: str | None) -> Document:
     book = review.book
-    live = [EstimateFormulas(scope, part.review) for scope, part in enumerate(review.every)]
+    live = [EstimateFormulas(scope, None if part.is_brief else part.review) for scope, part in enumerate(review.every)]
     sections = [_section(part, formulas, book.source) for part, formulas in zip(review.every, live, strict=True)]
     if len(review.every) > 1:
         sections.insert(0, _total_section(review, live))
@@ -41,6 +40,7 @@ def review_document(review: Review, settings_file: str | None) -> Document:
     )
     public = any(part.review.industry and part.review.industry.is_public for part in review.every)
     origin = f" from {book.source}, SHA-256 {book.sha256}" if book.sha256 else ""
+    made = f"Made by schedule-p {schedule_p.__version__}{origin}."
     return Document(
         f"Reserve review: {book.name}",
         sections,
@@ -50,7 +50,7 @@ def review_document(review: Review, settings_file: str | None) -> Document:
             ("Amounts", book.units),
             ("Selections", settings_file or "Defaults"),
         ],
-        footer=" ".join([f"Made by schedule-p {schedule_p.__version__}{origin}.", *[CAS_CREDIT] * public]),
+        footer=f"{made} {CAS_CREDIT}" if public else made,
         subject_heading="Segment",
     )
 
@@ -63,7 +63,7 @@ def _total_section(review: Review, live: list[EstimateFormulas]) -> Section:
     added = [
         formulas
         for formulas, part in zip(live, review.parts, strict=False)
-        if any(part is each for each in review.in_total)
+        if not part.is_brief and any(part is each for each in review.in_total)
     ]
     blocks += estimate_exhibits(review.total, EstimateFormulas(TOTAL, parts=added), source)
     if review.outcomes:
@@ -73,6 +73,17 @@ def _total_section(review: Review, live: list[EstimateFormulas]) -> Section:
 
 def _section(part: Part, live: EstimateFormulas, source: str) -> Section:
     review = part.review
+    intro = " ".join([benchmark_of(review), *ranges_of(part), *change_of(part)])
+    if part.is_brief:
+        blocks = [*estimate_exhibits(part.results, live, source), selected_ratios(review, source)]
+        blocks = [replace(exhibit, chart=None) for exhibit in blocks]
+    else:
+        blocks = _working(part, live, source)
+    return Section(title_of(review), blocks, intro=intro, figures=_figures(part.results, part.outcomes))
+
+
+def _working(part: Part, live: EstimateFormulas, source: str) -> list[Exhibit]:
+    review = part.review
     blocks = [*estimate_exhibits(part.results, live, source), assumptions(review, live, source)]
     if part.outcomes:
         blocks.append(outcomes_exhibit(part.results, part.outcomes, source))
@@ -80,10 +91,9 @@ def _section(part: Part, live: EstimateFormulas, source: str) -> Section:
         blocks += [sensitivity_exhibit(part, source), other_methods(part, source)]
     blocks += comparison_exhibits(part.comparison, source) if part.comparison else []
     blocks.append(diagnostics_exhibit(review, source))
-    for measure in (measure for measure in NAMES if measure in review.patterns):
-        blocks += pattern_exhibits(PatternFormulas(review, measure, live.scope), source)
-    intro = " ".join([benchmark_of(review), *ranges_of(part), *change_of(part)])
-    return Section(title_of(review), blocks, intro=intro, figures=_figures(part.results, part.outcomes))
+    for measure in (measure for measure in (*SELECTABLE, Measure.INCURRED) if measure in review.patterns):
+        blocks += pattern_exhibits(live.patterns[measure], source)
+    return blocks
 
 
 def _reading(book: Book) -> list[Exhibit]:

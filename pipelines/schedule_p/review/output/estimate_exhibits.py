@@ -9,6 +9,7 @@ import numpy as np
 from schedule_p.layout.formats import Format
 from schedule_p.layout.formulas import Formula
 from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Row, Series
+from schedule_p.methods.reserving.methods import Method
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import TOTAL, Figures, Results, plain
 from schedule_p.review.analysis.whole_book import Review
@@ -22,7 +23,6 @@ from schedule_p.review.output.estimate_formulas import (
     EstimateFormulas,
     figure,
 )
-from schedule_p.review.output.pattern_formulas import PatternFormulas
 
 
 def _amount(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
@@ -38,6 +38,7 @@ METHODS = [
     _amount("reported_bornhuetter_ferguson", "Reported", "Bornhuetter-Ferguson"),
 ]
 _CARRIED = [_amount("carried_ultimate", "As it is", "Carried"), _amount("carried_development", "Developed", "Carried")]
+_PAID_TO_DATE = _amount(Method.PAID_TO_DATE, "Paid to date")
 _UNPAID = [
     _amount("premium", "Premium"),
     _amount("paid", "Paid"),
@@ -71,7 +72,7 @@ _NOT_AN_INTERVAL = (
 def unpaid_by_segment(review: Review, source: str) -> Exhibit:
     """The scope of a part's exhibits is its place in `review.every`."""
     with_alae = any(part.review.alae for part in review.parts)
-    columns = [*_UNPAID, *_RANGE, *[_amount("alae_unpaid", "Unpaid ALAE")] * with_alae]
+    columns = [*_UNPAID, *_RANGE, *([_amount("alae_unpaid", "Unpaid ALAE")] if with_alae else [])]
 
     def row(name: str, scope: int | str, total: Figures) -> Row:
         given = [column.key for column in columns if total[column.key] is not None]
@@ -101,7 +102,12 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
             cells: dict[str, Any] = dict(figures)
             for key in (column.key for column in columns if figures[column.key] is not None):
                 formula = live.of(key, year, home)
-                is_input = formula is None and key in ("premium", "carried", "ultimate") and HOME[key] == home
+                is_input = (
+                    bool(live.review)
+                    and formula is None
+                    and key in ("premium", "carried", "ultimate")
+                    and HOME[key] == home
+                )
                 cells[key] = Cell(figures[key], formula=formula, is_input=is_input)
             return {"accident_year": year, **cells}
 
@@ -128,8 +134,7 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
         _amount("ultimate", "Selected", strong=True),
     ]
     parts = [Series("Case reserves", "case_reserves", "bars"), Series("IBNR", "ibnr", "bars", "orange")]
-    reviews = [each for each in (live.review, *(part.review for part in live.parts)) if each]
-    carried = _CARRIED if all("incurred" in each.patterns for each in reviews) else []
+    carried = _CARRIED if results.has(Method.CARRIED_ULTIMATE) else []
     exhibits = [
         exhibit(
             UNPAID,
@@ -144,10 +149,10 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
         later = results.has("carried_later")
         columns = [
             _amount("carried", "Carried", "Ultimate"),
-            *[_amount("carried_later", "As last carried", "Ultimate")] * later,
+            *([_amount("carried_later", "As last carried", "Ultimate")] if later else []),
             _amount("unpaid", "This review", "Unpaid"),
             _amount("carried_unpaid", "Carried", "Unpaid"),
-            *[_amount("later_unpaid", "As last carried", "Unpaid")] * later,
+            *([_amount("later_unpaid", "As last carried", "Unpaid")] if later else []),
             _amount("redundancy", "Carried less this review", strong=True),
         ]
         note = "Carried is incurred with bulk and IBNR."
@@ -174,7 +179,7 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
 def assumptions(review: SegmentReview, live: EstimateFormulas, source: str) -> Exhibit:
     """All that is needed to work each ultimate out again by hand."""
     names = {"paid": "Paid", "reported": "Reported", "incurred": "Carried", "alae": "ALAE"}
-    methods = [*METHODS, *_CARRIED * ("incurred" in review.patterns)]
+    methods = [column for column in (*METHODS, *_CARRIED, _PAID_TO_DATE) if column.key in review.loss.methods]
     columns = [
         YEAR,
         Column("age", "Age, months", Format.YEAR),
@@ -210,30 +215,27 @@ def _assumed(review: SegmentReview, live: EstimateFormulas, row: int) -> Row:
     cells: dict[str, Any] = {"accident_year": year, "age": max(ages.values())}
     for measure, at in review.at.items():
         if np.isfinite(at.losses[row] + at.to_ultimate[row]):
-            formula = PatternFormulas(review, measure, live.scope).factor_at(ages[measure])
+            formula = live.patterns[measure].factor_at(ages[measure])
             cells[measure] = Cell(float(at.to_ultimate[row]), formula=formula)
-    if (
-        loss.basis
-        and (measure := loss.basis[0]) in cells
-        and np.isfinite(loss.basis[1].losses[row])
-        and segment.premium[row] > 0
-    ):
+    for measure, basis in loss.loss_ratio_basis.items():
+        if not (measure in cells and np.isfinite(basis[row]) and segment.premium[row] > 0):
+            continue
         losses, premium = (figure(live.scope, key, year) for key in (measure, "premium"))
         used = Formula("{premium}/{factor}", premium=premium, factor=live.assumption(measure, year))
-        cells["basis_losses"] = Cell(float(loss.basis[1].losses[row]), formula=Formula("{cell}", cell=losses))
+        cells["basis_losses"] = Cell(float(basis[row]), formula=Formula("{cell}", cell=losses))
         cells["used_premium"] = Cell(float(segment.premium[row] / cells[measure].value), formula=used)
     if (ratio := plain(loss.expected_ratio[row])) is not None:
         is_given = review.chosen.for_year(year, "expected_loss_ratio") is not None
         cells["expected_ratio"] = Cell(ratio, formula=None if is_given else live.expected_ratio(year), is_input=True)
     if review.alae:
         cells["alae_expected"] = Cell(plain(review.alae.expected_ratio[row]), is_input=True)
-    for estimates in filter(None, (loss, review.alae)):
+    for estimates in (loss, review.alae) if review.alae else (loss,):
         weights = {
             name: float(each[row])
             for name, each in estimates.weights.items()
             if np.isfinite(estimates.methods[name][row])
         }
-        is_input = estimates.is_median is None or not estimates.is_median[row]
+        is_input = not (estimates is loss and review.is_recommended and loss.by_default[row])
         if whole := sum(weights.values()):
             cells |= {name: Cell(weight / whole, is_input=is_input) for name, weight in weights.items()}
     return cells

@@ -2,15 +2,16 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from schedule_p.layout.formulas import Formula, Ref, WholeColumn
-from schedule_p.methods.reserving.credibility import LOSS_RATIO_DECAY
+from schedule_p.methods.reserving.methods import ON_ALAE, Kind, Method
+from schedule_p.methods.triangles.measures import Measure
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import METHODS, TOTAL
 from schedule_p.review.output.pattern_formulas import PatternFormulas
-from schedule_p.settings.review import ALAE_METHODS
 
 UNPAID, ULTIMATES, CARRIED, ALAE, ASSUMPTIONS = "unpaid", "ultimates", "carried", "alae", "assumptions"
 _HOMES = {
@@ -28,7 +29,7 @@ _HOMES = {
     ),
     ULTIMATES: (*METHODS, "low", "high", "ultimate"),
     CARRIED: ("carried", "carried_unpaid", "carried_later", "later_unpaid", "redundancy"),
-    ALAE: ("alae_paid", *ALAE_METHODS, "alae_ultimate", "alae_ratio", "alae_unpaid", "unpaid_with_alae"),
+    ALAE: ("alae_paid", *ON_ALAE, "alae_ultimate", "alae_ratio", "alae_unpaid", "unpaid_with_alae"),
 }
 HOME = {key: home for home, keys in _HOMES.items() for key in keys}
 # The same in every row, the total's too.
@@ -46,19 +47,8 @@ _DERIVED = {
     "alae_ratio": ("{a}/{b}", "alae_ultimate", "premium"),
     "unpaid_with_alae": ("{a}+{b}", "unpaid", "alae_unpaid"),
 }
-_LATEST = {
-    "paid": "paid",
-    "reported": "reported",
-    "carried": "incurred",
-    "carried_ultimate": "incurred",
-    "alae_paid": "alae",
-}
-_DEVELOPED = {
-    "paid_development": "paid",
-    "reported_development": "reported",
-    "carried_development": "incurred",
-    "alae_development": "alae",
-}
+_LATEST = {"paid": Measure.PAID, "reported": Measure.REPORTED, "carried": Measure.INCURRED, "alae_paid": Measure.ALAE}
+_METHODS = {method.value: method for method in Method}
 _MOST_CELLS = 240  # A formula is limited to 8,192 characters.
 
 
@@ -68,13 +58,15 @@ def figure(scope: Hashable, key: str, year: Hashable) -> Ref:
 
 @dataclass(frozen=True)
 class EstimateFormulas:
-    """For one segment, or with `parts` for their sum."""
+    """For one segment, or with `parts` for their sum. With neither there are no formulas."""
 
     scope: Hashable
     review: SegmentReview | None = None
     parts: Sequence["EstimateFormulas"] = ()
 
     def of(self, key: str, year: int | str, exhibit: str) -> Formula | None:
+        if not (self.review or self.parts):
+            return None
         if HOME[key] != exhibit:
             return Formula("{cell}", cell=figure(self.scope, key, year))
         if key in _DERIVED:
@@ -90,9 +82,13 @@ class EstimateFormulas:
             )
         return self._of_year(self.review, key, int(year))
 
-    @property
+    @cached_property
     def years(self) -> list[int]:
         return self.review.segment.years[self.review.segment.has_losses].tolist() if self.review else []
+
+    @cached_property
+    def patterns(self) -> dict[Measure, PatternFormulas]:
+        return {m: PatternFormulas(self.review, m, self.scope) for m in self.review.patterns} if self.review else {}
 
     def assumption(self, key: str, year: int) -> Ref:
         return Ref(key, year, (self.scope, ASSUMPTIONS))
@@ -100,48 +96,44 @@ class EstimateFormulas:
     def expected_ratio(self, year: int) -> Formula:
         """Cape Cod, from the columns beside it."""
         losses, used = WholeColumn("basis_losses"), WholeColumn("used_premium")
-        if not (self.review and self.review.is_recommended):
+        decay = self.review.loss.selections.rule.loss_ratio_decay if self.review else 1
+        if decay == 1:
             return Formula("SUM({losses})/SUM({used})", losses=losses, used=used)
-        near = Formula(
-            "{decay}^ABS({years}-{accident_year})", decay=LOSS_RATIO_DECAY, years=WholeColumn("accident_year")
-        )
+        near = Formula("{decay}^ABS({years}-{accident_year})", decay=decay, years=WholeColumn("accident_year"))
         return Formula("SUMPRODUCT({near},{losses})/SUMPRODUCT({near},{used})", near=near, losses=losses, used=used)
 
     def _of_year(self, review: SegmentReview, key: str, year: int) -> Formula | None:
         row = year - int(review.segment.years[0])
 
         def cell(name: str) -> Ref:
-            return figure(self.scope, name, year)
+            return figure(self.scope, "paid" if name is Method.PAID_TO_DATE else name, year)
 
-        def latest(measure: str) -> Ref:
-            return PatternFormulas(review, measure, self.scope).latest(row)
+        def latest(measure: Measure) -> Ref:
+            return self.patterns[measure].latest(row)
 
         if key in _LATEST:
             return Formula("{cell}", cell=latest(_LATEST[key])) if _LATEST[key] in review.patterns else None
-        if key in _DEVELOPED:
-            return Formula(
-                "{losses}*{factor}", losses=latest(_DEVELOPED[key]), factor=self.assumption(_DEVELOPED[key], year)
-            )
-        if key == "expected_loss_ratio":
+        method = _METHODS.get(key)
+        if method and method.measure is None:
             return Formula("{premium}*{ratio}", premium=cell("premium"), ratio=self.assumption("expected_ratio", year))
-        if key.endswith("bornhuetter_ferguson"):
-            measure = key.partition("_")[0]
-            expected: Ref | Formula = cell("expected_loss_ratio")
-            if measure == "alae":
+        if method and method.measure and method.kind is not Kind.OTHER:
+            losses, factor = latest(method.measure), self.assumption(method.measure, year)
+            if method.kind is Kind.AS_IT_STANDS:
+                return Formula("{cell}", cell=losses)
+            if method.kind is Kind.DEVELOPMENT:
+                return Formula("{losses}*{factor}", losses=losses, factor=factor)
+            expected: Ref | Formula = cell(Method.EXPECTED_LOSS_RATIO)
+            if method.measure is Measure.ALAE:
                 expected = Formula(
                     "{ratio}*{loss}", ratio=self.assumption("alae_expected", year), loss=cell("ultimate")
                 )
-            factor = self.assumption(measure, year)
-            return Formula(
-                "{losses}+{expected}*(1-1/{factor})", losses=latest(measure), expected=expected, factor=factor
-            )
+            return Formula("{losses}+{expected}*(1-1/{factor})", losses=losses, expected=expected, factor=factor)
         estimates = {"ultimate": review.loss, "alae_ultimate": review.alae}.get(key)
         if estimates is None:
             return None
-        if estimates.is_median is not None and estimates.is_median[row]:
-            return Formula(
-                "MEDIAN({cells})", cells=[cell(name) for name, counts in estimates.counts.items() if counts[row]]
-            )
+        if estimates is review.loss and review.is_recommended and review.loss.by_default[row]:
+            counted = [name for name, counts in review.loss.counts.items() if counts[row]]
+            return Formula("MEDIAN({cells})", cells=[cell(name) for name in counted])
         given = [name for name, each in estimates.methods.items() if np.isfinite(each[row])]
         if not any(estimates.weights[name][row] for name in given):
             return None
@@ -153,6 +145,8 @@ class EstimateFormulas:
 
     def _range(self, function: str, year: int | str) -> Formula | None:
         """Of each method's total. Where a method does not count, the selected ultimate stands in."""
+        if len(self.parts or [self]) * (len(self.years) if year == TOTAL else 1) > _MOST_CELLS:
+            return None
         totals: dict[tuple[Ref, ...], None] = {}
         for method in METHODS:
             cells = []

@@ -1,6 +1,7 @@
 """One triangle's exhibits: its amounts, its link ratios with the selections, and its tails."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -8,22 +9,37 @@ from schedule_p.layout.formats import Format
 from schedule_p.layout.formulas import Formula
 from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Mark, Reference, Row, Series
 from schedule_p.layout.triangles import SHADING, age_key, triangle_columns, triangle_rows
+from schedule_p.methods.reserving.credibility import scatter
+from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.methods.triangles.link_ratios import Floats, link_ratios
-from schedule_p.review.analysis.patterns import BLEND, NAMES
+from schedule_p.methods.triangles.measures import Measure
+from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import plain
-from schedule_p.review.analysis.sensitivity import with_each_average
+from schedule_p.review.analysis.sensitivity import averages_of, with_each_average
 from schedule_p.review.analysis.tail_indications import Indication
 from schedule_p.review.output.pattern_formulas import (
+    DISPERSION,
+    FREEDOM,
     INDUSTRY,
     OWN,
     OWN_WEIGHT,
+    SCATTER,
     SELECTED,
     TO_ULTIMATE,
     TYPICAL,
+    UNLIKE,
+    USUAL,
+    VOLUME,
     PatternFormulas,
 )
 from schedule_p.review.output.wording import AVERAGE_NAMES, factor_basis, tail_name
 
+_WEIGHT = (
+    "The weight on own is n / (n + 3), where n is volume x the industry's paid development / dispersion. Dispersion is "
+    "the total scatter over the total degrees of freedom. A book that is unlike the industry also takes that share of "
+    "the industry's weight."
+)
+_BLANKING = "In the workbook, a link ratio that you blank drops out of every average."
 _EXPLAINED = {
     "benchmark_matched": "The industry's tail, scaled by own link ratios against the industry's.",
     "own_experience": "From these triangles alone: their run-off, and for paid losses their reserves too.",
@@ -32,14 +48,28 @@ _EXPLAINED = {
 
 def pattern_exhibits(live: PatternFormulas, source: str) -> list[Exhibit]:
     review, measure = live.review, live.measure
-    name = NAMES[measure][0].upper() + NAMES[measure][1:]
+    name = measure.heading
     exhibits = [_triangle(live, name, source)]
-    if review.industry and measure != "alae":
+    if review.industry and measure is not Measure.ALAE:
         source += f"; industry as of {review.industry.as_of_year}"
     exhibits.append(_link_ratios(live, name, source))
-    if measure != "incurred" and review.patterns[measure].is_known:
-        exhibits += [_averages(live, name, source)] * (review.segment.ages > 2) + [_tails(live, name, source)]
+    if measure is not Measure.INCURRED and review.patterns[measure].is_known:
+        if review.segment.ages > 2:
+            exhibits.append(_averages(live, name, source))
+        exhibits.append(_tails(live, name, source))
     return exhibits
+
+
+def selected_ratios(review: SegmentReview, source: str) -> Exhibit:
+    """For a review that is too large to show its working."""
+    selected = {measure: np.append(pattern.factors, pattern.tail) for measure, pattern in review.patterns.items()}
+    rows = [
+        {"age": age} | {measure.value: float(ratios[period]) for measure, ratios in selected.items()}
+        for period, age in enumerate(review.segment.age_months.tolist())
+    ]
+    columns = [Column("age", "From age, months", Format.YEAR)]
+    columns += [Column(measure.value, measure.heading, Format.FACTOR) for measure in selected]
+    return Exhibit("Selected link ratios", source, columns, rows, note="The last row is the tail.")
 
 
 def _triangle(live: PatternFormulas, name: str, source: str) -> Exhibit:
@@ -60,7 +90,7 @@ def _triangle(live: PatternFormulas, name: str, source: str) -> Exhibit:
 
 def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
     segment, pattern = live.review.segment, live.review.patterns[live.measure]
-    ages, triangle = segment.age_months.tolist(), segment.triangles[live.measure]
+    ages, triangle = segment.age_months.tolist(), live.cells
     keys = [*map(age_key, ages[:-1]), "tail"]
 
     def row(
@@ -69,26 +99,40 @@ def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
         formula: Callable[[int], Formula | None] = lambda _: None,
         format: Format = Format.FACTOR,
     ) -> Row:
-        is_input = title in (SELECTED, TYPICAL, OWN_WEIGHT)
+        is_input = title in (SELECTED, TYPICAL, OWN_WEIGHT, UNLIKE)
         cells = {
             key: Cell(value, format, formula=formula(period), is_input=is_input) if np.isfinite(value) else None
             for period, (key, value) in enumerate(zip(keys, values.tolist(), strict=False))
         }
         return {"accident_year": title, **cells}
 
-    footer = [
-        row(title, pattern.averages[average], lambda period, average=average: live.average(average, period))  # type: ignore[misc]
-        for average, title in AVERAGE_NAMES.items()
-    ]
-    if np.isfinite(pattern.industry).any():
-        footer.append(row(INDUSTRY, pattern.industry))
-    if pattern.blend and BLEND in pattern.bases:
-        footer += [row(OWN, pattern.blend.own, live.own), row(TYPICAL, pattern.typical)]
-        footer.append(row(OWN_WEIGHT, pattern.blend.own_weight, format=Format.PERCENT))
+    averages, industry, note = averages_of(pattern), live.review.industry, SHADING
+    footer = [row(title, averages[average], partial(live.average, average)) for average, title in AVERAGE_NAMES.items()]
+    if industry and live.measure is not Measure.ALAE:
+        totals = industry.link_ratios(live.measure, segment.age_months)
+        totals = np.append(totals, industry.tail(live.measure, ages[-1]))
+        footer += [row(INDUSTRY, totals)] if np.isfinite(totals).any() else []
+    if (blend := pattern.blend) and Basis.BLEND in pattern.bases:
+        squares, freedom = scatter(triangle)
+        steps = {
+            OWN: (blend.own, Format.FACTOR),
+            VOLUME: (blend.volume, Format.AMOUNT),
+            USUAL: (blend.usual, Format.FACTOR),
+            SCATTER: (squares / blend.usual, Format.AMOUNT),
+            FREEDOM: (freedom, Format.AMOUNT),
+            DISPERSION: (blend.dispersion[None], Format.AMOUNT),
+        }
+        footer += [row(title, values, partial(live.blend, title), form) for title, (values, form) in steps.items()]
+        footer += [
+            row(UNLIKE, blend.unlike[None], format=Format.PERCENT),
+            row(TYPICAL, pattern.industry),
+            row(OWN_WEIGHT, blend.own_weight, partial(live.blend, OWN_WEIGHT), Format.PERCENT),
+        ]
+        note = f"{SHADING} {_WEIGHT}"
     footer += [
         row(
             SELECTED,
-            np.append(pattern.factors, pattern.tail.factor),
+            np.append(pattern.factors, pattern.tail),
             lambda period: live.selected(period) if period < len(ages) - 1 else None,
         ),
         row(TO_ULTIMATE, pattern.to_ultimate, live.to_ultimate),
@@ -117,7 +161,7 @@ def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
             Column("tail", "Tail", Format.FACTOR),
         ],
         rows,
-        note=SHADING,
+        note=f"{note} {_BLANKING}",
         remark=f"Selected: {factor_basis(pattern) or 'none'}. The tail starts at {ages[-1]} months.",
         footer=footer,
         name=live.ratios,
@@ -149,7 +193,7 @@ def _averages(live: PatternFormulas, name: str, source: str) -> Exhibit:
 
 
 def _tails(live: PatternFormulas, name: str, source: str) -> Exhibit:
-    tail = live.review.patterns[live.measure].tail
+    tail, basis = float(live.pattern.tail), live.review.tail_basis(live.measure)
     rows = [
         {
             "method": tail_name(method),
@@ -157,9 +201,9 @@ def _tails(live: PatternFormulas, name: str, source: str) -> Exhibit:
             "r_squared": each.r_squared,
             "reason": " ".join(filter(None, [_EXPLAINED.get(method), _weighing(each), each.reason])),
             "flagged": each.status == "flagged",
-            "selected": method == tail.basis,
+            "selected": method == basis,
         }
-        for method, each in tail.indications.items()
+        for method, each in live.review.tail_indications[live.measure].items()
     ]
     return Exhibit(
         f"{name} tail indications",
@@ -174,11 +218,11 @@ def _tails(live: PatternFormulas, name: str, source: str) -> Exhibit:
         note="Curves are fitted to the selected link ratios. No development past the last age has been seen, so these "
         "are estimates that the triangle cannot test.",
         remark=f"Tails start at {live.review.segment.age_months[-1]} months.",
-        footer=[{"method": SELECTED, "tail": tail.factor, "reason": tail_name(tail.basis)}],
+        footer=[{"method": SELECTED, "tail": tail, "reason": tail_name(basis)}],
         chart=Chart(
             "method",
             [Series("Tail; hollow if flagged", "tail", "dots", hollow="flagged")],
-            references=[Reference(SELECTED, tail.factor, "orange")],
+            references=[Reference(SELECTED, tail, "orange")],
             horizontal=True,
         ),
     )

@@ -1,36 +1,36 @@
 """The workbook's formulas for one triangle: its link ratios, their averages and the factors to ultimate."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from schedule_p.layout.formulas import Formula, Ref, Term
+from schedule_p.layout.formulas import Formula, Ref, Span, Term
 from schedule_p.layout.triangles import age_key
-from schedule_p.methods.reserving.credibility import diagonal_weights
+from schedule_p.methods.reserving.credibility import DIAGONAL_DECAY, EQUAL_WEIGHT_CLAIMS, LEAST_DEVELOPMENT
+from schedule_p.methods.reserving.patterns import Basis, Pattern, recorded
 from schedule_p.methods.triangles.interpolation import earned_share
-from schedule_p.methods.triangles.link_ratios import latest_years
+from schedule_p.methods.triangles.link_ratios import AVERAGINGS, Floats, Mask, Weighting, latest_years
+from schedule_p.methods.triangles.measures import Measure
 from schedule_p.review.analysis.estimates import SegmentReview
-from schedule_p.review.analysis.patterns import BLEND, recorded
 from schedule_p.review.output.wording import AVERAGE_NAMES
 
 SELECTED, TO_ULTIMATE, INDUSTRY = "Selected", "To ultimate", "Industry, volume"
 OWN, TYPICAL, OWN_WEIGHT = "Own, later years heavier", "Industry, typical", "Weight on own"
-
-
-def weighted_sum(terms: Sequence[Term], weights: Sequence[float]) -> Formula:
-    named: dict[str, Term] = {f"t{index}": term for index, term in enumerate(terms)}
-    named |= {f"w{index}": float(weight) for index, weight in enumerate(weights)}
-    return Formula("+".join(f"{{w{index}}}*{{t{index}}}" for index in range(len(terms))), **named)
+VOLUME, USUAL = "Volume, later years heavier", "Industry, paid development"
+SCATTER, FREEDOM, DISPERSION, UNLIKE = "Scatter", "Degrees of freedom", "Dispersion", "Unlike the industry"
 
 
 @dataclass(frozen=True)
 class PatternFormulas:
-    """`scope` tells one segment's exhibits from another's."""
+    """`scope` tells one segment's exhibits from another's.
+
+    Every average takes only the years whose link ratio is a number, so one that the user blanks drops out.
+    """
 
     review: SegmentReview
-    measure: str
+    measure: Measure
     scope: Hashable
 
     @property
@@ -45,8 +45,26 @@ class PatternFormulas:
     def _keys(self) -> list[str]:
         return [age_key(age) for age in self.review.segment.age_months.tolist()]
 
+    @property
+    def pattern(self) -> Pattern:
+        return self.review.patterns[self.measure]
+
+    @cached_property
+    def cells(self) -> Floats:
+        return recorded(self.review.segment, self.measure)
+
+    @cached_property
+    def _years(self) -> list[int]:
+        return self.review.segment.years.tolist()
+
+    @cached_property
+    def _seen(self) -> dict[int | None, Mask]:
+        """The cells that start a link ratio, in each window of years that an average takes."""
+        seen = np.isfinite(self.cells[:, :-1] + self.cells[:, 1:])
+        return {years: latest_years(seen, years) if years else seen for _, years in AVERAGINGS.values()}
+
     def amount(self, row: int, age: int) -> Ref:
-        return Ref(self._keys[age], int(self.review.segment.years[row]), self.triangle)
+        return Ref(self._keys[age], self._years[row], self.triangle)
 
     def latest(self, row: int) -> Ref:
         segment = self.review.segment
@@ -61,46 +79,87 @@ class PatternFormulas:
     def link_ratio(self, row: int, period: int) -> Formula:
         return Formula("{later}/{earlier}", later=self.amount(row, period + 1), earlier=self.amount(row, period))
 
-    def average(self, name: str, period: int) -> Formula:
-        cells = recorded(self.review.segment, self.measure)[:, period : period + 2]
-        used = np.isfinite(cells.sum(axis=1))
-        kind, _, window = name.rpartition("_") if name[-1].isdigit() else (name, "", "")
-        if window:
-            used = latest_years(used[:, None], int(window))[:, 0]
-        if kind == "volume":
-            later, earlier = (
-                [self.amount(row, age) for row in np.flatnonzero(used).tolist()] for age in (period + 1, period)
-            )
-            return Formula("SUM({later})/SUM({earlier})", later=later, earlier=earlier)
-        rows = np.flatnonzero(used & (cells[:, 0] != 0))
-        ratios = [Ref(self._keys[period], int(year), self.ratios) for year in self.review.segment.years[rows]]
-        if kind == "simple":
-            return Formula("AVERAGE({ratios})", ratios=ratios)
-        if kind == "time_weighted":
-            weights = (rows - rows[0] + 1).tolist()
-            return Formula("{total}/{weights}", total=weighted_sum(ratios, weights), weights=float(sum(weights)))
-        return Formula("(SUM({ratios})-MAX({ratios})-MIN({ratios}))/(COUNT({ratios})-2)", ratios=ratios)
+    def _columns(self, period: int, years: int | None = None) -> dict[str, Term]:
+        """The period's link ratios, their accident years, and the amounts at its start and end."""
+        rows = np.flatnonzero(self._seen[years][:, period])
+        first, last = self._years[rows[0]], self._years[rows[-1]]
 
-    def own(self, period: int) -> Formula:
-        weights = diagonal_weights(self.review.segment.triangles[self.measure])[:, period]
-        rows = np.flatnonzero(weights).tolist()
-        later, earlier = (
-            weighted_sum([self.amount(row, age) for row in rows], weights[rows].tolist())
-            for age in (period + 1, period)
-        )
-        return Formula("{later}/{earlier}", later=later, earlier=earlier)
+        def span(key: str, exhibit: Hashable) -> Span:
+            return Span(Ref(key, first, exhibit), Ref(key, last, exhibit))
+
+        return {
+            "ratios": span(self._keys[period], self.ratios),
+            "years": span("accident_year", self.ratios),
+            "earlier": span(self._keys[period], self.triangle),
+            "later": span(self._keys[period + 1], self.triangle),
+            "last": last,
+        }
+
+    def average(self, name: str, period: int) -> Formula:
+        """With no link ratio left, it falls back on what the review itself would use."""
+        weighting, years = AVERAGINGS[name]
+        terms, seen = self._columns(period, years), self._seen[years][:, period]
+        has_base = self.cells[:, period] != 0
+        if weighting is Weighting.VOLUME:
+            # Losses that start from nothing have no link ratio, and still count in the volume.
+            rows = np.flatnonzero(seen & ~has_base & (self.cells[:, period + 1] != 0)).tolist()
+            terms["more"] = [self.amount(row, period + 1) for row in rows]
+            top = "(SUMIF({ratios},{any},{later})+SUM({more}))" if rows else "SUMIF({ratios},{any},{later})"
+            text = f"{top}/SUMIF({{ratios}},{{any}},{{earlier}})".replace("{any}", '">-1E+99"')
+        elif weighting is Weighting.EQUAL:
+            text = "AVERAGE({ratios})"
+        elif weighting is Weighting.TIME:
+            terms["before"] = self._years[int(np.argmax(seen & has_base))] - 1
+            text = "SUMPRODUCT({years}-{before},{ratios})/SUMPRODUCT(({years}-{before})*ISNUMBER({ratios}))"
+        else:
+            text = "(SUM({ratios})-MAX({ratios})-MIN({ratios}))/(COUNT({ratios})-2)"
+        fallback = float(np.nan_to_num(self.pattern.industry[period], nan=1))
+        terms["otherwise"] = fallback if name == "volume" else self.footer(AVERAGE_NAMES["volume"], period)
+        return Formula(f"IFERROR({text},{{otherwise}})", **terms)
+
+    def blend(self, title: str, period: int) -> Formula | None:
+        """The steps of `credibility.blend`, each for its row. None where the cell is a stored figure."""
+        if title == DISPERSION:
+            last = len(self._keys) - 2
+            rows = {each: Span(self.footer(each, 0), self.footer(each, last)) for each in (SCATTER, FREEDOM)}
+            return Formula("SUM({scatter})/SUM({freedom})", scatter=rows[SCATTER], freedom=rows[FREEDOM])
+        terms: dict[str, Term] = {"volume": self.footer(VOLUME, period), "usual": self.footer(USUAL, period)}
+        if title == USUAL:
+            typical = self.footer(TYPICAL, period)
+            is_own = self.measure is Measure.PAID and np.isfinite(self.pattern.industry[period])
+            return (
+                Formula("MAX(ABS({typical}-1),{least})", typical=typical, least=LEAST_DEVELOPMENT) if is_own else None
+            )
+        if title == OWN_WEIGHT:
+            if not (self.pattern.blend and self.pattern.blend.own[period] > 0 and self.pattern.industry[period] > 0):
+                return None
+            terms |= {"dispersion": self.footer(DISPERSION, 0), "unlike": self.footer(UNLIKE, 0)}
+            by_volume = "IFERROR({volume}*{usual}/({volume}*{usual}+{claims}*{dispersion}),0.5)"
+            by_volume = by_volume if np.isfinite(self.pattern.blend.dispersion) else "0.5"
+            text = f"IF({{volume}}>0,{{unlike}}+(1-{{unlike}})*{by_volume},0)"
+            return Formula(text, claims=EQUAL_WEIGHT_CLAIMS, **terms)
+        if not (self._seen[None][:, period] & (self.cells[:, period] > 0)).any():
+            return None
+        used = "ISNUMBER({ratios})*({earlier}>0)"
+        mean = f"SUMPRODUCT({used},{{later}})/SUMPRODUCT({used},{{earlier}})"
+        texts = {
+            VOLUME: f"SUMPRODUCT({used}*{{decay}}^({{last}}-{{years}}),{{earlier}})",
+            OWN: f"IFERROR(SUMPRODUCT({used}*{{decay}}^({{last}}-{{years}}),{{later}})/{{volume}},1)",
+            SCATTER: f"IFERROR(SUMPRODUCT({used}*({{ratios}}-{mean})^2,{{earlier}})/{{usual}},0)",
+            FREEDOM: f"MAX(SUMPRODUCT({used})-1,0)",
+        }
+        return Formula(texts[title], decay=DIAGONAL_DECAY, **terms, **self._columns(period))
 
     def selected(self, period: int) -> Formula | None:
-        pattern = self.review.patterns[self.measure]
+        pattern = self.pattern
         basis = pattern.bases[period]
-        if basis == BLEND and pattern.blend:
+        if basis == Basis.BLEND and pattern.blend:
             own, typical, weight = (self.footer(title, period) for title in (OWN, TYPICAL, OWN_WEIGHT))
-            if not pattern.blend.own[period] > 0 or not pattern.typical[period] > 0:
+            if not pattern.blend.own[period] > 0 or not pattern.industry[period] > 0:
                 return Formula("{only}", only=own if pattern.blend.own[period] > 0 else typical)
             return Formula("{weight}*{own}+(1-{weight})*{typical}", weight=weight, own=own, typical=typical)
-        return (
-            Formula("{average}", average=self.footer(AVERAGE_NAMES[basis], period)) if basis in AVERAGE_NAMES else None
-        )
+        average = {Basis.AVERAGE: pattern.average, Basis.VOLUME: "volume"}.get(basis)
+        return Formula("{average}", average=self.footer(AVERAGE_NAMES[average], period)) if average else None
 
     def to_ultimate(self, period: int) -> Formula:
         own = self.footer(SELECTED, period)
@@ -110,7 +169,7 @@ class PatternFormulas:
 
     def factor_at(self, months: int) -> Formula:
         """As `Curve.on_earned` works it out."""
-        curve, last = self.review.patterns[self.measure].curve, len(self._keys) - 1
+        curve, last = self.pattern.curve, len(self._keys) - 1
 
         def factor(index: int) -> Formula:
             cell, share = self.footer(TO_ULTIMATE, min(index, last)), float(earned_share(curve.age_months[index]))

@@ -6,20 +6,28 @@ from itertools import pairwise
 
 import numpy as np
 
-from schedule_p.methods.triangles.book import MEASURE_NAMES, Book
+from schedule_p.methods.reserving.default_tail import BENCHMARK
+from schedule_p.methods.reserving.methods import CARRIED, FOUR, Method
+from schedule_p.methods.reserving.patterns import Basis
+from schedule_p.methods.triangles.book import Book
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
+from schedule_p.methods.triangles.measures import LOSSES, Measure
+from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.results import TOTAL, Figures
 from schedule_p.review.analysis.whole_book import Part, Review
 from schedule_p.review.output.wording import benchmark_of, change_of, factor_basis, ranges_of, tail_name, title_of
 from schedule_p.terminal import printable, text_table
 
-_WIDTH, _MOST_PLACES, _MOST_RATIOS = 120, 8, 12
+_WIDTH, _MOST_PLACES, _MOST_RATIOS = 120, 8, 11
 _METHODS = {
+    "expected_ratio": "Expected\nloss ratio",
     "paid_development": "Paid\ndevelopment",
     "reported_development": "Reported\ndevelopment",
     "paid_bornhuetter_ferguson": "Paid\nB-F",
     "reported_bornhuetter_ferguson": "Reported\nB-F",
     "carried": "Carried",
+    "carried_development": "Carried,\ndeveloped",
     "ultimate": "Selected\nultimate",
     "ibnr": "IBNR",
     "unpaid": "Unpaid",
@@ -88,29 +96,81 @@ def _with_range(figures: Figures, outcomes: Outcomes | None) -> Figures:
 
 
 def _segment(part: Part) -> Iterator[str]:
-    review, ages = part.review, part.review.segment.age_months
+    review = part.review
     yield _lines([title_of(review), benchmark_of(review)])
-    rows, bases = [], []
-    for measure, name in MEASURE_NAMES.items():
-        if (pattern := review.patterns.get(measure)) and pattern.is_known:
-            name = name[0].upper() + name[1:]
-            for kind, ratios in {
-                "selected": np.append(pattern.factors, pattern.tail.factor),
-                "industry": pattern.industry,
-            }.items():
-                shown = [*ratios[:-1][:_MOST_RATIOS], ratios[-1]]
-                if np.isfinite(shown).any():
-                    rows.append([f"{name}, {kind}", *("" if np.isnan(ratio) else f"{ratio:.3f}" for ratio in shown)])
-            bases.append(f"{name}: {factor_basis(pattern) or 'no link ratios'}. Tail: {tail_name(pattern.tail.basis)}.")
-    periods = [f"{start}-{end}" for start, end in pairwise(ages[: _MOST_RATIOS + 1])]
-    if rows:
-        yield text_table(["Link ratios", *periods, f"{ages[-1]}-"], rows, "l" + "r" * (len(periods) + 1))
-        yield _lines(bases)
-    yield _table("Accident\nyear", [*part.results.by_year.items(), (TOTAL, part.results.total)], _METHODS)
+    yield from _link_ratios(review)
+    yield from _ultimates(part)
     yield _lines([*ranges_of(part), *change_of(part)])
 
 
-def _table(first: str, rows: Sequence[tuple[object, Figures]], headings: Mapping[str, str]) -> str:
-    shown = [key for key in headings if any(figures[key] is not None for _, figures in rows)]
-    cells = [[name, *(None if row[key] is None else f"{row[key]:z,.0f}" for key in shown)] for name, row in rows]
+def _link_ratios(review: SegmentReview) -> Iterator[str]:
+    """Every age, in as many tables as fit the screen."""
+    ages, rows, bases = review.segment.age_months, [], []
+    for measure in (*LOSSES, Measure.ALAE):
+        if (pattern := review.patterns.get(measure)) and pattern.is_known:
+            for kind, (values, form) in _pattern_rows(review, measure).items():
+                if np.isfinite(values).any():
+                    rows.append([f"{measure.heading}, {kind}", *("" if np.isnan(v) else f"{v:{form}}" for v in values)])
+            tail = tail_name(review.tail_basis(measure))
+            bases.append(f"{measure.heading}: {factor_basis(pattern) or 'no link ratios'}. Tail: {tail}.")
+    if not rows:
+        return
+    periods = [*(f"{start}-{end}" for start, end in pairwise(ages)), f"{ages[-1]}-"]
+    for shown in np.array_split(np.arange(len(periods)), -(-len(periods) // _MOST_RATIOS)):
+        first, last = shown[0], shown[-1] + 1
+        cells = [[name, *values[first:last]] for name, *values in rows]
+        yield text_table(["Link ratios", *periods[first:last]], cells, "l" + "r" * len(shown))
+    if any(review.tail_basis(measure) == BENCHMARK for measure in review.patterns):
+        bases.append("In the tail, the industry's is scaled to this book, and the two are weighed in logarithms.")
+    yield _lines(bases)
+
+
+def _pattern_rows(review: SegmentReview, measure: Measure) -> dict[str, tuple[Floats, str]]:
+    """The figures that the selection is made from, each with a last place for the tail, and their format."""
+    pattern = review.patterns[measure]
+    own, weight = np.full((2, len(pattern.factors) + 1), np.nan)
+    industry = np.append(pattern.industry, np.nan)
+    if pattern.blend:
+        is_blended = pattern.bases == Basis.BLEND
+        own[:-1], weight[:-1] = pattern.blend.own, np.where(is_blended, pattern.blend.own_weight, np.nan)
+    if review.tail_basis(measure) == BENCHMARK and review.segment.age_months[-1] <= 120:
+        parts = review.main_tails[measure][BENCHMARK].parameters
+        own[-1], industry[-1], on_industry = as_floats(
+            [parts.get(k) for k in ("own_tail", "scaled_tail", "industry_weight")]
+        )
+        weight[-1] = 1 - on_industry
+    return {
+        "own": (own, ".3f"),
+        "industry": (industry, ".3f"),
+        "weight on own": (weight, ".0%"),
+        "selected": (np.append(pattern.factors, pattern.tail), ".3f"),
+    }
+
+
+def _ultimates(part: Part) -> Iterator[str]:
+    loss, rows = part.review.loss, []
+    methods: dict[str, Method] = {method: method for method in (*FOUR, Method.CARRIED_DEVELOPMENT)}
+    methods |= {"carried": Method.CARRIED_ULTIMATE} if CARRIED[0] in loss.methods else {}
+    has_brackets = False
+    for (year, figures), row in zip(part.results.by_year.items(), np.flatnonzero(loss.books.has_losses), strict=True):
+        cells: dict[str, float | str | None] = dict(figures)
+        cells["expected_ratio"] = None if np.isnan(ratio := loss.expected_ratio[row]) else f"{ratio:.1%}"
+        for key, method in methods.items():
+            if figures[key] is not None and not loss.counts[method][row]:
+                cells[key], has_brackets = f"[{figures[key]:z,.0f}]", True
+        rows.append((year, cells))
+    yield _table("Accident\nyear", [*rows, (TOTAL, part.results.total)], _METHODS)
+    if has_brackets:
+        yield "A method in [brackets] has no say in that year's ultimate."
+
+
+def _table(
+    first: str, rows: Sequence[tuple[object, Mapping[str, float | str | None]]], headings: Mapping[str, str]
+) -> str:
+    shown = [key for key in headings if any(figures.get(key) is not None for _, figures in rows)]
+    cells = [[name, *(_shown(row.get(key)) for key in shown)] for name, row in rows]
     return text_table([first, *(headings[key] for key in shown)], cells, "l" + "r" * len(shown)) if shown else ""
+
+
+def _shown(cell: float | str | None) -> str | None:
+    return cell if cell is None or isinstance(cell, str) else f"{cell:z,.0f}"

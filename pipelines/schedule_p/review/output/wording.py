@@ -5,12 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedule_p.lines import LINE_NAMES
-from schedule_p.methods.triangles.totals import MEASURES
+from schedule_p.methods.reserving.patterns import SELECTED, Basis, Pattern
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.report.wording import method_name
 from schedule_p.review.analysis.estimates import SegmentReview
-from schedule_p.review.analysis.patterns import BLEND, Pattern
 from schedule_p.review.analysis.results import name_of
-from schedule_p.review.analysis.selections import SETTINGS
 from schedule_p.review.analysis.whole_book import Part
 
 AVERAGE_NAMES = {
@@ -29,10 +28,15 @@ _TAIL_NAMES = {
     "benchmark_matched": "Benchmark, matched",
     "benchmark_direct": "Benchmark, unadjusted",
     "industry_booked": "Own booked ultimate",
-    SETTINGS: "From the settings",
+    SELECTED: "From the settings",
     "none": "None",
 }
-_STAND_INS = {SETTINGS: "from the settings", "industry": "the industry's", "none": "1.000"}
+_BASES = {
+    Basis.SELECTED: "from the settings",
+    Basis.VOLUME: AVERAGE_NAMES["volume"].lower(),
+    Basis.INDUSTRY: "the industry's",
+    Basis.NONE: "1.000",
+}
 
 
 def tail_name(method: str) -> str:
@@ -41,14 +45,14 @@ def tail_name(method: str) -> str:
 
 def factor_basis(pattern: Pattern) -> str:
     """Where the selected link ratios are from, with the start ages if they differ."""
-    names = dict(_STAND_INS)
-    if pattern.blend and BLEND in pattern.bases:
+    names = _BASES | {Basis.AVERAGE: AVERAGE_NAMES[pattern.average].lower()}
+    if pattern.blend and Basis.BLEND in pattern.bases:
         weights = pattern.blend.own_weight
         shares = " to ".join(dict.fromkeys(f"{weight:.0%}" for weight in (weights.min(), weights.max())))
-        names[BLEND] = f"own and industry, with {shares} of the weight on own"
+        names[Basis.BLEND] = f"own and industry, with {shares} of the weight on own"
     ages: dict[str, list[str]] = {}
-    for age, basis in zip(pattern.age_months, pattern.bases, strict=False):
-        ages.setdefault(names.get(basis) or AVERAGE_NAMES[basis].lower(), []).append(str(age))
+    for age, basis in zip(pattern.books.age_months, pattern.bases, strict=False):
+        ages.setdefault(names[basis], []).append(str(age))
     return "; ".join(name if len(ages) == 1 else f"{name} at {', '.join(own)} months" for name, own in ages.items())
 
 
@@ -58,12 +62,14 @@ def title_of(review: SegmentReview) -> str:
 
 
 def benchmark_of(review: SegmentReview) -> str:
+    combined = "median" if review.is_recommended else "mean"
+    method = f"By default each year's ultimate is the {combined} of the methods."
     if industry := review.industry:
         data = "the public CAS database" if industry.is_public else "the warehouse's filings"
         line = f"line {industry.line} ({LINE_NAMES[industry.line]})"
-        method = " Each year's ultimate is the median of the methods." if review.is_recommended else ""
-        return f"Benchmarks: net loss and DCC of {line}, from {data} as of {industry.as_of_year}.{method}"
-    return "Reviewed without benchmarks."
+        others = " The typical link ratios leave this company out." if industry.leaves_out else ""
+        return f"Benchmarks: net loss and DCC of {line}, from {data} as of {industry.as_of_year}.{others} {method}"
+    return f"Reviewed without benchmarks. {method}"
 
 
 def ranges_of(part: Part) -> Iterator[str]:
@@ -91,7 +97,7 @@ def change_of(part: Part) -> Iterator[str]:
     total = comparison.total
     emerged = [
         f"{measure} {total(f'{measure}_actual'):z,.0f} against {total(f'{measure}_direct'):z,.0f} expected"
-        for measure in MEASURES
+        for measure in RECORDED
         if np.isfinite(total(f"{measure}_actual") + total(f"{measure}_direct"))
     ]
     sources = ", ".join(f"{name} {total(name):+z,.0f}" for name in ("data", "assumptions", "judgment"))

@@ -5,9 +5,9 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.reserving.books import MEASURES, industry_patterns
+from schedule_p.methods.reserving.benchmarks import benchmark_of
 from schedule_p.settings import Settings
-from schedule_p.tables.statement_books import READS, books_of, statement_years
+from schedule_p.tables.statement_books import READS, statements_of
 
 _PATTERNS = pa.schema(
     {"as_of_year": pa.int32(), "line": pa.string(), "measure": pa.string(), "age_months": pa.int32()}
@@ -18,15 +18,17 @@ _PATTERNS = pa.schema(
 @computed(subject="reserves", grain=tuple(_PATTERNS.names[:4]), reads=READS, by_statement_year=True)
 def reserve_patterns(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The link ratios of a typical company, from one statement year. Large companies are scaled down, so these differ
-    from the industry totals in `development_factors`. The recommended estimate weighs a book against them."""
+    from the industry totals in `development_factors`. A review weighs a file against them. A company that is among
+    them is weighed against the others."""
     rows = []
-    for statement in filter(None, (books_of(db, year) for year in statement_years(db))):
-        ratios = industry_patterns(statement.books).link_ratios
-        rows += [
-            (statement.year, statement.lines[line], measure, 12 * (int(age) + 1), float(ratios[measure][line, age]))
-            for measure in MEASURES
-            for line, age in np.argwhere(np.isfinite(ratios[measure]))
-        ]
+    for statement in statements_of(db):
+        for line in np.unique(statement.line).tolist():
+            typical = benchmark_of(statement.books.take(statement.line == line)).typical
+            rows += [
+                (statement.year, line, measure.value, 12 * (int(age) + 1), float(ratios[age]))
+                for measure, ratios in typical.items()
+                for age in np.flatnonzero(np.isfinite(ratios))
+            ]
     return _table(rows, _PATTERNS)
 
 

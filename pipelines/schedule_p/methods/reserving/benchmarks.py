@@ -1,0 +1,132 @@
+"""What an estimate takes from other books: a typical company's link ratios, and the industry's totals and tails."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from schedule_p.methods.triangles.book import Segment
+from schedule_p.methods.triangles.interpolation import Curve, curve_of
+from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.triangles.measures import LOSSES, Measure
+
+AGES = 10
+# A company's amounts are divided by its size to this power, so that the largest do not rule.
+SIZE_POWER = 0.9
+
+
+@dataclass(frozen=True)
+class Benchmark:
+    """Arrays by measure, at yearly ages from 12 months, with NaN where there is no figure.
+
+    `typical` are a typical company's link ratios, and `paid_share` its paid as a share of each measure. `factors`
+    and `tails` are those of the industry's `totals`. Each is [age], or [book, age] where each book has its own.
+    """
+
+    typical: dict[Measure, Floats]
+    paid_share: dict[Measure, Floats] = field(default_factory=dict)
+    totals: Segment | None = None
+    factors: dict[Measure, Floats] = field(default_factory=dict)
+    tails: dict[Measure, Floats] = field(default_factory=dict)
+
+    def take(self, books: NDArray[np.intp] | int) -> Self:
+        """For some of the books, where each has its own."""
+
+        def own(arrays: dict[Measure, Floats]) -> dict[Measure, Floats]:
+            return {measure: each[books] if each.ndim > 1 else each for measure, each in arrays.items()}
+
+        return replace(
+            self,
+            typical=own(self.typical),
+            paid_share=own(self.paid_share),
+            totals=self.totals.take(books) if self.totals and self.totals.premium.ndim > 1 else self.totals,
+            factors=own(self.factors),
+            tails=own(self.tails),
+        )
+
+    def link_ratios(self, measure: Measure, age_months: NDArray[np.intp], *, typical: bool = False) -> Floats:
+        """Between these ages. Where they are not year-ends they are interpolated, which takes one book."""
+        yearly = (self.typical if typical or not self.factors else self.factors)[measure][..., : AGES - 1]
+        yearly = np.concatenate([yearly, np.full((*yearly.shape[:-1], AGES - yearly.shape[-1]), np.nan)], axis=-1)
+        period = np.clip((age_months[1:] - 1) // 12 - 1, 0, AGES - 1)
+        found = np.where(yearly > 0, yearly, np.nan)[..., period]
+        if (age_months % 12 == 0).all() and (np.diff(age_months) == 12).all():
+            return found
+        tail = np.nan_to_num([self.tail(measure, 12 * AGES)], nan=1)
+        factors = curve_of(_YEAR_ENDS, np.where(yearly > 0, yearly, 1)[:-1], tail).on_whole_year(age_months)
+        return np.where(np.isnan(found), np.nan, divide(factors[:-1], factors[1:]))
+
+    def tail(self, measure: Measure, months: int) -> Floats | float:
+        if months > 12 * AGES or measure not in self.tails:
+            return np.nan
+        if months % 12 == 0:
+            return self.tails[measure][..., months // 12 - 1]
+        return float(Curve(_YEAR_ENDS, self.tails[measure]).on_whole_year(months))
+
+
+_YEAR_ENDS = 12 * np.arange(1, AGES + 1)
+
+
+def joined(benchmarks: Sequence[Benchmark], books: Sequence[int]) -> Benchmark:
+    """Of several lines, one after another, each for its number of `books`. They must have totals."""
+
+    def each_book(arrays: Iterable[Floats], axes: int = 1) -> Floats:
+        repeated = (np.broadcast_to(a, (count, *a.shape[-axes:])) for a, count in zip(arrays, books, strict=True))
+        return np.concatenate(list(repeated))
+
+    totals = [each.totals for each in benchmarks if each.totals]
+    years = np.arange(min(each.years[0] for each in totals), max(each.years[-1] for each in totals) + 1)
+
+    def padded(own: Segment, measure: Measure) -> Floats:
+        gaps = own.years[0] - years[0], years[-1] - own.years[-1]
+        return np.pad(own.triangle(measure), [gaps, (0, 0)], constant_values=np.nan)
+
+    triangles: dict[str, Floats] = {m: each_book((padded(own, m) for own in totals), 2) for m in LOSSES}
+    return Benchmark(
+        {m: each_book(each.typical[m] for each in benchmarks) for m in LOSSES},
+        totals=Segment("", years, triangles, np.full((sum(books), len(years)), np.nan)),
+        factors={m: each_book(each.factors[m] for each in benchmarks) for m in LOSSES},
+        tails={m: each_book(each.tails[m] for each in benchmarks) for m in LOSSES},
+    )
+
+
+def size_weights(books: Segment) -> Floats:
+    """Each book's weight [book]. Its size is the yearly mean of its premium, or of its losses where they are more."""
+    yearly = np.fmax(books.premium, np.fmax(books.latest(Measure.PAID), books.latest(Measure.REPORTED)))
+    size = divide(np.where(yearly > 0, yearly, 0).sum(axis=-1), (yearly > 0).sum(axis=-1))
+    return np.nan_to_num(size**-SIZE_POWER)
+
+
+def benchmark_of(peers: Segment) -> Benchmark:
+    """The typical company among these books, for a book that is not one of them."""
+    return _typical(peers, np.zeros(len(peers.premium), dtype=np.intp), leave_out=False).take(0)
+
+
+def benchmark_for_each(books: Segment, line: ArrayLike) -> Benchmark:
+    """For each book, the typical company among the others of its `line`. A book is no evidence for itself."""
+    return _typical(books, np.unique(line, return_inverse=True)[1], leave_out=True)
+
+
+def _typical(books: Segment, line: NDArray[np.intp], *, leave_out: bool) -> Benchmark:
+    weights = size_weights(books)[:, None]
+    is_of_line = (np.arange(line.max() + 1)[:, None] == line).astype(float)
+
+    def total(amounts: Floats) -> Floats:
+        in_line = (is_of_line @ amounts)[line]
+        return in_line - amounts if leave_out else in_line
+
+    def ratio(top: Floats, base: Floats) -> Floats:
+        """At each age, over the cells that have both."""
+        both = np.isfinite(top + base)
+        top, base = (weights * np.where(both, each, 0).sum(axis=-2) for each in (top, base))
+        found = divide(total(top), total(base))
+        # Counting the books that have a base keeps what is left of a subtraction from passing for one.
+        return np.where((found > 0) & (total(1.0 * (base != 0)) > 0), found, np.nan)
+
+    triangles = {measure: books.triangle(measure) for measure in LOSSES}
+    return Benchmark(
+        {measure: ratio(cells[..., 1:], cells[..., :-1]) for measure, cells in triangles.items()},
+        {measure: ratio(triangles[Measure.PAID], cells) for measure, cells in triangles.items()},
+    )
