@@ -264,6 +264,8 @@ class Warehouse:
         self, declare: Callable[[argparse.ArgumentParser], None], flags: Mapping[str, Any], file: PathLike | None = None
     ) -> argparse.Namespace:
         """The command's own parser reads the keywords, so they mean what its flags mean."""
+        if unused := sorted({"format", "output", "save_to"}.intersection(flags)):
+            raise ValueError(f"{unused[0]} is for the command; the result has .data and .save(folder).")
         words = []
         for name, value in {"output": self.path, "config": self.config, **flags}.items():
             flag = f"--{name.replace('_', '-')}"

@@ -1,5 +1,5 @@
--- The reserve risk factor under all eight combinations of pooling and the minor-line and size filters. The study's other
--- settings stay as they are.
+-- The reserve risk factor under all eight combinations of pooling and the minor-line and size filters. The study's
+-- other settings stay as they are.
 -- grain: study, lob, pooling, drop_minor_lines, drop_small
 select
     study,

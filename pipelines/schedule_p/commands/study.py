@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from schedule_p.commands.arguments import add_format, add_output, add_save_to, user_path
+from schedule_p.commands.arguments import add_config, add_format, add_output, add_save_to, user_path
 from schedule_p.terminal import printable, text_table
 
 if TYPE_CHECKING:
@@ -39,6 +39,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "file", type=user_path, metavar="FILE.zip", help="it will hold filing data, which may be licensed"
     )
     add_output(export)
+    for each in (explain, compare, export):
+        add_config(each)
+        each.epilog = "A study's settings are those of the last run. Of --config, only [resources] counts here."
 
     verify = action("verify", "work an exported study out again from its file alone, and compare the results")
     verify.add_argument("file", type=user_path, metavar="FILE.zip")

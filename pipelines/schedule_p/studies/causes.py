@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from schedule_p.engine.versions import READER_SECTIONS
 from schedule_p.errors import RunError
+from schedule_p.settings import Settings
 from schedule_p.settings.studies import Study
 from schedule_p.studies.factors import Row
 from schedule_p.tables.walks import RISKS, walks_between
@@ -89,13 +90,14 @@ def _moves(old: float, new: float, walk: list[Row], all_else: str) -> Iterator[t
         yield all_else, new - steps[-1]["factor"]
 
 
-def _data(record: Record) -> tuple[object, ...]:
+def _data(record: Record) -> tuple[object, Settings]:
+    """The files, and the settings for reading them, with the default of any that the run's version lacked."""
     files = sorted((source["sha256"], source["amended"]) for source in record.sources)
-    return files, *(record.settings.get(section) for section in READER_SECTIONS)
+    return files, Settings.model_validate({name: record.settings.get(name, {}) for name in READER_SECTIONS})
 
 
 def _all_else(before: Record, after: Record) -> str:
-    (old_files, *old_reading), (new_files, *new_reading) = _data(before), _data(after)
+    (old_files, old_reading), (new_files, new_reading) = _data(before), _data(after)
     studies = [*before.settings["studies"].values(), *after.settings["studies"].values()]
     suspects = {
         "the filings": old_files != new_files,
