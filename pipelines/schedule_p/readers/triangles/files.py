@@ -33,7 +33,8 @@ def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) 
         if given is None and (problems := list(unmet([], hints.found, hints, log))):
             raise InputError(problems)
         return read_listing(path, opened.listing, as_of, log)
-    chart, problems = edited(_fitted(given, opened, log), hints, log) if given else guess_map(opened, hints, log)
+    chart, problems = edited(given, hints, log) if given else guess_map(opened, hints, log)
+    chart = _fitted(chart, opened, log) if given else chart
     _write(chart, opened, path, hints, log)
     try:
         book = follow(chart, {name: p for name, p in opened.pages.items() if name not in chart.skip_sheets}, as_of, log)
@@ -67,7 +68,7 @@ def _fitted(chart: Map, opened: Opened, log: Log) -> Map:
         return name if name in opened.pages else alike[0] if len(alike) == 1 else None
 
     blocks, problems = [], []
-    for block in (block for block in chart.block if block.sheet not in {**opened.skipped, **chart.skip_sheets}):
+    for block in (block for block in chart.block if block.sheet not in opened.skipped):
         try:
             if (sheet := sheet_for(block.sheet)) is None:
                 raise Lost(f"there is no sheet {block.sheet!r}" if block.sheet else "it names no sheet")

@@ -15,7 +15,7 @@ _NUMBERS_NOTHING = re.compile(
     r"(?i)#[a-z/0_]+[!?]|#n/a|^#+(?!\s*(of|claims?|paid|reported|rptd|notified|closed|settled|open|pending|cwo?p)\b(?!.*loss)|\s*$)"
     r"|(#|\bnumber\b)(?=:?\s*\d)|\b(policy|account|contract|treaty|exhibit|page|file|company) ?(#|number\b)(?! of)"
 )
-_MONTH = "(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_MONTH = f"({'|'.join(_VOCABULARY['words']['month_names'])})"
 
 
 @cache

@@ -5,7 +5,7 @@ grows by as many rows and columns as its origins and ages have gained.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import islice
+from itertools import dropwhile, islice, takewhile
 
 from schedule_p.readers.files.grid import column_letters
 from schedule_p.readers.triangles import labels, periods
@@ -14,6 +14,7 @@ from schedule_p.readers.triangles.maps import Block, Landmarks
 from schedule_p.readers.triangles.pages.page import (
     Area,
     Axis,
+    Cell,
     Line,
     Page,
     ages_from,
@@ -45,17 +46,22 @@ def with_landmarks(block: Block, page: Page) -> Block:
     titles = [_title(block.segment, page.above(area.top, len(page.lines)), row)]
     titles.append(_title(block.title, page.above(area.top, _TITLE_LINES), row))
     under = [text for _, text in sorted(set(filter(None, titles)))] if header else []
-    marks = Landmarks(under=under, row=row, headings=headings, label=label, size=_size(block, page))
-    if header:
-        skip = [line.number for line in _headers(marks, block, page)].index(row)
-        marks = marks.model_copy(update={"skip": skip})
-    return block.model_copy(update={"landmarks": marks})
+    marks = Landmarks(cells=block.cells, under=under, row=row, headings=headings, label=label, size=_size(block, page))
+    rows = [line.number for line in _headers(marks, block, page)] if headings else [row]
+    found = marks.model_copy(update={"skip": rows.index(row)}) if row in rows else None
+    return block.model_copy(update={"landmarks": found})
 
 
 def located(block: Block, page: Page) -> Block:
     """The block as it lies on this page. Raises Lost."""
     if (marks := block.landmarks) is None:
         return block
+    found = _found(block.model_copy(update={"cells": marks.cells}), marks, page)
+    edges = zip(block.area, Area.of(marks.cells), found.area, strict=True)
+    return found.model_copy(update={"cells": str(Area(*(max(own - then + now, 0) for own, then, now in edges)))})
+
+
+def _found(block: Block, marks: Landmarks, page: Page) -> Block:
     area, down, shifts = block.area, 0, {0: 0}
     if marks.headings:
         if not (header := next(islice(_headers(marks, block, page), marks.skip, None), None)):
@@ -81,6 +87,8 @@ def located(block: Block, page: Page) -> Block:
         key: moved_axis(text) for key in ("origins", "ages", "names") if (text := getattr(block, key))
     }
     update |= {key: tuple(map(moved_axis, getattr(block, key))) for key in ("segments", "lines")}
+    if marks.label and not block.origins:
+        update["first_origin"] = _first_year_over(top, left, page) or block.first_origin
     area = Area(top, left, area.bottom + top - area.top, area.right + left - area.left)
     found = block.model_copy(update=update | {"cells": str(area)})
     if block.origins and not _starts_with_an_origin(found, page) and Axis.of(block.origins).is_column:
@@ -91,7 +99,7 @@ def located(block: Block, page: Page) -> Block:
     if bottom < area.top or right < area.left:
         raise Lost("its origins or ages are not where they were")
     found = found.model_copy(update={"cells": str(area._replace(bottom=bottom, right=right))})
-    _require_own_title(found, page)
+    _require_own_title(found, marks, page)
     return found
 
 
@@ -104,7 +112,14 @@ def _across(block: Block) -> Axis | None:
     return next((axis for axis in _axes(block) if not axis.is_column), None)
 
 
-def _cells_before(page: Page, area: Area) -> list:
+def _first_year_over(row: int, left: int, page: Page) -> int | None:
+    """A row of premium that gives the years in turn starts with the first year of the triangle over it."""
+    texts = (line.text(min(line.cells)) for line in page.above(row, len(page.lines)) if min(line.cells) < left)
+    years = list(takewhile(str.isdecimal, dropwhile(lambda text: not text.isdecimal(), texts)))
+    return int(years[-1]) if years else None
+
+
+def _cells_before(page: Page, area: Area) -> list[Cell]:
     return [page.cell(area.top, column) for column in range(area.left) if page.cell(area.top, column).text]
 
 
@@ -212,15 +227,12 @@ def _starts_with_an_origin(block: Block, page: Page) -> bool:
     return all(is_origin(line.text(Axis.of(block.origins).at), block) for line in lines)
 
 
-def _require_own_title(block: Block, page: Page) -> None:
-    """Triangles side by side have their titles in one row, so the title must also stand over the right columns."""
-    assert block.landmarks
-    left = min([block.area.left, *(axis.at for axis in _axes(block) if axis.is_column)])
-    for title in block.landmarks.under[-1:] if _across(block) else ():
-        line = next((line for line in page.above(block.area.top, len(page.lines)) if _has(line, title)), None)
-        cells = [c for c in line.cells.values() if not is_figure(c.text)] if line else []
-        own = [c for c in cells if labels.undated(c.text) == labels.undated(title)]
-        if any(left - 1 <= c.column <= block.area.right for c in cells) and not any(
-            c.column <= block.area.right and (c.column >= left - 1 or len(cells) == 1) for c in own
-        ) and any(labels.measure_of(c.text) for c in cells if left - 1 <= c.column <= block.area.right):  # fmt: skip
-            raise Lost(f"{title!r} no longer stands over it")
+def _require_own_title(block: Block, marks: Landmarks, page: Page) -> None:
+    """Triangles side by side have their titles in one row, so no other title may have come to stand over this one."""
+    if not marks.under or not _across(block):
+        return
+    title, left = marks.under[-1], min([block.area.left, *(axis.at for axis in _axes(block) if axis.is_column)])
+    line = next((line for line in page.above(block.area.top, len(page.lines)) if _has(line, title)), Line(0, {}))
+    over = Line(0, {at: cell for at, cell in line.cells.items() if left - 1 <= at <= block.area.right})
+    if not _has(over, title) and any(not is_figure(cell.text) for cell in over.cells.values()):
+        raise Lost(f"{title!r} no longer stands over it")

@@ -3,6 +3,7 @@
 import json
 import re
 import textwrap
+import tomllib
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -32,7 +33,7 @@ def write_map(chart: Map, path: Path, file: str) -> Path | None:
     text, kept = "\n".join(_lines(chart, file)) + "\n", None
     try:
         if path.exists() and (old := path.read_bytes()) not in (b"", text.encode()):
-            if _FIRST_LINE.encode() not in old[:100] and not re.search(rb"\[\[block]]|\[listing]", old):
+            if not _is_map(old.decode("utf-8-sig", errors="replace")):
                 raise InputError(Problem(str(path), "exists, and is not a map; give --write-map another name"))
             kept = path.replace(path.with_name(f"{path.name}.bak"))
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -40,6 +41,13 @@ def write_map(chart: Map, path: Path, file: str) -> Path | None:
     except OSError as error:
         raise InputError(Problem(str(path), f"the map cannot be written: {error.strerror}")) from None
     return kept
+
+
+def _is_map(text: str) -> bool:
+    try:
+        return text.startswith(_FIRST_LINE) or bool(tomllib.loads(text).keys() & {"block", "listing"})
+    except tomllib.TOMLDecodeError:
+        return False
 
 
 def _lines(chart: Map, file: str) -> Iterator[str]:
@@ -54,11 +62,15 @@ def _lines(chart: Map, file: str) -> Iterator[str]:
         yield from (f"[{key}]", *_remarks(table), *_keys(table, [name for name, _ in table], explained))
     # What is read comes first, and its doubts before the rest.
     for block in sorted(chart.block, key=lambda block: (not block.is_read, not block.unsettled)):
-        yield from ("", "[[block]]", *_remarks(block), *_keys(block, [*_ALWAYS, *_changed(block)], explained))
+        yield from ("", "[[block]]", *_remarks(block), *_keys(block, _shown(block), explained))
     if not chart.block and not tables:
         example = Block(measure="paid", cells="B3:K12", origins="column A", ages="row 2")
         yield from ("", "# No table was found. Describe each one like this:", "# [[block]]")
         yield from (line if line[0] == "#" else f"# {line}" for line in _keys(example, list(_ALWAYS), explained))
+
+
+def _shown(block: Block) -> list[str]:
+    return [*_ALWAYS, *([] if block.origins else ["first_origin"]), *_changed(block)]
 
 
 def _changed(table: BaseModel, but: list[str] | None = None) -> list[str]:

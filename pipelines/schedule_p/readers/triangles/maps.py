@@ -60,11 +60,12 @@ class Layout(Section):
 class Landmarks(Section):
     """What stood around a block when its map was written. By these it is found in a file that has grown.
 
-    The block's header is in `row`: the first fitting line under the titles in `under`, after `skip` others. `headings`
-    are that line's texts by column, and `label` is the text before a block of one row. `size` is how many rows and
-    columns the table's labels ran on for.
+    `cells` are where it lay then, so that an edit to the block's own cells carries over. Its header is in `row`: the
+    first fitting line under the titles in `under`, after `skip` others. `headings` are that line's texts by column, and
+    `label` is the text before a block of one row. `size` is how many rows and columns the table's labels ran on for.
     """
 
+    cells: _Cells
     under: list[str] = Field(default_factory=list)
     skip: int = Field(0, ge=0)
     row: int = Field(ge=-1)
@@ -112,6 +113,7 @@ class Map(Section):
     """The blocks, and how their segments stand to one another; or else the columns of a `listing` of claims."""
 
     add_up: bool = Field(True, description="the segments are separate parts of one book, so they have a total")
+    why_not: str = Field("", description="why they are not added up")
     total: str = Field("", description="the segment that is the total of the others")
     subtotals: list[str] = Field(default_factory=list, description="segments that repeat others, and are not read")
     leave_out: dict[str, str] = Field(default_factory=dict, description="segments not to review, with the reason")

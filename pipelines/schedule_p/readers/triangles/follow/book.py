@@ -1,6 +1,6 @@
 """Follow a map to a book: its segments at one valuation, their total, and what was taken as what."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from schedule_p.errors import InputError, Problem
@@ -125,12 +125,16 @@ def follow(chart: Map, pages: Mapping[str, Page], as_of: int | None, log: Log) -
             log.note(None, f"{total!r} is taken as the segments combined, and is not added to them")
         else:
             valued.warnings.append(f"the other segments do not add up to {total!r}, so each is reviewed with no total")
+    elif not adds_up:
+        valued.warnings.append(
+            f"the segments are each reviewed, and are not added up: {chart.why_not or 'see the map'}"
+        )
     segments = list(valued.segments.values())
     if adds_up and not combined and len(segments) > 1:
         combined = added_up(segments)
     calendar = account.calendar_of([source for source in sources if not source.block.unsettled], log)
     passed_over, unread = account.passed_over(chart, pages)
-    warnings = [*unread, *chart.warnings, *valued.warnings, *_short_of_years(segments)]
+    warnings = [*unread, *_unlabelled(sources), *chart.warnings, *valued.warnings, *_short_of_years(segments)]
     for note in chart.notes:
         log.note(None, note)
     reading = Reading(account.taken(sources, names, valuation), passed_over, _sentences(warnings))
@@ -187,6 +191,15 @@ def _reason(segment: Gathered) -> str:
     place = problem.place.removeprefix(problem.file).removeprefix(", ")
     cause = problem.cause.replace(":\n  ", ": ").replace("\n  ", " or ")
     return f"{place}: {cause}" if place else cause
+
+
+def _unlabelled(sources: Sequence[Source]) -> Iterator[str]:
+    for source in (source for source in sources if source.block.amount in LOSSES):
+        block = source.block
+        if not block.origins and not source.figures.calendar.dated:
+            yield f"{source.place} has no origins, so its rows are taken as years numbered from {block.first_origin}"
+        if not block.ages:
+            yield f"{source.place} has no ages, so its columns are taken as {block.age_unit} 1, 2, 3 and so on"
 
 
 def _short_of_years(segments: Sequence[Segment]) -> list[str]:

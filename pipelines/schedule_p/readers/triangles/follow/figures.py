@@ -162,7 +162,11 @@ def _whose(segments: tuple[str, ...], lines: tuple[str, ...]) -> tuple[str, str]
 
 
 def is_origin(label: str, layout: Layout) -> bool:
-    return periods.origin_number(label) is not None if layout.numbered_origins else periods.is_dated(label)
+    return periods.origin_number(label) is not None if _is_numbered(layout) else periods.is_dated(label)
+
+
+def _is_numbered(layout: Layout) -> bool:
+    return layout.numbered_origins if layout.origins else layout.first_origin < 1900
 
 
 def filled_down(lines: list[Line], columns: list[int]) -> list[Line]:
@@ -225,7 +229,7 @@ def _find_percentages(figures: Figures) -> None:
 def _origin_starts(figures: Figures, layout: Layout) -> dict[str, int]:
     """The first month of each origin, by its label."""
     texts = {each.origin for each in figures.labelled}
-    if layout.numbered_origins:
+    if _is_numbered(layout):
         return {text: layout.origin_months * (periods.origin_number(text) or 0) for text in texts}
     return periods.starts_of(periods.origin_dates(texts, layout.numbered_periods), layout.origin_months)
 
@@ -240,7 +244,7 @@ def _place(figures: Figures, layout: Layout) -> None:
         return
     shift = min(starts.values(), default=0) % 12 if layout.origin_months == 12 else 0
     figures.calendar = Calendar(
-        layout.origin_kind, layout.origin_months, shift + layout.shift_months, not layout.numbered_origins
+        layout.origin_kind, layout.origin_months, shift + layout.shift_months, not _is_numbered(layout)
     )
     has_ages = layout.age_unit not in ("latest", "none", "?")
     months = _months_of({each.age.text for each in figures.labelled if each.age}, layout) if has_ages else {}

@@ -55,17 +55,15 @@ def guess_map(opened: Opened, hints: Hints, log: Log) -> tuple[Map, list[Problem
     why_not = totals.why_not or (None if totals.total else why_not)
     has_segments = sum(bool(shares.keys() & set(LOSSES)) for shares in segments.values()) > 1
 
-    warnings = [*_hidden_triangles(opened), *_warnings(guesses)]
-    if why_not and has_segments:
-        warnings.append(f"the segments are each reviewed, and are not added up: {why_not}")
     chart = Map(
         add_up=not (why_not and has_segments),
+        why_not=why_not if why_not and has_segments else "",
         total=totals.total,
         subtotals=list(totals.subtotals),
         leave_out=leave_out,
         skip_sheets=skipped,
         notes=list(dict.fromkeys([*(note for columns in tables for note in columns.notes), *_notes(guesses)])),
-        warnings=warnings,
+        warnings=list(_hidden_triangles(opened)),
         block=[guess.as_block() for guess in guesses],
     )
     used = {key for key in hints.found if hints.columns[key] in (*KEYS, IGNORE)}
@@ -96,14 +94,6 @@ def _hidden_triangles(opened: Opened) -> Iterator[str]:
     for name, page in opened.pages.items():
         if name in opened.hidden and has_triangle(page):
             yield f"passed over the hidden sheet {name!r}, which holds a triangle; --sheet reads it"
-
-
-def _warnings(guesses: Sequence[Guess]) -> Iterator[str]:
-    for guess in (guess for guess in guesses if guess.amount_kind == "loss"):
-        if not guess.layout.origins:
-            yield f"{guess.place} has no origins, so its rows are taken as years 1, 2, 3 and so on"
-        if not guess.layout.ages:
-            yield f"{guess.place} has no ages, so its columns are taken as {guess.layout.age_unit} 1, 2, 3 and so on"
 
 
 def _notes(guesses: Sequence[Guess]) -> Iterator[str]:

@@ -1,0 +1,204 @@
+"""Layouts of other people's files, with invented figures. Most hold one small book."""
+
+import numpy as np
+import openpyxl
+import pytest
+from warehouses import DATA
+
+from schedule_p.errors import InputError
+from schedule_p.readers.triangles.files import read_book
+from schedule_p.readers.triangles.hints import Hints
+
+FILES = DATA / "review" / "files"
+YEAR_END = "December 31, 2024"
+PAID = {"paid": 4100}
+SMALL = PAID | {"reported": 5163}
+CARRIED = SMALL | {"incurred": 6144}
+FLEET = {"paid": 42_580, "reported": 51_772}
+ROWS = [[300, 600, 800, 900, 950], [330, 660, 880, 990], [360, 720, 960], [390, 780], [420]]
+
+
+def totals(book):
+    measures = book.segments[0].triangles
+    return {m: round(sum(np.nansum(each.latest(m)) for each in book.segments)) for m in measures}
+
+
+def triangle(title, times=1, rows=ROWS):
+    """Each multiple has a shape of its own, but they add up as their multiples do."""
+    lines = [",".join(map(str, [2020 + at, *(times * cell for cell in row)])) for at, row in enumerate(rows)]
+    return "\n".join([f'"{title}"', "Accident year,12,24,36,48,60", *lines, "", ""])
+
+
+@pytest.fixture
+def read(tmp_path):
+    def from_text(text, **hints):
+        (tmp_path / "book.csv").write_text(text, encoding="utf-8")
+        return read_book(tmp_path / "book.csv", None, Hints(**hints))
+
+    return from_text
+
+
+RIGHT = [
+    ("nested-sheets.xlsx", {}, {"paid": 24_600, "reported": 30_978}, YEAR_END, None),
+    ("combined-block.csv", {}, {"paid": 16_400}, YEAR_END, "is more than the other segments together"),
+    ("flag-overridden.csv", {"measure": "paid"}, PAID, YEAR_END, None),
+    ("parts-under-form-titles.csv", {}, CARRIED, YEAR_END, None),
+    ("measures-added.csv", {"measure": "paid"}, SMALL, YEAR_END, "Passed over 'Expedientes'"),
+    ("half-years.csv", {}, {"paid": 5200}, "June 30, 2024", None),
+    ("full-square-paid.csv", {}, {"paid": 6971}, YEAR_END, None),
+    ("inc-sheet.xlsx", {}, SMALL, YEAR_END, None),
+    ("setting-ignored.csv", {"columns": {"b3:f7": "paid", "dos": "case_reserves"}}, SMALL, YEAR_END, None),
+    ("part-first-year.csv", {}, {"paid": 13_230}, YEAR_END, "2020 has origins only from month 10"),
+    ("part-first-year-control.csv", {}, {"paid": 16_230}, YEAR_END, None),
+    (
+        "segment-lacks-latest-years.csv",
+        {},
+        {"paid": 37_303, "reported": 43_266},
+        YEAR_END,
+        "no accident year after 2022",
+    ),
+    ("dates-1904.xlsx", {}, {"paid": 54_928}, YEAR_END, None),
+    ("hidden-sheet.xlsx", {}, {"paid": 54_928}, YEAR_END, "the hidden sheet 'Old'"),
+    ("hidden-sheet.xlsx", {"sheets": ["Paid", "Old"]}, {"paid": 54_928, "reported": 65_911}, YEAR_END, None),
+    ("parts-under-form-header.csv", {}, CARRIED, YEAR_END, None),
+    ("pasted-parts.tsv", {}, {"paid": 3280, "reported": 3970, "incurred": 4570}, YEAR_END, None),
+    ("ten-k-tables.csv", {}, CARRIED, YEAR_END, None),
+    ("ages-11-23.csv", {}, PAID, "November 30, 2024", None),
+    ("number-of-months.csv", {}, PAID, YEAR_END, None),
+    ("fiscal-origin.csv", {}, PAID, "June 30, 2024", None),
+    ("r-export-paid.csv", {}, PAID, "the end of year 5", None),
+    ("gap-under-header.csv", {}, PAID, YEAR_END, None),
+    ("stray-cell.xlsx", {}, PAID, YEAR_END, None),
+    ("spill-error.xlsx", {}, {"paid": 54_928}, YEAR_END, None),
+    ("summary-premium.xlsx", {}, {"paid": 12_300}, YEAR_END, "'Earned premium'"),
+    ("summary-beside-triangle.csv", {}, PAID, YEAR_END, None),
+    ("empty-segment.csv", {}, PAID, YEAR_END, None),
+    ("mixed-origins.csv", {}, PAID, YEAR_END, None),
+    ("no-origins-paid.csv", {}, PAID, "the end of year 5", "has no origins"),
+    ("pivot-blank-labels.csv", {}, FLEET, YEAR_END, None),
+    ("excel-serial-dates.csv", {}, FLEET, YEAR_END, None),
+]
+
+
+@pytest.mark.parametrize(("name", "hints", "right", "date", "warning"), RIGHT, ids=[each[0] for each in RIGHT])
+def test_the_right_value_by_a_guess_and_by_its_map(name, hints, right, date, warning, tmp_path):
+    guessed = read_book(FILES / name, None, Hints(**hints, write_map=tmp_path / "map.toml"))
+    for book in (guessed, read_book(FILES / name, None, Hints(map=tmp_path / "map.toml"))):
+        assert totals(book) == pytest.approx(right, abs=1)
+        assert (book.date_of(book.valuation), book.adds_up) == (date, True)
+        assert warning in book.reading.warnings[0] if warning else book.reading.warnings == []
+
+
+def test_ages_in_a_full_square_are_years():
+    assert read_book(FILES / "full-square-paid.csv").segments[0].age_months.tolist() == list(range(12, 97, 12))
+
+
+def test_part_of_a_first_year_has_no_link_ratios():
+    [segment] = read_book(FILES / "part-first-year.csv").segments
+    assert np.isfinite(segment.triangles["paid"][:2]).sum(axis=1).tolist() == [1, 16]
+
+
+def test_each_segment_has_its_own_years_in_the_reading():
+    taken = read_book(FILES / "segment-lacks-latest-years.csv").reading.taken
+    years = {each.segments: each.years for each in taken if each.measure == "paid"}
+    assert years == {("Heavy trucks",): (2019, 2024), ("Light vans",): (2019, 2022)}
+
+
+def test_a_bad_segment_is_left_out_and_its_fault_told_once():
+    assert list(read_book(FILES / "empty-segment.csv").left_out) == ["Marine"]
+    assert "'1' is not an accident year (14 more" in read_book(FILES / "mixed-origins.csv").left_out["Marine"]
+
+
+@pytest.mark.parametrize(
+    "hints",
+    [{"measure": "reported"}, {"columns": dict.fromkeys(["gross reported claims", "net reported claims"], "reported")}],
+)
+def test_what_is_offered_for_gross_and_net_reads_both(hints):
+    with pytest.raises(InputError, match="Give --measure reported"):
+        read_book(FILES / "gross-and-net.csv")
+    book = read_book(FILES / "gross-and-net.csv", None, Hints(**hints))
+    assert {each.name: each.latest("reported").sum() for each in book.segments} == {"Gross": 51_630, "Net": 36_141}
+    assert (book.adds_up, book.combined) == (False, None)
+
+
+def test_titles_that_are_not_understood_are_not_added_as_segments(read):
+    with pytest.raises(InputError, match=r"'Wyplaty' .* and 'Szkody' .* both give paid"):
+        read(triangle("Wyplaty") + triangle("Szkody", 2), measure="paid")
+    assert totals(read(triangle("Motor") + triangle("Property", 2), measure="paid")) == {"paid": 12_300}
+
+
+def test_sheets_that_only_a_flag_names_are_reviewed_with_no_total(tmp_path):
+    workbook = openpyxl.Workbook()
+    for name, times in (("Wyplaty", 1), ("Szkody", 2)):
+        sheet = workbook.create_sheet(name)
+        for row in [["AY", 12, 24, 36, 48, 60], *([2020 + at, *np.multiply(r, times)] for at, r in enumerate(ROWS))]:
+            sheet.append(row)
+    workbook.save(tmp_path / "book.xlsx")
+    book = read_book(tmp_path / "book.xlsx", None, Hints("paid"))
+    assert (len(book.segments), book.adds_up) == (2, False)
+
+
+@pytest.mark.parametrize(
+    "names",
+    [("Motor", "Motor North"), ("Motor", "Total casualty"), ("prior review", "this review"), ("Gross", "Net")],
+)
+def test_what_may_overlap_is_reviewed_with_no_total(names, read):
+    book = read(triangle(f"Paid, {names[0]}", 5) + triangle(f"Paid, {names[1]}", 2))
+    assert ([each.name for each in book.segments], book.adds_up) == (list(names), False)
+    assert "are not added up" in book.reading.warnings[0]
+
+
+def test_a_total_that_is_less_than_its_parts_gives_no_total(read):
+    assert not read(triangle("Paid, Total", 4) + triangle("Paid, Motor", 2) + triangle("Paid, Marine", 3)).adds_up
+
+
+def test_a_total_among_many_segments_is_found_by_its_numbers(read):
+    rng = np.random.default_rng(0)
+    parts = rng.integers(50, 900, (20, 8, 8)).cumsum(axis=2)
+    cells = {f"Class {at}": part for at, part in enumerate(parts)} | {"Acme": parts.sum(0), "Fleet": parts[:4].sum(0)}
+    rows = [f"{n},{2017 + y},{a + 1},{c[y, a]}" for n, c in cells.items() for y in range(8) for a in range(8 - y)]
+    book = read("\n".join(["segment,origin,lag,paid", *rows, ""]))
+    assert totals(book) == {"paid": sum(parts[:, year, 7 - year].sum() for year in range(8))}
+
+
+def test_the_flag_beats_a_title(read):
+    assert totals(read(triangle("Reported losses"), measure="paid")) == PAID
+
+
+UNMET = [
+    ({"columns": {"payd": "paid"}}, '"payd" = "paid" under .review.columns. matches no header'),
+    ({"columns": {"vintage": "accident_year"}}, '"vintage" = "accident_year" .* matches no header'),
+    ({"measure": "alae"}, "--measure alae fits none"),
+    ({"incremental": True}, "is said to be incremental, but it rises"),
+]
+
+
+@pytest.mark.parametrize(("hints", "cause"), UNMET)
+def test_what_the_user_says_is_never_dropped_in_silence(hints, cause, read):
+    with pytest.raises(InputError, match=cause):
+        read(triangle("Paid losses") + triangle("Reported losses", 2), **hints)
+
+
+def test_all_doubts_are_told_at_once_and_offer_only_what_fits(read):
+    falling = [np.diff(row, prepend=0)[::1].tolist() for row in ROWS]
+    level = [[1000 - 5 * age for age in range(len(row))] for row in ROWS]
+    with pytest.raises(InputError) as refusal:
+        read(triangle("Paid losses", rows=falling) + triangle("Incurred losses", rows=level))
+    assert "mostly falls with age" in str(refusal.value) and "does not develop upward" in str(refusal.value)
+    with pytest.raises(InputError, match="nothing says") as refusal:
+        read(triangle("Table 1", rows=level))
+    assert '"incurred_with_ibnr"' in str(refusal.value) and "paid" not in str(refusal.value)
+
+
+def test_a_long_table_under_unknown_headers_is_found_by_its_numbers(read):
+    rows = [f"{2020 + at};{age};{cell}" for at, row in enumerate(ROWS) for age, cell in enumerate(row)]
+    assert totals(read("\n".join(["Rok;Opoznienie;Kwota", *rows, ""]), measure="paid")) == PAID
+
+
+def test_premium_of_no_segment_is_a_warning(read):
+    book = read(
+        "segment,year,age,paid\nA,2023,12,5\nA,2023,24,8\nA,2024,12,6\nB,2023,12,3\nB,2023,24,9\nB,2024,12,4\n"
+        "\nYear,Premium\n2023,20\n2024,30\n"
+    )
+    assert np.isnan([each.premium for each in book.segments]).all()
+    assert "is of no segment" in book.reading.warnings[0]
