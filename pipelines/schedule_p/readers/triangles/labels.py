@@ -213,4 +213,4 @@ def ten_k_title(line: str) -> str:
     """A line over a 10-K's table, without the headings of the columns on the right that pasting ran into it."""
     if says_only(line, "beside_ten_k"):
         return ""
-    return re.sub(r"(?i)\b(through|for the years?|as of|december)\b.*|(?<=reinsurance).*", "", line).strip() or ""
+    return re.sub(r"(?i)\b(through|for the years?|as of|december)\b.*|(?<=reinsurance).*", "", line).strip()

@@ -12,6 +12,7 @@ from schedule_p.readers.files.grids import whole
 from schedule_p.readers.listings.listing import Listing
 from schedule_p.readers.listings.sheets import head_of
 from schedule_p.readers.triangles.hints import Hints
+from schedule_p.readers.triangles.pages.form import pdf_form_page, table_form_page, text_form_page
 from schedule_p.readers.triangles.pages.page import Page
 from schedule_p.readers.triangles.pages.printed import pasted_page, pdf_page, without_spacers
 from schedule_p.readers.triangles.pages.sections import with_sections_as_columns
@@ -48,12 +49,12 @@ def open_pages(path: Path, hints: Hints, log: Log, listing_in: Callable[..., Lis
             opened.hidden.add(name)
         # What is wrong with a hidden sheet does not stop the others.
         with reporting(Log(log.file) if name in opened.hidden else log, sheet.label):
-            if (page := pdf_page(sheet, log) if sheet.pdf is not None else pasted_page(sheet, log)) is None:
+            if (page := _printed_page(sheet, log)) is None:
                 if not (first := list(islice(sheet.pieces, 2))):
                     continue
                 if listing_in and name not in opened.hidden and (listing := listing_in(first[0], hints, *first[1:])):
                     return Opened(listing=listing)
-                page = _table_page(first, sheet)
+                page = _table_page(first, sheet, log)
             if page.lines:
                 opened.pages[name] = page
     log.raise_problems()
@@ -63,10 +64,17 @@ def open_pages(path: Path, hints: Hints, log: Log, listing_in: Callable[..., Lis
     return opened
 
 
-def _table_page(first: list[Grid], sheet: Sheet) -> Page:
+def _printed_page(sheet: Sheet, log: Log) -> Page | None:
+    if sheet.pdf is not None:
+        return pdf_page(sheet, log) or pdf_form_page(sheet, log)
+    return text_form_page(sheet, log) or pasted_page(sheet, log)
+
+
+def _table_page(first: list[Grid], sheet: Sheet, log: Log) -> Page:
     pieces = []
     for piece in chain(first, sheet.pieces):
         pieces.append(piece)
         if sum(each.cells.height for each in pieces) > MOST_ROWS:
             raise InputError(piece.problem(f"has over {MOST_ROWS:,} rows, the limit for a review"))
-    return with_sections_as_columns(without_spacers(Page(whole(pieces))))
+    grid = whole(pieces)
+    return table_form_page(sheet, grid, log) or with_sections_as_columns(without_spacers(Page(grid)))

@@ -6,9 +6,10 @@ calendar years starts at its own year.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import closing
-from itertools import pairwise
+from itertools import pairwise, takewhile
+from typing import NamedTuple
 
 import polars as pl
 
@@ -25,9 +26,18 @@ _LOOKED_AT, _MOST_TEXT, _HEADING_LINES, _CELL_WIDTH = 200_000, 8_000_000, 6, 10
 _SPACED_ROW = re.compile(r"(?m)^ *(\d\d?\.? +)?(19|20)\d\d[.*]* +[-\d.($X\u2014][^\s;|]* +[-\d.($X\u2014]")
 _SIGNS = ("$", ")", "%")
 
+# By row and column.
+_Texts = dict[int, dict[int, str]]
 
-def pdf_page(sheet: Sheet, log: Log) -> Page:
-    """The pages that hold rows of years, one after another."""
+
+class _Row(NamedTuple):
+    number: int
+    origin: str
+    figures: list[Word]
+
+
+def pdf_page(sheet: Sheet, log: Log) -> Page | None:
+    """The pages that hold rows of years, one after another. None if there are none, or the PDF is of Schedule P."""
     # The PDF library loads only when there is a PDF to read.
     from schedule_p.readers.files.pdfs import BadPdf, read_pdf
 
@@ -36,17 +46,16 @@ def pdf_page(sheet: Sheet, log: Log) -> Page:
     try:
         with closing(read_pdf(sheet.pdf or b"")) as pages:
             for page in pages:
-                if re.search(r"(?i)accident|years? in which|underwriting year|policy year", page.text):
+                if re.search(r"(?i)schedule p\W+part \d", page.text) and re.search("(?i)years? in", page.text):
+                    return None
+                if re.search(r"(?i)accident|underwriting year|policy year", page.text):
                     own = page.lines()
                     if any(_header(line) and _row(below) for line, below in pairwise(own)):
                         first_rows[page.number] = start = len(lines) + 1
                         lines += [Words(number, line.words) for number, line in enumerate(own, start)]
     except BadPdf as error:
         raise InputError(Problem(log.file, error.args[0], sheet.label)) from None
-    if not lines:
-        cause = "is a PDF with no table of accident years in its text; a scanned page cannot be read"
-        raise InputError(Problem(log.file, cause, sheet.label))
-    return Page(Grid(log.file, sheet.label, pl.DataFrame()), laid_out(lines), first_rows)
+    return Page(Grid(log.file, sheet.label, pl.DataFrame()), laid_out(lines), first_rows) if lines else None
 
 
 def pasted_page(sheet: Sheet, log: Log) -> Page | None:
@@ -93,7 +102,7 @@ def laid_out(lines: Sequence[Words]) -> list[Line]:
     texts = {line.number: _as_text(line) for line in lines}
     for index, line in enumerate(lines):
         if header := _header(line):
-            rows = list(_rows(lines[index + 1 :]))
+            rows = list(filter(None, takewhile(bool, map(_row, lines[index + 1 :]))))
             above = lines[max(index - _HEADING_LINES, 0) : index]
             ends = [at for at, each in enumerate(above) if _row(each) or _ends_in_amount(each)]
             if rows:
@@ -138,99 +147,98 @@ def _ends_in_amount(line: Words) -> bool:
 def _header(line: Words) -> list[Word]:
     """The line's run of years or ages, if it has one."""
     # A footnote's number may be run into a year, as 20211, or follow it.
-    words = [w._replace(text=re.sub(r"^((?:19|20)\d\d)\d$", r"\1", w.text)) for w in _words(line)]
+    words = [word._replace(text=re.sub(r"^((?:19|20)\d\d)\d$", r"\1", word.text)) for word in _words(line)]
     words = [word for word in words if not re.fullmatch(r"\((\d|[a-z]|[Uu]naudited)\)|\*+", word.text)]
-    row = Line(0, {at: Cell(word.text, 0, at) for at, word in enumerate(words)})
-    for first in range(len(words) - 1):
-        if any(is_figure(word.text) for word in words[:first]):
-            break
-        if ages_from(Line(0, {at: row.cells[at] for at in (first, first + 1)}), first):
-            last = first + 1
-            while ages_from(
-                Line(0, {at: row.cells[at] for at in range(last - 1, min(last + 2, len(words)))}), last - 1
-            ):
-                if last + 1 >= len(words) or age_of(words[last + 1].text) is None:
-                    break
-                last += 1
-            return words[first : last + 1]
-    return []
+    first = next((at for at, word in enumerate(words) if is_figure(word.text) or date_of(word.text)), len(words))
+    if not _are_ages(words[first : first + 2]):
+        return []
+    stop = first + 2
+    while stop < len(words) and age_of(words[stop].text) is not None and _are_ages(words[stop - 2 : stop + 1]):
+        stop += 1
+    return words[first:stop]
 
 
-def _row(line: Words) -> tuple[str, list[Word]] | None:
-    """The origin and the figures of a row. The form numbers its rows, as "2. 2015"."""
+def _are_ages(words: Sequence[Word]) -> bool:
+    return ages_from(Line(0, {at: Cell(word.text, 0, at) for at, word in enumerate(words)}), 0)
+
+
+def _row(line: Words) -> _Row | None:
     words = _words(line)
+    # Schedule P numbers its rows, as "2. 2015".
     if len(words) > 2 and re.fullmatch(r"\d\d?\.?", words[0].text):
         words = words[1:]
-    start = next((at for at, word in enumerate(words) if at and _is_amount(word.text) and word.text != "&"), None)
+    start = next((at for at, word in enumerate(words) if at and _is_amount(word.text)), 0)
     label = " ".join(word.text for word in words[:start])
-    if start and (is_prior(label) or date_of(label)) and all(_is_amount(word.text) for word in words[start:]):
-        return (
-            None
-            if ages_from(Line(0, {at: Cell(w.text, 0, at) for at, w in enumerate(words)}), 0)
-            else (label, words[start:])
-        )
-    return None
+    is_row = (is_prior(label) or date_of(label)) and all(_is_amount(word.text) for word in words[start:])
+    return _Row(line.number, label, words[start:]) if is_row and not _are_ages(words) else None
 
 
 def _is_amount(text: str) -> bool:
     return is_figure(text) or bool(re.fullmatch(r"(?i)x+|n/?a|nm", text))
 
 
-def _rows(lines: Sequence[Words]) -> Iterator[tuple[int, str, list[Word]]]:
-    for line in lines:
-        if (row := _row(line)) is None:
-            return
-        yield line.number, *row
-
-
-def _table(
-    above: Sequence[Words], line: Words, header: list[Word], rows: list[tuple[int, str, list[Word]]]
-) -> dict[int, dict[int, str]]:
-    """The texts of a table and of the lines over it, by row and column."""
-    columns = max((words for _, _, words in rows), key=len)
-    placed = [_in_line(words, columns) for _, _, words in rows]
+def _table(above: Sequence[Words], line: Words, header: list[Word], rows: list[_Row]) -> _Texts:
+    """The texts of a table, and of the lines over it."""
+    columns = max((row.figures for row in rows), key=len)
     first = _nearest(header[0], columns)
-    starts = [_own_column(label, header) for _, label, _ in rows]
-    is_in_line = first + len(header) <= len(columns) and all(
-        row is not None and not any(re.search("[1-9]", text) for at, text in row.items() if first <= at < first + start)
-        for row, start in zip(placed, starts, strict=True)
-    ) and _nearest(header[-1], columns) == first + len(header) - 1  # fmt: skip
-    if not is_in_line:
-        first = 0
-        placed = [
-            dict(
-                enumerate(
-                    (word.text for word in words), start if len(words) + start <= max(len(columns), len(header)) else 0
-                )
-            )
-            for (_, _, words), start in zip(rows, starts, strict=True)
-        ]
-    texts = {
-        n: {0: label} | {at + 1: t for at, t in (row or {}).items()}
-        for (n, label, _), row in zip(rows, placed, strict=True)
-    }
-    side = [at for at in range(len(columns)) if not first <= at < first + len(header)]
-    headings = dict.fromkeys(side, "")
+    if placed := _placed_in_line(rows, header, columns, first):
+        texts = _headings_in_line(above, line, header, columns, first)
+    else:
+        first, placed = 0, [_placed_in_turn(row, header, max(len(columns), len(header))) for row in rows]
+        texts = _headings_run_together(above, line, header, len(columns) - len(header))
+    texts[line.number] |= {at + 1: word.text for at, word in enumerate(header, first)}
+    for row, figures in zip(rows, placed, strict=True):
+        texts[row.number] = {0: row.origin} | {at + 1: text for at, text in figures.items()}
+    return texts
+
+
+def _placed_in_line(rows: list[_Row], header: list[Word], columns: list[Word], first: int) -> list[dict[int, str]]:
+    """Nothing unless the years stand over their columns, every figure is in one, and none comes before its origin."""
+    if _nearest(header[-1], columns) != first + len(header) - 1:
+        return []
+    placed = []
+    for row in rows:
+        figures, early = _in_line(row.figures, columns), range(first, first + _own_column(row.origin, header))
+        if figures is None or any(re.search("[1-9]", figures.get(at, "")) for at in early):
+            return []
+        placed.append(figures)
+    return placed
+
+
+def _placed_in_turn(row: _Row, header: list[Word], width: int) -> dict[int, str]:
+    """From the origin's own year, unless the years before it are filled with dashes or crosses."""
+    start = _own_column(row.origin, header)
+    is_filled = len(row.figures) + start > width or not is_figure(row.figures[0].text)
+    return dict(enumerate((word.text for word in row.figures), 0 if is_filled else start))
+
+
+def _headings_in_line(
+    above: Sequence[Words], line: Words, header: list[Word], columns: list[Word], first: int
+) -> _Texts:
+    """Words over a column beside the triangle head that column. The rest of each line is a title."""
+    texts: _Texts = {line.number: {}}
+    triangle = columns[first : first + len(header)]
     for each in [*above, line]:
         words = [w for w in _words(each) if each is not line or not header[0].left <= w.left <= header[-1].left]
-        if is_in_line and side:
-            phrases = _phrases(words)
-            beside = [
-                p for p in phrases if _is_beside(p, columns[first], columns[first + len(header) - 1], each is line)
-            ]
-            beside = [phrase for phrase in beside if _nearest(phrase, columns) in side]
-            for phrase in beside:
-                headings[_nearest(phrase, columns)] += f" {phrase.text}"
-            words = [phrase for phrase in phrases if phrase not in beside]
-        elif each is line:
-            words = [word for word in words if word.left < header[0].left]
-        texts[each.number] = {0: " ".join(word.text for word in words)}
-    if side and not is_in_line and isinstance(age_of(header[0].text), Date):
-        said = " ".join(each.text for each in [*above, line])
-        headings[side[0]] = "IBNR" if labels.says("ibnr_column", said) and len(side) <= 2 else ""
+        for phrase in _phrases(words):
+            at = _nearest(phrase, columns)
+            # Before the triangle stand the origins and the titles, so there only the header itself heads a column.
+            is_before = each is line and phrase.right < triangle[0].left and not labels.key_of(phrase.text)
+            is_beside = columns[at] not in triangle and (phrase.left > triangle[-1].right or is_before)
+            row, column = (texts[line.number], at + 1) if is_beside else (texts.setdefault(each.number, {}), 0)
+            row[column] = f"{row.get(column, '')} {phrase.text}".strip()
+        texts.setdefault(each.number, {})
+    return texts
+
+
+def _headings_run_together(above: Sequence[Words], line: Words, header: list[Word], beside: int) -> _Texts:
+    """A 10-K has IBNR and then a count of claims beside incurred. Pasting runs their headings into the titles."""
+    texts = {each.number: _as_text(each) for each in above}
+    texts[line.number] = {0: " ".join(word.text for word in _words(line) if word.left < header[0].left)}
+    if beside > 0 and isinstance(age_of(header[0].text), Date):
         texts |= {each.number: {0: labels.ten_k_title(texts[each.number][0])} for each in above}
-    texts[line.number] |= {at + 1: text.strip() for at, text in headings.items()}
-    texts[line.number] |= {at + 1: word.text for at, word in enumerate(header, first)}
+        if beside <= 2 and labels.says("ibnr_column", " ".join(each.text for each in [*above, line])):
+            texts[line.number][len(header) + 1] = "IBNR"
     return texts
 
 
@@ -265,8 +273,3 @@ def _phrases(words: list[Word]) -> list[Word]:
         else:
             phrases.append(word)
     return phrases
-
-
-def _is_beside(phrase: Word, first: Word, last: Word, in_header: bool) -> bool:
-    """Before the triangle stand the origins and the titles, so there only the header's own words head a column."""
-    return phrase.left > last.right or (in_header and phrase.right < first.left and not labels.key_of(phrase.text))
