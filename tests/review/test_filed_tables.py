@@ -96,6 +96,11 @@ def test_footnote_marks_on_the_years(read):
         assert latest(read(as_closed_up(ten_k()).replace("2021 2022 2023 2024", years)).segments[0]) == RIGHT
 
 
+def test_headings_that_pasting_put_under_the_years(read):
+    text = as_closed_up(ten_k()).replace(" IBNR Claims", "\nIBNR and Case\nDevelopment\nReported\nClaims")
+    assert latest(read(text).segments[0]) == RIGHT
+
+
 def test_pages_of_an_annual_report(tmp_path):
     from reportlab.pdfgen.canvas import Canvas
 
@@ -164,3 +169,16 @@ def test_the_details_page_of_edgar(read):
         rows += [["Total of IBNR Liabilities Plus Expected Development on Reported Claims", str(BULK[at][-1])]]
     [segment] = read(as_tabs([*rows, ["Fleet [Member]"], [f"Incurred {TITLE}", "47330"]])).segments
     assert (segment.name, latest(segment)) == ("Fleet", RIGHT)
+
+
+def test_a_whole_page_of_the_form_with_its_zeros_left_blank(read):
+    years = range(2015, 2025)
+    rows = []
+    for part, amount in ((2, "900"), (3, "600"), (4, "200")):
+        rows += [[f"SCHEDULE P - PART {part}D - WORKERS' COMPENSATION"], ["Years in Which", *map(str, range(1, 11))]]
+        rows += [["Losses Were Incurred", *map(str, years)], ["1. Prior", *["0"] * 10]]
+        for at, year in enumerate(years):
+            cells = ["" if part == 4 and lag > 2 else amount for lag in range(10 - at)]
+            rows.append([f"{at + 2}. {year}", *["XXX"] * at, *cells])
+    [segment] = read(as_tabs(rows)).segments
+    assert (segment.line, latest(segment)) == ("D", {"paid": 6000, "incurred": 9000, "reported": 8400})

@@ -148,6 +148,11 @@ def test_what_may_overlap_is_reviewed_with_no_total(names, read):
     assert "are not added up" in book.reading.warnings[0]
 
 
+def test_triangles_that_are_close_in_every_cell_may_be_two_versions(read):
+    assert not read(triangle("Paid, Smith", 20) + triangle("Paid, Jones", 21)).adds_up
+    assert read(triangle("Paid, Smith", 20) + triangle("Paid, Jones", 7)).adds_up
+
+
 def test_a_total_that_is_less_than_its_parts_gives_no_total(read):
     assert not read(triangle("Paid, Total", 4) + triangle("Paid, Motor", 2) + triangle("Paid, Marine", 3)).adds_up
 

@@ -204,6 +204,10 @@ def line_of(label: str) -> str | None:
         return None
 
 
+def names_business(name: str) -> bool:
+    return says("business", name) or line_of(name) is not None
+
+
 def is_whole(name: str) -> bool:
     """Such as "Total" or "All business combined", and not "Total motor"."""
     return says("whole", name) and says_only(name, "whole", "beside_whole")

@@ -152,7 +152,7 @@ def age_of(label: str) -> int | Date | None:
     if (later := re.fullmatch(r"(\w+) years? later", words(label))) and later[1] in _NUMBERS:
         return _NUMBERS.index(later[1]) + 1
     before = r"x|v|m|d|q|qtr|dev(?:elopment)?(?: ?(?:year|yr|period|month))?|lag|age|months?|years?|yr|dy"
-    after = r"m|mos?|mths?|months?|y|yrs?|years?|years? later"
+    after = r"(?:st|nd|rd|th)(?: year| report)?|m|mos?|mths?|months?|y|yrs?|years?|years? later"
     pattern = rf"(?:{before})? ?(\d{{1,3}})(?: 0+)? ?(?:{after})?"
     match = None if re.search(r"-\s*\d|[.,]\d*[1-9]|[%$(]", label) else re.fullmatch(pattern, words(label))
     return int(match[1]) if match else None

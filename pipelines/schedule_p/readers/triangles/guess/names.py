@@ -37,7 +37,7 @@ def name_segments(taken: Sequence[Guess]) -> str | None:
     if not fitting:
         return None
     have_no_common_measure, reading, names = min(fitting, key=lambda each: each[0])
-    are_known = all(labels.says("business", name) or labels.line_of(name) or labels.is_whole(name) for name in names)
+    are_known = all(labels.names_business(name) or labels.is_whole(name) for name in names)
     is_by_flag = any(guess.said == MEASURE_FLAG and not labels.measure_of(guess.label) for guess in money)
     # Under titles that are not understood, these may as well be paid, incurred and counts.
     if is_by_flag and not are_known and reading is not _sheet_name and not any(labels.says("view", n) for n in names):

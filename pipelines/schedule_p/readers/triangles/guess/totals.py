@@ -9,6 +9,7 @@ import numpy as np
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.follow.figures import Amounts
+from schedule_p.readers.triangles.guess.behaviour import ratios_between
 from schedule_p.settings.columns import folded
 
 # Every choice of parts is tried for up to so many segments. Beyond that, least squares proposes one.
@@ -75,10 +76,10 @@ def _overlap(parts: list[str], amounts: Mapping[str, Amounts], from_titles: bool
     """Why these may hold the same losses twice."""
     if len(parts) < 2:
         return None
-    if subtotal := next((name for name in parts if labels.says("total", name) or not name), None):
-        return f"{subtotal!r} may be a total of some of the others, but no choice of them adds up to it"
     if "" in parts:
         return "one table names no segment, and may be a total of the others"
+    if subtotal := next((name for name in parts if labels.says("total", name)), None):
+        return f"{subtotal!r} may be a total of some of the others, but no choice of them adds up to it"
     if len({labels.reinsurance_basis(name) for name in parts} - {None}) > 1:
         return "they are views of the same business"
     for one, other in combinations(parts, 2) if from_titles else ():
@@ -86,9 +87,10 @@ def _overlap(parts: list[str], amounts: Mapping[str, Amounts], from_titles: bool
             return f"{view!r} may be another view of the same business"
         if any(folded(b).startswith(f"{folded(a)} ") for a, b in ((one, other), (other, one))):
             return f"one of {one!r} and {other!r} may be part of the other"
-        same = sum(amount == amounts[other].get(key) != 0 for key, amount in amounts[one].items())
-        if len(amounts[one]) / 2 < same < max(len(amounts[one]), len(amounts[other])):
-            return f"{one!r} and {other!r} share most of their amounts, as two versions of one triangle do"
+        ratios = ratios_between(amounts[one], amounts[other])
+        are_close = sum(0.85 < ratio < 1.18 for ratio in ratios) > 0.9 * len(ratios) > 0
+        if are_close and not (labels.names_business(one) and labels.names_business(other)):
+            return f"{one!r} and {other!r} are close in every cell, as two versions of one triangle are"
     return None
 
 

@@ -6,7 +6,7 @@ calendar years starts at its own year.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import closing
 from itertools import pairwise, takewhile
 from typing import NamedTuple
@@ -50,7 +50,7 @@ def pdf_page(sheet: Sheet, log: Log) -> Page | None:
                     return None
                 if re.search(r"(?i)accident|underwriting year|policy year", page.text):
                     own = page.lines()
-                    if any(_header(line) and _row(below) for line, below in pairwise(own)):
+                    if any(_tables(own)):
                         first_rows[page.number] = start = len(lines) + 1
                         lines += [Words(number, line.words) for number, line in enumerate(own, start)]
     except BadPdf as error:
@@ -76,7 +76,7 @@ def pasted_page(sheet: Sheet, log: Log) -> Page | None:
     finally:
         sheet.text.seek(0)
     lines = lines_of_text(content.decode().replace("\xa0", " "))
-    if not any(_header(line) and _row(below) for line, below in pairwise(lines)):
+    if not any(_tables(lines)):
         return None
     return Page(Grid(log.file, sheet.label, pl.DataFrame()), laid_out(lines))
 
@@ -90,7 +90,7 @@ def without_spacers(page: Page) -> Page:
         Words(line.number, [Word(_CELL_WIDTH * at, _CELL_WIDTH * at + 8, 2, c.text) for at, c in line.cells.items()])
         for line in page.lines
     ]
-    return Page(page.grid, laid_out(lines)) if any(_header(a) and _row(b) for a, b in pairwise(lines)) else page
+    return Page(page.grid, laid_out(lines)) if any(_tables(lines)) else page
 
 
 def _is_spaced_out(line: Line) -> bool:
@@ -100,22 +100,30 @@ def _is_spaced_out(line: Line) -> bool:
 
 def laid_out(lines: Sequence[Words]) -> list[Line]:
     texts = {line.number: _as_text(line) for line in lines}
-    for index, line in enumerate(lines):
-        if header := _header(line):
-            rows = list(filter(None, takewhile(bool, map(_row, lines[index + 1 :]))))
-            above = lines[max(index - _HEADING_LINES, 0) : index]
-            ends = [at for at, each in enumerate(above) if _row(each) or _ends_in_amount(each)]
-            if rows:
-                table = _table(above[max(ends, default=-1) + 1 :], line, header, rows)
-                texts |= table
-                for total in filter(_ends_in_amount, lines[index + 1 + len(rows) :][:1]):
-                    figures = [word.text for word in _words(total) if is_figure(word.text)]
-                    label = " ".join(word.text for word in _words(total) if not is_figure(word.text))
-                    if len(figures) <= 3:
-                        last = max(at for at, text in table[line.number].items() if text == header[-1].text)
-                        texts[total.number] = {0: label, last: figures[0]}
+    for index, start, header, rows in _tables(lines):
+        line, between = lines[index], lines[index + 1 : start]
+        before = reversed(lines[max(index - _HEADING_LINES, 0) : index])
+        above = list(takewhile(lambda each: not _row(each) and not _ends_in_amount(each), before))[::-1]
+        texts |= _table([*above, *between], line, header, rows) | {each.number: {} for each in between}
+        latest = max(at for at, text in texts[line.number].items() if text == header[-1].text)
+        for total in filter(_ends_in_amount, lines[start + len(rows) :][:1]):
+            figures = [word.text for word in _words(total) if is_figure(word.text)]
+            # With as many figures as years, it is a row of totals for every column.
+            if len(figures) == 1 or len(figures) < len(header):
+                label = " ".join(word.text for word in _words(total) if not is_figure(word.text))
+                texts[total.number] = {0: label, latest: figures[0]}
     cells = ((n, {at: Cell(text, n, at) for at, text in sorted(row.items()) if text}) for n, row in texts.items())
     return [Line(number, row) for number, row in cells if row]
+
+
+def _tables(lines: Sequence[Words]) -> Iterator[tuple[int, int, list[Word], list[_Row]]]:
+    """The index of each header and of its first row, with its years and rows. More headings may come between."""
+    for index, line in enumerate(lines):
+        if (header := _header(line)) and not _row(line):
+            after = lines[index + 1 : index + 2 * _HEADING_LINES]
+            start = index + 1 + len(list(takewhile(lambda each: not _row(each) and not _header(each), after)))
+            if rows := list(filter(None, takewhile(bool, map(_row, lines[start:])))):
+                yield index, start, header, rows
 
 
 def _as_text(line: Words) -> dict[int, str]:
