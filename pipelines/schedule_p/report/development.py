@@ -3,8 +3,9 @@
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Exhibit, Row
 from schedule_p.layout.triangles import SHADING, age_key, triangle_columns, triangle_rows
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.report import wording
-from schedule_p.report.headlines import MEASURES, why_no_triangle
+from schedule_p.report.headlines import why_no_triangle
 from schedule_p.report.published import Published
 
 _AVERAGES = {
@@ -18,7 +19,7 @@ _AVERAGES = {
 
 def development_exhibits(data: Published, line: str) -> list[Exhibit]:
     exhibits = []
-    for measure in MEASURES:
+    for measure in RECORDED:
         exhibits.append(_triangle(data, line, measure))
         if exhibits[-1].rows:
             exhibits.append(_link_ratios(data, line, measure))

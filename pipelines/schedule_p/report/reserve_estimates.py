@@ -9,7 +9,11 @@ from schedule_p.report.published import Published
 
 # With fewer years since, the later figure is still mostly the carried one.
 _YEARS_TO_TELL = 5
-_NAMES = {"recommended_paid_reported": "Recommended, on paid and reported only", "odp_bootstrap": "Poisson bootstrap"}
+_NAMES = {
+    "recommended_paid_reported": "Recommended, on paid and reported only",
+    "recommended_no_benchmark": "Recommended, with no benchmark",
+    "odp_bootstrap": "Poisson bootstrap",
+}
 
 
 def indications(data: Published, line: str) -> Exhibit:

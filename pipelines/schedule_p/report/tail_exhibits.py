@@ -4,8 +4,9 @@ from typing import Any
 
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Colour, Column, Exhibit, Mark, Reference, Series
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.report import wording
-from schedule_p.report.headlines import MEASURES, why_no_tail
+from schedule_p.report.headlines import why_no_tail
 from schedule_p.report.published import Published
 
 ALL_LINES = "ALL"
@@ -24,7 +25,7 @@ def _by_measure(
     reasons = sorted({tail["reason"] for tail in data.rows(table)} - {None})
     rows: dict[Any, dict[str, Any]] = {}
     for tail in data.rows(table, line=line):
-        row = rows.setdefault(tail[key], {key: tail[key]} | {f"{m}_{name}": None for m in MEASURES for name in shown})
+        row = rows.setdefault(tail[key], {key: tail[key]} | {f"{m}_{name}": None for m in RECORDED for name in shown})
         row |= {f"{tail['measure']}_{name}": tail[name] for name in shown}
         row[f"{tail['measure']} {tail['reason']}"] = True
     marks = {
@@ -32,7 +33,7 @@ def _by_measure(
             Mark(f"{measure} {reason}", chr(ord("a") + index), wording.explained(reason))
             for index, reason in enumerate(reasons)
         )
-        for measure in MEASURES
+        for measure in RECORDED
     }
     return list(rows.values()), marks
 
@@ -45,10 +46,10 @@ def _methods(data: Published, line: str) -> Exhibit:
         row["name"] = wording.method_name(row["method"])
         row["fit"] = wording.span(fit["fit_from_months"], fit["fit_to_months"] + 12) if fit else ""
     rows.sort(key=lambda row: (row["paid_tail"] is None, row["paid_tail"], row["name"]))
-    benchmarks = {measure: data.row("benchmark_tails", line=line, measure=measure).get("tail") for measure in MEASURES}
+    benchmarks = {measure: data.row("benchmark_tails", line=line, measure=measure).get("tail") for measure in RECORDED}
     settings = data.settings["tails"]
     columns = [Column("name", "Method"), Column("fit", "Ages fitted")]
-    for measure in MEASURES:
+    for measure in RECORDED:
         columns += [
             Column(f"{measure}_tail", "Tail", Format.FACTOR, group=measure.title(), strong=True, marks=marks[measure]),
             Column(f"{measure}_r_squared", "R²", Format.FACTOR, group=measure.title()),
@@ -85,7 +86,7 @@ def _methods(data: Published, line: str) -> Exhibit:
 def _by_age(data: Published, line: str) -> Exhibit:
     rows, marks = _by_measure(data, "benchmark_tails", line, "age_months", ("tail", "tail_low", "tail_high"))
     columns = [Column("age_months", "From age, months", Format.YEAR)]
-    for measure in MEASURES:
+    for measure in RECORDED:
         group = measure.title()
         columns += [
             Column(f"{measure}_tail", "To ultimate", Format.FACTOR, group=group, strong=True, marks=marks[measure]),

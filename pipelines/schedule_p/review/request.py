@@ -1,6 +1,5 @@
 """Carry out `schedule-p review`: find the book and its benchmarks, and review it."""
 
-import re
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
@@ -75,8 +74,7 @@ def _line(label: str | None) -> str | None:
     try:
         return None if label is None else parse_line(label)
     except BadLabel as error:
-        cause = re.sub(r", or (use|map it under) \[columns.lines\]", "", str(error))
-        raise InputError(Problem("--line", cause.replace("{}", repr(label)))) from None
+        raise InputError(Problem("--line", error.cause.replace("{}", repr(label)))) from None
 
 
 def _company(

@@ -5,12 +5,21 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
+from schedule_p.methods.triangles.measures import LOSSES, Measure
 from schedule_p.settings.columns import IGNORE, by_folded_label, folded
 
-MEASURES = ("paid", "reported", "incurred", "incurred_with_ibnr", "case_reserves", "alae")
 COUNTS = ("reported_count", "closed_count", "closed_with_payment_count", "open_count")
 LOSS_RATIOS = ("paid_loss_ratio", "reported_loss_ratio", "incurred_loss_ratio")
-AMOUNTS = (*MEASURES, "bulk_ibnr", "premium", *COUNTS, *LOSS_RATIOS)
+AMOUNTS = (
+    *map(str, LOSSES),
+    "incurred_with_ibnr",
+    "case_reserves",
+    Measure.ALAE.value,
+    "bulk_ibnr",
+    "premium",
+    *COUNTS,
+    *LOSS_RATIOS,
+)
 AGES = ("age_months", "age_quarters", "age_years", "valuation_date")
 KEYS = ("accident_year", *AGES, "segment", "line", "measure", "amount")
 # Of a listing of claims only.

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import duckdb
 
-# The companies of one group count as one insurer.
-FEWEST_INSURERS = 10
+from schedule_p.tables.industries import FEWEST_INSURERS
 
 _COMPANIES = """
 select company_code, company_name, combined, coalesce('group ' || group_code, 'company ' || company_code) as insurer

@@ -46,7 +46,11 @@ CAS_LINES = {"ppauto": "B", "comauto": "C", "wkcomp": "D", "medmal": "F2", "othl
 
 
 class BadLabel(Exception):
-    """The cause, in which {} stands for the label."""
+    """The `cause`, in which {} stands for the label, and then any way out that a statement's settings offer."""
+
+    def __init__(self, cause: str, by_setting: str = "") -> None:
+        super().__init__(cause + by_setting)
+        self.cause = cause
 
 
 @lru_cache(maxsize=4096)
@@ -60,9 +64,11 @@ def parse_line(label: str) -> str:
     """The line in "F2", "Part 1F - Section 2" or "Medical malpractice, claims-made"."""
     line = _line_or_letter(label)
     if line in _IN_TWO_SECTIONS:
-        raise BadLabel(f"{{}} may be {line}1 (occurrence) or {line}2 (claims-made); say which, or use [columns.lines]")
+        raise BadLabel(
+            f"{{}} may be {line}1 (occurrence) or {line}2 (claims-made); say which", ", or use [columns.lines]"
+        )
     if line is None or line not in LINE_NAMES:
-        raise BadLabel("{} is not a Schedule P line; use its letter, or map it under [columns.lines]")
+        raise BadLabel("{} is not a Schedule P line; use its letter", ", or map it under [columns.lines]")
     return line
 
 
