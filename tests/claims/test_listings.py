@@ -174,6 +174,10 @@ def test_a_claim_that_comes_back_was_unchanged_meanwhile(read):
     assert_allclose(book.segments[0].triangles["reported"][0], [60, 260, 347])
 
 
+def test_paid_left_blank_does_not_fall_to_nil(read):
+    assert read(SNAPSHOTS.replace(",60,7,", ",,7,")).segments[0].latest("paid")[0] == 330
+
+
 def test_a_missing_valuation_is_blank_and_not_nil_development(read):
     book = read(snapshots().filter(pl.col("Valuation Date").dt.year() != 2022))
     assert_allclose(book.segments[0].triangles["paid"], [[30, nan, 340], [nan, 25, nan], [0, nan, nan]])

@@ -1,7 +1,6 @@
 """Dates as claim systems write them, a column at a time."""
 
 import re
-from collections.abc import Callable
 
 import polars as pl
 
@@ -18,13 +17,6 @@ _IN_A_TITLE = re.compile(
     r"(?i)(?<!\d)(\d{4}[-/.]\d\d?[-/.]\d\d?|\d\d?[-/.]\d\d?[-/.](?:\d{4}|\d\d)|\d\d?[- ][a-z]{3,9}[- ]\d{4}"
     rf"|(?:{'|'.join(_MONTHS)})[a-z]* (?:\d\d?,? )?\d{{4}}|(?:19|20)\d\d(?:\d{{4}})?)(?!\d)"
 )
-
-
-def by_value(cells: pl.Series, read: Callable[[pl.Series], pl.Series]) -> pl.Series:
-    """`read` of each cell's trimmed text, worked out once for each distinct one."""
-    categories = pl.Categories.random()
-    codes = cells.cast(pl.String).cast(pl.Categorical(categories))
-    return read(categories.to_series().str.strip_chars()).gather(codes.to_physical())
 
 
 def read_dates(texts: pl.Series, *, day_first: bool, as_end: bool = False) -> pl.Series:

@@ -18,7 +18,7 @@ from schedule_p.readers.files.grid import Log
 from schedule_p.readers.files.sources import sha256_of
 from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.listings import words
-from schedule_p.readers.listings.dates import by_value
+from schedule_p.readers.listings.distinct import by_value
 from schedule_p.readers.listings.histories import Histories
 from schedule_p.readers.listings.listing import AMOUNTS, DOUBT, Listing
 from schedule_p.readers.listings.rows import Rows

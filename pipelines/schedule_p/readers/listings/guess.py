@@ -12,7 +12,8 @@ import polars as pl
 from schedule_p.readers.files.cells import parse_numbers
 from schedule_p.readers.files.grid import Grid
 from schedule_p.readers.listings import words
-from schedule_p.readers.listings.dates import EITHER_ORDER, by_value, read_dates
+from schedule_p.readers.listings.dates import EITHER_ORDER, read_dates
+from schedule_p.readers.listings.distinct import by_value
 from schedule_p.readers.listings.listing import AMOUNTS, DOUBT, Listing
 from schedule_p.readers.listings.sheets import top_rows, valuation_in_titles
 from schedule_p.readers.listings.words import plain

@@ -3,6 +3,7 @@
 Time is counted in months that have ended, as in a `Book`. Arrays are [age, claim], with a last row for now.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,10 @@ from numpy.typing import NDArray
 from schedule_p.errors import InputError, Problem
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.readers.listings import words
-from schedule_p.readers.listings.dates import by_value
+from schedule_p.readers.listings.distinct import by_value
 from schedule_p.readers.listings.rows import Rows
 
-Whole = NDArray[np.intp]
+Whole = NDArray[np.signedinteger]
 _MOST_YEARS, _CENT = 80, 0.005
 _POSITION = 2**32 - 1
 
@@ -35,18 +36,25 @@ class Histories:
         self.rows, self.listing, self.log = rows, rows.listing, rows.log
         self.warnings: list[str] = []
         self.is_snapshots = self.listing.form == "snapshots"
-        dates = rows.dates(self.listing.date) if self.listing.date else rows.cells["(valuation)"]
-        days, claims, self.given = dates.to_physical().to_numpy().astype(np.intp), rows.claims(), rows.amounts()
-        months = self._months(dates)
+        with ThreadPoolExecutor(1) as pool:
+            numbering = pool.submit(rows.claims)
+            dates = rows.dates(self.listing.date) if self.listing.date else rows.cells["(valuation)"]
+            months, days, self.given = self._months(dates), dates.to_physical().to_numpy(), rows.amounts()
+            self.statuses = by_value(rows.cells[self.listing.status], _as_sign) if self.listing.status else None
+        claims, days = numbering.result(), days - days.min()
         self.timing = self._timing(months, as_of)
-        self.at = np.flatnonzero(self._not_duplicates(claims, days) & (months <= self.timing.valuation))
-        # Rows of one day follow the file's order, which may be newest first.
-        position = self.at if days[0] <= days[-1] else _POSITION - self.at
-        self.is_reversed, self.stamp = days[0] > days[-1], (days[self.at] - days.min()) << 32 | position
-        self.month, self.days = months[self.at], days
-        self._number(claims[self.at])
+        is_used = self._not_duplicates(claims, days) & (months <= self.timing.valuation)
+        self.used: slice | NDArray[np.bool_] = slice(None) if is_used.all() else is_used
+        self.at, self.month = np.arange(len(days), dtype=np.int32)[self.used], months[self.used]
+        # A stamp orders rows by day, and then as in the file, which may be newest first. Its low half is the position.
+        self.is_reversed, self.stamp = days[0] > days[-1], (days[self.used] + 1).astype(np.int64)
+        self.stamp <<= 32
+        self.stamp |= (~(self.at + 1) if self.is_reversed else self.at + 1).view(np.uint32)
+        self._number(claims[self.used])
         self.ages = self.age_at(self.timing.valuation, self.year.min()) + 1 + (not self.is_between_ages)
-        self.cell = self.age_at(self.month, self.year[self.claim]) * len(self.year) + self.claim
+        self.cell = self.age_at(self.month, self.year[self.claim]).astype(np.intp)
+        self.cell *= len(self.year)
+        self.cell += self.claim
         self.latest = self._latest(slice(None))
         self._settle()
 
@@ -61,14 +69,14 @@ class Histories:
     def month_of(self, dates: pl.Series) -> Whole:
         """The end of the month in which each date falls, or 0 for a blank."""
         months = 12 * dates.dt.year() + dates.dt.month() - (self.listing.year_starts_in - 1)
-        return months.fill_null(0).to_numpy().astype(np.intp)
+        return months.fill_null(0).to_numpy().astype(np.int32)
 
     def _months(self, dates: pl.Series) -> Whole:
         """A snapshot from the first half of a month stands for the end of the month before."""
         days = dates.to_physical().to_numpy()
         span = pl.Series(np.arange(days.min(), days.max() + 1, dtype=np.int32)).cast(pl.Date)
         early = (span.dt.day() <= 15).to_numpy() if self.is_snapshots else 0
-        return (self.month_of(span) - early)[days - days.min()]
+        return (self.month_of(span) - early).astype(np.int32)[days - days.min()]
 
     def _timing(self, months: Whole, as_of: int | None) -> Timing:
         found = np.flatnonzero(np.bincount(months))
@@ -94,17 +102,17 @@ class Histories:
         if not self.is_snapshots and self.listing.duplicates == "keep":
             return keep
         is_typed_snapshot = self.is_snapshots and bool(self.listing.amount)
-        used = self.rows.cells.select(pl.col(self.listing.numbers).fill_null(0), *filter(None, [self.listing.type]))
-        key = (claims << 24 | days - days.min()).astype(np.uint64)
+        amounts = self.rows.cells.select(pl.col(self.listing.numbers).fill_null(0), *filter(None, [self.listing.type]))
+        key = (claims * np.int64(days.max() + 1) + days).view(np.uint64)
         if is_typed_snapshot:
             key ^= self.rows.cells[self.listing.type].hash().to_numpy()
         elif not self.is_snapshots:
-            key ^= used.hash_rows().to_numpy()
+            key ^= amounts.hash_rows().to_numpy()
         ranked = np.sort(key)
         if not len(repeated := ranked[1:][ranked[1:] == ranked[:-1]]):
             return keep
         at = pl.Series(key).is_in(pl.Series(repeated).implode()).arg_true().to_numpy()
-        content = used[at].hash_rows().to_numpy() if self.is_snapshots else self.rows.whole_rows(at)
+        content = amounts[at].hash_rows().to_numpy() if self.is_snapshots else self.rows.whole_rows(at)
         alike = pl.DataFrame({"at": at, "key": key[at], "content": content})
         distinct = alike.unique(["key", "content"], keep="first", maintain_order=True)
         clashes = distinct.with_columns(first=pl.first("at").over("key")).filter(pl.col("at") != pl.col("first"))
@@ -126,8 +134,13 @@ class Histories:
             )
         return keep
 
-    def _position(self, stamp: Whole) -> Whole:
-        return _POSITION - (stamp & _POSITION) if self.is_reversed else stamp & _POSITION
+    def _positions(self, stamps: Whole) -> Whole:
+        """In place."""
+        stamps &= _POSITION
+        if self.is_reversed:
+            stamps ^= _POSITION
+        stamps -= 1
+        return stamps
 
     def _number(self, claims: Whole) -> None:
         """Number the claims, and take each one's dates and segment from its latest row."""
@@ -135,12 +148,14 @@ class Histories:
         stamp = np.full(claims.max() + 1, -1)
         np.maximum.at(stamp, claims, self.stamp)
         present = np.flatnonzero(stamp >= 0)
-        last = self._position(stamp[present])
+        last = self._positions(stamp[present])
         lost = self.month_of(rows.dates(listing.loss_date, last))
         year = (lost - 1) // 12
         too_old = year < self.timing.valuation // 12 - _MOST_YEARS
         rows.refuse(np.sort(last[too_old]), listing.loss_date, f"is over {_MOST_YEARS} years before the valuation")
-        names = pl.Series([""] * len(last)) if not listing.segment else rows.cells[listing.segment].gather(last)
+        names = (
+            pl.repeat("", len(last), eager=True) if not listing.segment else rows.cells[listing.segment].gather(last)
+        )
         spellings = names.unique(maintain_order=True).fill_null("").str.strip_chars()
         self.segments = sorted({name.casefold(): name for name in reversed(spellings)}.values(), key=str.casefold)
         numbers = {name.casefold(): number for number, name in enumerate(self.segments)}
@@ -148,7 +163,7 @@ class Histories:
             names.fill_null(""), lambda texts: pl.Series([numbers[t.casefold()] for t in texts])
         ).to_numpy()
         order = np.argsort(segment * 10_000 + year, kind="stable")
-        number = np.zeros(len(stamp), dtype=np.intp)
+        number = np.zeros(len(stamp), dtype=np.int32)
         number[present[order]] = np.arange(len(order))
         self.claim, self.last = number[claims], last[order]
         self.year, self.segment, self.lost = year[order], segment[order], lost[order]
@@ -157,7 +172,7 @@ class Histories:
     def _check_loss_dates(self) -> None:
         rows, header = self.rows, self.listing.loss_date
         written = rows.cells[header].hash().to_numpy()
-        differs = np.flatnonzero(written[self.at] != written[self.last][self.claim])
+        differs = np.flatnonzero(written[self.used] != written[self.last][self.claim])
         moved = differs[
             (self.month_of(rows.dates(header, self.at[differs])) - 1) // 12 != self.year[self.claim[differs]]
         ]
@@ -179,43 +194,47 @@ class Histories:
 
     def _latest(self, chosen: slice | NDArray[np.bool_]) -> Whole:
         """The position of each claim's latest chosen row by each age, or -1 before it has one."""
-        stamps = np.full(self.ages * len(self.year), -1)
-        np.maximum.at(stamps, self.cell[chosen], self.stamp[chosen])
-        stamps = np.maximum.accumulate(stamps.reshape(self.ages, -1))
-        return np.where(stamps < 0, -1, self._position(stamps))
+        stamps = np.full((self.ages, len(self.year)), _POSITION if self.is_reversed else 0)
+        np.maximum.at(stamps.ravel(), self.cell[chosen], self.stamp[chosen])
+        for age in range(1, self.ages):
+            np.maximum(stamps[age], stamps[age - 1], out=stamps[age])
+        return self._positions(stamps)
 
-    def _to_date(self, values: pl.Series, *, is_change: bool = False) -> Floats:
-        """In a snapshot a blank is nil. In a transaction it leaves the balance as it was."""
-        filled = values.cast(pl.Float64).fill_null(0).to_numpy()
-        if is_change:
-            sums = np.bincount(self.cell, filled[self.at], self.ages * len(self.year))
-            return sums.reshape(self.ages, -1).cumsum(axis=0).round(6)
-        is_whole = not values.has_nulls() or (self.is_snapshots and not self.listing.amount)
-        return np.append(filled, 0)[self.latest if is_whole else self._latest(values.is_not_null().to_numpy()[self.at])]
+    def _to_date(self, values: pl.Series, role: str) -> Floats:
+        """A blank leaves a balance as it was, except that a snapshot's blank case reserve is nil."""
+        filled = pl.concat([values.fill_null(0), pl.Series([0], dtype=values.dtype)]).to_numpy()
+        if role in self.listing.changes:
+            sums = np.bincount(self.cell, filled[:-1][self.used], self.ages * len(self.year)).reshape(self.ages, -1)
+            for age in range(1, self.ages):
+                sums[age] += sums[age - 1]
+            return sums.round(6, out=sums)
+        is_whole = not values.has_nulls() or (self.is_snapshots and role == "case_reserves" and not self.listing.amount)
+        return filled[self.latest if is_whole else self._latest(values.is_not_null().to_numpy()[self.used])]
 
     def _settle(self) -> None:
         """Paid and reported net of recoveries, and which claims are known and open."""
         listing = self.listing
-        amounts = {role: self._to_date(each, is_change=role in listing.changes) for role, each in self.given.items()}
+        with ThreadPoolExecutor(2) as pool:
+            amounts = dict(zip(self.given, pool.map(self._to_date, self.given.values(), self.given), strict=True))
         if "paid" in amounts and "paid" not in listing.changes:
             steps = np.diff(amounts["paid"][:, :: max(len(self.year) // 10_000, 1)], axis=0)
             if (steps < 0).sum() > max(0.5 * (steps > 0).sum(), 20):
                 self.warnings.append("Paid often falls as a claim ages. If it is each period's, give --incremental.")
         if (recovered := amounts.pop("recoveries", None)) is not None:
-            recovered *= -1 if recovered[-1].sum() < 0 else 1
+            recovered = -recovered if recovered[-1].sum() < 0 else recovered
             for role in amounts.keys() & {"paid", "reported"} - set(listing.net_of_recoveries):
                 amounts[role] -= recovered
             self.log.note(None, f"paid and reported losses are net of recoveries of {recovered[-1].sum():,.0f}")
         case = self._case_reserves(amounts)
-        self.known, self.is_open = self.latest >= 0, None if case is None else np.abs(case) > _CENT
-        if listing.status and (self.is_snapshots or case is None):
-            status = self._to_date(by_value(self.rows.cells[listing.status], _as_sign))
+        self.known, self.is_open = self.latest >= 0, None if case is None else (case > _CENT) | (case < -_CENT)
+        if self.statuses is not None and (self.is_snapshots or case is None):
+            status = self._to_date(self.statuses, "status")
             self.is_open = status > 0 if self.is_open is None else (status > 0) | ((status == 0) & self.is_open)
         self._report(amounts, case)
         if self.is_snapshots:
             self._drop_off(case)
         if case is not None:
-            amounts["reported"] = amounts["paid"] + case
+            amounts["reported"] = np.add(amounts["paid"], case, out=case)
         self.amounts = amounts
         if self.is_open is not None:
             self.is_open &= self.known
@@ -260,7 +279,7 @@ class Histories:
 
     def _drop_off(self, case: Floats | None) -> None:
         """A claim that leaves the listing for good is closed at what it had paid. One that returns was unchanged."""
-        last_month = np.zeros(len(self.year), dtype=np.intp)
+        last_month = np.zeros(len(self.year), dtype=self.month.dtype)
         np.maximum.at(last_month, self.claim, self.month)
         if not len(gone := np.flatnonzero(last_month < self.timing.valuation)):
             return
@@ -286,8 +305,8 @@ class Histories:
 
     def closed_at(self) -> Floats:
         """For snapshots with a status: the first valuation after which each claim was never open."""
-        assert self.timing.snapshots is not None
-        is_open = by_value(self.rows.cells[self.listing.status], _as_sign).fill_null(0).to_numpy()[self.at] > 0
+        assert self.timing.snapshots is not None and self.statuses is not None
+        is_open = self.statuses.to_numpy()[self.used] > 0
         first, last_open = np.full(len(self.year), self.timing.valuation), np.zeros(len(self.year), dtype=np.intp)
         np.minimum.at(first, self.claim, self.month)
         np.maximum.at(last_open, self.claim[is_open], self.month[is_open])
@@ -297,4 +316,5 @@ class Histories:
 
 def _as_sign(statuses: pl.Series) -> pl.Series:
     """1 for open, -1 for closed, and 0 for a word that is neither."""
+    statuses = statuses.fill_null("")
     return statuses.str.contains(words.OPEN).cast(pl.Int8) - statuses.str.contains(words.CLOSED).cast(pl.Int8)

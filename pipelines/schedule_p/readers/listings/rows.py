@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.files.cells import parse_numbers
 from schedule_p.readers.files.grid import Log
-from schedule_p.readers.listings.dates import by_value, read_dates
+from schedule_p.readers.listings.dates import read_dates
+from schedule_p.readers.listings.distinct import by_value, distinct
 from schedule_p.readers.listings.listing import AMOUNTS, Listing
 from schedule_p.readers.listings.sheets import Table
 from schedule_p.settings.columns import folded
@@ -90,30 +91,29 @@ class Rows:
             self.refuse(found if at is None else np.sort(at[found]), header, cause)
         return dates
 
-    def claims(self) -> NDArray[np.intp]:
+    def claims(self) -> NDArray[np.int32]:
         """Each row's claim, numbered from 0."""
-        parts = self.cells.select(pl.col(header).str.strip_chars() for header in self.listing.claim)
-        number = parts.to_series()
-        self.refuse((number.fill_null("") == "").arg_true().to_numpy(), number.name, "is blank")
-        keys = pl.DataFrame({"key": parts.hash_rows()}).with_row_index()
-        first = keys.select(pl.col("index").first().over("key")).to_series().to_numpy()
-        return (np.cumsum(first == np.arange(len(first))) - 1)[first]
+        written = self.cells.select(self.listing.claim)
+        positions, claims = distinct(written.hash_rows())
+        trimmed = written[positions].select(pl.all().str.strip_chars())
+        if (is_blank := trimmed.to_series().fill_null("") == "").any():
+            self.refuse(np.flatnonzero(is_blank.to_numpy()[claims]), self.listing.claim[0], "is blank")
+        return distinct(trimmed.hash_rows())[1][claims]
 
     def amounts(self) -> dict[str, pl.Series]:
         """Each of the five that the listing has. Null where a row does not give it."""
-        listing = self.listing
-        found = {
-            role: self.cells.select(
-                pl.when(pl.any_horizontal(pl.col(headers).is_not_null())).then(pl.sum_horizontal(headers))
-            ).to_series()
-            for role in AMOUNTS
-            if (headers := getattr(listing, role))
-        }
+        listing, found = self.listing, {}
+        for role in AMOUNTS:
+            if len(headers := getattr(listing, role)) == 1:
+                found[role] = self.cells[headers[0]]
+            elif headers:
+                is_given = pl.any_horizontal(pl.col(headers).is_not_null())
+                found[role] = self.cells.select(pl.when(is_given).then(pl.sum_horizontal(headers))).to_series()
         if listing.amount:
             types = {folded(value): role for value, role in listing.types.items()}
             roles = by_value(
                 self.cells[listing.type],
-                lambda texts: pl.Series([types.get(folded(t)) for t in texts], dtype=pl.String),
+                lambda texts: pl.Series([types.get(folded(t or "")) for t in texts], dtype=pl.String),
             )
             amount = self.cells[listing.amount]
             unknown = (roles.is_null() & (amount.fill_null(0) != 0)).arg_true().to_numpy()

@@ -24,7 +24,7 @@ from schedule_p.readers.listings.listing import Listing
 from schedule_p.settings.columns import folded
 
 PLAIN_FROM_BYTES = 2**22
-_TITLE_ROWS, _HEAD_BYTES = 20, 2**20
+_TITLE_ROWS, _HEAD_BYTES = 20, 2**16
 _VALUED = re.compile(r"(?i)\b(as (of|at)|valu(ed|ation)|evaluat(ed|ion))\b(.*)")
 
 
@@ -111,26 +111,26 @@ def _table(first: Grid, grid: Grid, row: int, columns: dict[str, str], listing: 
     return Table(grid.where(pl.col("row") > row), columns, valuation)
 
 
-def head_of(path: Path) -> Grid | None:
+def head_of(path: Path, size: int = 2**20) -> Grid | None:
     """The first rows of a large text file, which are enough for a guess. None for any other file."""
     with suppress(InputError, OSError):
-        if head := _head(path):
+        if head := _head(path, size):
             return next(read_delimited(io.BytesIO(head), None, Log(str(path))), None)
     return None
 
 
-def _head(path: Path) -> bytes:
+def _head(path: Path, size: int) -> bytes:
     """Whole lines. Nothing for a small file, or for one that is not text."""
     if path.stat().st_size < PLAIN_FROM_BYTES:
         return b""
     with path.open("rb") as file:
-        head = file.read(_HEAD_BYTES)
+        head = file.read(size)
     return b"" if b"\0" in head else head[: head.rfind(b"\n") + 1]
 
 
 def plain_table(path: Path, listing: Listing) -> Table | None:
     """A large, regular UTF-8 text file, read by Polars in one go. None for any other. Its row numbers may be out."""
-    head, first = _head(path), head_of(path)
+    head, first = _head(path, _HEAD_BYTES), head_of(path, _HEAD_BYTES)
     try:
         row, columns = _headers(first, listing) if first else (0, {})
         if not first or not listing.date or listing.sheets or len(columns) < len(listing.headers):
