@@ -10,7 +10,7 @@ from schedule_p.methods.reserving import range_fits, ranges
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
 
 T95 = 2.131847
-SCALE = Scale(0.7, process=0.1, disagreement=0.4, size=-0.15, lines={"B": 0.8})
+SCALE = Scale(0.7, process=0.1, disagreement=0.4, unevenness=0.1, size=-0.15, lines={"B": 0.8})
 FIT = RangeFit(SCALE, SCALE, 0.2, 500)
 
 
@@ -34,18 +34,24 @@ EXAMPLE = estimate([[23_500], [24_500], [25_000], [25_500], [26_500]], [20_000],
 
 
 def test_the_worked_example_of_the_docs():
-    scale = 0.7 * 0.8 * 0.1**0.1 * 0.2**0.4 * 5**-0.15
+    scale = 0.7 * 0.8 * 0.1**0.1 * 0.2**0.4 * 0.3**0.1 * 5**-0.15
     found = ranges.range_of(EXAMPLE, FIT, "B")
-    assert found.scale == approx(scale) == approx(0.184, abs=5e-4)
+    assert found.scale == approx(scale) == approx(0.163, abs=5e-4)
     amounts = found.percentiles([0.05, 0.5, 0.95])
     assert amounts == approx(5000 * (1 + scale * np.array([-T95, 0, T95]) / 2) ** 2)
-    assert amounts == approx([3235, 5000, 7148], abs=0.5)
+    assert amounts == approx([3416, 5000, 6885], abs=0.5)
     assert found.share_below(amounts) == approx([0.05, 0.5, 0.95])
 
 
 @pytest.mark.parametrize("line", ["D", None])
 def test_a_line_that_the_fit_did_not_see_has_no_factor(line):
     assert ranges.range_of(EXAMPLE, FIT, line).scale == approx(ranges.range_of(EXAMPLE, FIT, "B").scale / 0.8)
+
+
+def test_the_swing_is_the_median_change_in_growth():
+    logs = np.cumsum([7, 0.1, 0.1, 0.3, -0.2, 0.7])
+    book = estimate([np.exp(logs)], np.exp(logs) / 2)
+    assert np.exp(ranges.unpaid_of(book).logs[2]) == approx(np.median([0, 0.2, 0.5, 0.9]))
 
 
 def test_the_tails_error_is_added():
@@ -95,12 +101,12 @@ def test_the_window_is_the_four_years_since_and_ends_at_the_last_age_then_seen()
 
 def test_the_fit_finds_the_scale_that_made_the_errors():
     random = np.random.default_rng(0)
-    logs, line = random.normal([-2, -2, 0], 1, (20_000, 3)), random.choice(["B", "D"], 20_000)
+    logs, line = random.normal([-2, -2, -1, 0], 1, (20_000, 4)), random.choice(["B", "D"], 20_000)
     true = replace(SCALE, lines={"B": 0.8, "D": 1.25})
     errors = true.of(logs, line) * random.standard_t(4, len(logs))
     found = range_fits.fit_scale(errors, logs, line, uses_size=True)
-    numbers = [found.common, found.process, found.disagreement, found.size, *found.lines.values()]
-    assert numbers == approx([0.7, 0.1, 0.4, -0.15, 0.8, 1.25], abs=0.03)
+    numbers = [found.common, found.process, found.disagreement, found.unevenness, found.size, *found.lines.values()]
+    assert numbers == approx([0.7, 0.1, 0.4, 0.1, -0.15, 0.8, 1.25], abs=0.03)
     assert range_fits.fit_scale(errors, logs, line, uses_size=False).size == 0
 
 

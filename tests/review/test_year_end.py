@@ -12,7 +12,8 @@ from schedule_p.methods.reserving import accounting_date, changes, reserves
 from schedule_p.methods.reserving.methods import FOUR
 from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.review.analysis import sensitivity
-from schedule_p.review.analysis.outcomes import MEASURED_CORRELATION, MEASURED_COVER
+from schedule_p.methods.reserving.range_fits import USUAL_CORRELATION
+from schedule_p.review.analysis.outcomes import MEASURED_COVER
 
 WIDE = DATA / "review" / "line-b-wide.csv"
 JSON = "--format", "json"
@@ -46,7 +47,7 @@ def test_ranges_on_different_bases_name_their_segments(review, long_file, public
     book = long_file({"Auto": {"paid": paid}, "Other": {"paid": paid}}, 2004)
     shown = review(book, settings='[review.segments.Auto]\nline = "B"', warehouse=public_warehouse).text
     assert "Range of Auto: The range is fitted" in shown
-    assert "Range of Other: The range is Mack's" in shown
+    assert "with no benchmark" in shown.partition("Range of Other: The range is fitted")[2]
 
 
 def test_the_figures_quoted_without_a_warehouse_are_the_back_tests(public_warehouse):
@@ -55,11 +56,8 @@ def test_the_figures_quoted_without_a_warehouse_are_the_back_tests(public_wareho
     )
     measured = dict(query(public_warehouse, covers))
     assert {method: measured[method] for method in MEASURED_COVER} == approx(MEASURED_COVER, abs=0.005)
-    fits = (
-        "select avg(correlation) from reserve_range_fits where data_set = 'paid_reported_premium' and as_of_year in "
-        "(1997, 2007)"
-    )
-    assert query(public_warehouse, fits) == [approx((MEASURED_CORRELATION,), abs=0.005)]
+    fits = "select avg(correlation) from reserve_range_fits where data_set = 'all' and as_of_year in (1997, 2007)"
+    assert query(public_warehouse, fits) == [approx((USUAL_CORRELATION,), abs=0.005)]
 
 
 def test_smooth_triangles_that_disagree_have_a_wide_range(review):
@@ -153,7 +151,8 @@ def test_balester_and_kirschner(review, long_file, tmp_path):
 def test_walker_and_littmann(review, long_file):
     """Table 5's factors, and Table 7's 7% (misprinted there as 2%) as the 20th to 80th percentile of Table 9."""
     from schedule_p.methods.reserving.ranges import PERCENTILES, normal_quantile
-    from schedule_p.review.analysis.outcomes import Outcomes
+    from schedule_p.methods.reserving.range_fits import USUAL_CORRELATION
+from schedule_p.review.analysis.outcomes import Outcomes
 
     high = reserves.age_to_ultimate([1.380, 1.109, 1.036, 1.022, 1.013, 1.003], 1.0)
     assert high[:-1] == approx([1.646, 1.193, 1.076, 1.038, 1.016, 1.003], abs=1e-3)

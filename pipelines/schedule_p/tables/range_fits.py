@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.lines import SUMMARY
-from schedule_p.methods.reserving.range_fits import fit_ranges, past_estimates
+from schedule_p.methods.reserving.range_fits import LEAST_BOOKS, fit_ranges, past_estimates
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
 from schedule_p.settings import Settings
 from schedule_p.tables.statement_books import READS, StatementBooks, statements_of
@@ -21,10 +21,10 @@ _BY_YEAR = "_by_year"
 _SCHEMA = pa.schema(
     {"as_of_year": pa.int32(), "data_set": pa.string(), "books": pa.int32()}
     | {f"{term}{scope}": pa.float64() for scope in ("", _BY_YEAR) for term in ("common", "process", "disagreement")}
-    | dict.fromkeys(["correlation", "size", f"size{_BY_YEAR}"], pa.float64())
+    | dict.fromkeys(["correlation", "unevenness", f"unevenness{_BY_YEAR}", "size", f"size{_BY_YEAR}"], pa.float64())
     | dict.fromkeys(["line_factors", f"line_factors{_BY_YEAR}"], pa.string())
 )
-_NUMBERS = ("common", "process", "disagreement", "size")
+_NUMBERS = ("common", "process", "disagreement", "unevenness", "size")
 
 
 @computed(subject="reserves", grain=_GRAIN, reads=READS, by_statement_year=True)
@@ -46,9 +46,10 @@ def _fits(statement: StatementBooks) -> dict[str, RangeFit]:
     line = statement.line
     # A company's Summary repeats its lines.
     chosen = np.flatnonzero(line != SUMMARY)[:_MOST_BOOKS]
-    if not len(chosen):
-        return {}
     books = statement.books.take(chosen)
+    # Most early statements lack the oldest accident year, and nothing is gained by estimating them.
+    if np.isfinite(books.triangles["paid"][:, 0]).any(axis=-1).sum() < LEAST_BOOKS:
+        return {}
     past = past_estimates(books, line[chosen])
     return fit_ranges(past, books.triangles["paid"], line[chosen], statement.company[chosen])
 

@@ -13,7 +13,7 @@ from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_da
 from schedule_p.methods.reserving.benchmarks import Benchmark, benchmark_for_each
 from schedule_p.methods.reserving.estimate import estimate
 from schedule_p.methods.reserving.methods import FOUR, MEAN_OF_FOUR, Method
-from schedule_p.methods.reserving.range_fits import DATA_SETS
+from schedule_p.methods.reserving.range_fits import BUILT_IN, BUILT_IN_YEAR, DATA_SETS
 from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.reserving.selections import TO_LAST_AGE
 from schedule_p.methods.reserving.stochastic import lognormal_percentiles, mack, odp_bootstrap
@@ -97,7 +97,10 @@ def _recommended(
     for method, data_set in {"recommended": "all", "recommended_paid_reported": "paid_reported"}.items():
         result = estimate(books.holding(*DATA_SETS[data_set]), benchmark, TO_LAST_AGE)
         found[method] = result.unpaid, ranges.range_of(result, fits.get(data_set), lines).percentiles()
-    return found | {"recommended_no_benchmark": (estimate(books, None, TO_LAST_AGE).unpaid, None)}
+    alone = estimate(books, None, TO_LAST_AGE)
+    # The built-in fit would tell an earlier valuation of its future.
+    fit = BUILT_IN["all"] if books.years[-1] >= BUILT_IN_YEAR else None
+    return found | {"recommended_no_benchmark": (alone.unpaid, ranges.range_of(alone, fit).percentiles())}
 
 
 def _standard(books: Segment, benchmark: Benchmark) -> dict[str, Prediction]:

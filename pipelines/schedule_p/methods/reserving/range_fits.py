@@ -41,6 +41,18 @@ class Fitted(NamedTuple):
 # By the names of `reserve_range_fits.data_set`, the fullest first.
 FITS = {"all": Fitted("all", uses_size=True), "all_in_any_unit": Fitted("all")}
 FITS |= {name: Fitted(name) for name in DATA_SETS if name not in FITS}
+# For a fit with too few companies of several lines: the mean of `all` at 1997 and 2007 in the public data.
+USUAL_CORRELATION = 0.13
+# The fits to the estimate with no benchmark, on the public data's statements of 1997, for amounts in any unit.
+# benchmarks/range_constants.py prints them.
+BUILT_IN_YEAR = 1997
+BUILT_IN = {
+    "all": RangeFit(Scale(0.91, 0.15, 0.25, 0.15), Scale(1.32, 0.39, 0.21, -0.01), 0.05, 543),
+    "paid_reported_premium": RangeFit(Scale(1.00, 0.26, 0.13, 0.21), Scale(1.35, 0.45, 0.14, 0.07), 0.05, 534),
+    "paid_reported": RangeFit(Scale(0.93, 0.30, 0.05, 0.26), Scale(1.39, 0.48, 0.10, 0.12), 0.09, 533),
+    "paid_premium": RangeFit(Scale(1.55, 0.41, 0.17, 0.23), Scale(1.47, 0.57, 0.09, 0.17), 0.05, 518),
+    "paid": RangeFit(Scale(1.18, 0.50, 0.00, 0.24), Scale(1.28, 0.57, 0.00, 0.24), 0.06, 508),
+}
 
 
 def fit_for(fits: Mapping[str, RangeFit], held: Collection[str], *, in_thousands: bool) -> RangeFit | None:
@@ -51,13 +63,21 @@ def fit_for(fits: Mapping[str, RangeFit], held: Collection[str], *, in_thousands
     return None
 
 
-def past_estimates(books: Segment, line: NDArray[np.str_]) -> dict[str, Estimated]:
-    """For each data set, the estimate as it would have been four years earlier, to the last age then seen."""
+def built_in_fit(held: Collection[str]) -> RangeFit:
+    """For a book that has no benchmark, or no warehouse with a fit. It must hold paid losses."""
+    return next(BUILT_IN[name] for name, needed in DATA_SETS.items() if set(needed) <= set(held))
+
+
+def past_estimates(books: Segment, line: NDArray[np.str_] | None) -> dict[str, Estimated]:
+    """For each data set, the estimate as it would have been four years earlier, to the last age then seen.
+
+    With no `line` it has no benchmark.
+    """
     count = len(books.years) - YEARS_BACK
     known = np.add(*np.indices((count, count))) < count
     triangles = {name: np.where(known, cells[:, :count, :count], np.nan) for name, cells in books.triangles.items()}
     earlier = Segment(books.name, books.years[:count], triangles, books.premium[:, :count])
-    benchmark = benchmark_for_each(earlier, line)
+    benchmark = None if line is None else benchmark_for_each(earlier, line)
     return {name: estimate(earlier.holding(*held), benchmark, TO_LAST_AGE) for name, held in DATA_SETS.items()}
 
 
@@ -114,7 +134,7 @@ def fit_scale(errors: Floats, logs: Floats, line: NDArray[np.str_] | None, *, us
     """The coefficients under which these errors are likeliest, by Fisher's scoring on the logarithm of the scale."""
     names = np.unique([] if line is None else line)
     of_line = np.zeros((len(errors), 0)) if line is None else line[:, None] == names
-    terms = np.column_stack([np.ones(len(errors)), logs * [1, 1, uses_size], of_line])
+    terms = np.column_stack([np.ones(len(errors)), logs * [1, 1, 1, uses_size], of_line])
     prior = np.append(1e-9, np.full(terms.shape[1] - 1, _PRIOR_BOOKS))
     freedom, found = ranges.FREEDOM, np.zeros(terms.shape[1])
     inverse = np.linalg.inv(2 * freedom / (freedom + 3) * terms.T @ terms + np.diag(prior))
@@ -124,9 +144,9 @@ def fit_scale(errors: Floats, logs: Floats, line: NDArray[np.str_] | None, *, us
         found += step
         if np.abs(step).max() < _SMALL_STEP:
             break
-    common, process, disagreement, size = found[:4].tolist()
-    factors = dict(zip(names.tolist(), np.exp(found[4:]).tolist(), strict=True))
-    return Scale(float(np.exp(common)), process, disagreement, size, factors)
+    common, *powers = found[:5].tolist()
+    factors = dict(zip(names.tolist(), np.exp(found[5:]).tolist(), strict=True))
+    return Scale(float(np.exp(common)), *powers[:4], lines=factors)
 
 
 def mean_correlation(scaled_errors: Floats, company: NDArray[np.intp]) -> float:

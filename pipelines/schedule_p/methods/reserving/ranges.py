@@ -1,10 +1,11 @@
 """The range of outcomes around an estimate. The square root of unpaid is Student's t, scaled by past errors.
 
     outcome = estimate x (1 + scale x t / 2)^2
-    scale = common x line's factor x scatter^process x spread^disagreement x (ultimate / 5,000)^size
+    scale = common x line's factor x scatter^process x spread^disagreement x swing^unevenness x (ultimate / 5,000)^size
 
 `scatter` is how much the book's payments vary by chance, and `spread` how far its methods disagree, both as shares of
-unpaid. The square root lets a small book run off for nothing, and keeps its upper percentiles within reason.
+unpaid. `swing` is how unevenly its ultimates run from year to year. The square root lets a small book run off for
+nothing, and keeps its upper percentiles within reason.
 """
 
 from collections.abc import Mapping
@@ -16,6 +17,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from schedule_p.methods.tails.fitting import median_of
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats, divide
 
 PERCENTILES = np.arange(1, 100)
@@ -23,10 +25,11 @@ SHARES = PERCENTILES / 100
 FREEDOM = 4
 # Unpaid is taken as at least this share of paid, so that a book with nothing left to pay still has a range.
 LEAST_UNPAID_SHARE = 0.01
-# The scale of the error in a tail's own amount, from the tail back-test. benchmarks/range_fit.py measures it.
+# The scale of the error in a tail's own amount, from the tail back-test. benchmarks/range_constants.py measures it.
 TAIL_SCALE = 0.4
 _SCALES = (0.02, 1.25)
-_SCATTERS, _SPREADS = (0.01, 2.0), (0.02, 2.0)
+_SCATTERS, _SPREADS, _SWINGS = (0.01, 2.0), (0.02, 2.0), (0.02, 2.0)
+_USUAL_SWING = 0.3
 _USUAL_ULTIMATE = 5_000
 _DRAWS = 4_000
 
@@ -49,7 +52,7 @@ class Estimated(Protocol):
 class Unpaid(NamedTuple):
     """An estimate of unpaid. Its errors are measured as shares of `base`.
 
-    `logs` [..., 3] are the logarithms of the scatter, the spread and the size. `in_tail` is the part past the last age.
+    `logs` [..., 4] are the logarithms of the scatter, spread, swing and size. `in_tail` is the part past the last age.
     """
 
     amount: Floats
@@ -70,6 +73,7 @@ class Scale:
     common: float
     process: float
     disagreement: float = 0.0
+    unevenness: float = 0.0
     size: float = 0.0
     lines: Mapping[str, float] = field(default_factory=dict)
 
@@ -78,7 +82,8 @@ class Scale:
         factor = np.ones(np.shape(line))  # type: ignore[arg-type]
         for name, own in self.lines.items():
             factor[np.asarray(line) == name] = own
-        return np.clip(self.common * factor * np.exp(logs @ [self.process, self.disagreement, self.size]), *_SCALES)
+        powers = [self.process, self.disagreement, self.unevenness, self.size]
+        return np.clip(self.common * factor * np.exp(logs @ powers), *_SCALES)
 
 
 @dataclass(frozen=True)
@@ -152,7 +157,17 @@ def unpaid_of(estimate: Estimated, share: Floats | float = 1.0, *, by_year: bool
     scatter = np.fmin(np.sqrt(divide(dispersion, base)), _SCATTERS[1]).clip(*_SCATTERS)
     spread = np.fmin(divide(spread, base), _SPREADS[1]).clip(*_SPREADS)
     size = np.fmax(np.abs(paid) + base, 1) / _USUAL_ULTIMATE
-    return Unpaid(amount, paid, base, np.log(np.stack([scatter, spread, size], axis=-1)), in_tail)
+    swing = np.broadcast_to(_swing(ultimate)[..., None] if by_year else _swing(ultimate), size.shape)
+    return Unpaid(amount, paid, base, np.log(np.stack([scatter, spread, swing, size], axis=-1)), in_tail)
+
+
+def _swing(ultimate: Floats) -> Floats:
+    """The median change, from one accident year to the next, in the growth of log ultimate. It needs three years."""
+    if ultimate.shape[-1] < 3:
+        return np.full(ultimate.shape[:-1], _USUAL_SWING)
+    least = 0.001 * np.nansum(np.abs(ultimate), axis=-1, keepdims=True)
+    logs = np.log(np.where(least > 0, np.maximum(ultimate, least), np.nan))
+    return np.nan_to_num(median_of(np.abs(np.diff(logs, 2))), nan=_USUAL_SWING).clip(*_SWINGS)
 
 
 def at_least(unpaid: Floats, paid: Floats) -> Floats:

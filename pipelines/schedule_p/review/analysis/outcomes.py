@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from schedule_p.methods.reserving import ranges
-from schedule_p.methods.reserving.range_fits import fit_for
-from schedule_p.methods.reserving.stochastic import Reserve, lognormal_percentiles, mack, odp_bootstrap
-from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.reserving.range_fits import USUAL_CORRELATION, built_in_fit, fit_for
+from schedule_p.methods.reserving.stochastic import Reserve, mack, odp_bootstrap
+from schedule_p.methods.triangles.book import PREMIUM
+from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.review.analysis.estimates import SegmentReview
 
@@ -16,8 +17,7 @@ SHOWN = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 # Measured on the public data at 1997 and 2007 together, for reviews that have no warehouse to read them from.
 # A test holds each to the back-test.
 MEASURED_COVER = {"mack": 0.67, "odp_bootstrap": 0.72}
-MEASURED_CORRELATION = 0.12
-_LEFT_OUT = "The tail past the last age, and changes in the business unlike any in the past, are not tested by it."
+_LEFT_OUT = "It allows for error in the tail, but not for changes in the business unlike any in the past."
 
 
 @dataclass(frozen=True)
@@ -36,6 +36,11 @@ class Outcomes:
         """From 1% to 99%."""
         return float(np.interp(unpaid, self.total, ranges.SHARES))
 
+    def within(self, changes: tuple[float, float]) -> tuple[float, float]:
+        """Changes to the estimate, cut back to the 90% range. No estimate outside that would be a reasonable one."""
+        low, high = np.clip(changes, self.at(5) - self.at(50), self.at(95) - self.at(50)).tolist()
+        return low, high
+
 
 def stochastic_methods(review: SegmentReview, *, draws: bool = True) -> dict[tuple[str, str], Reserve]:
     """By method and measure. Without `draws` the bootstrap is left out."""
@@ -44,50 +49,25 @@ def stochastic_methods(review: SegmentReview, *, draws: bool = True) -> dict[tup
     return {(name, m): method(cells) for m, cells in triangles.items() for name, method in methods.items()}
 
 
-def outcomes_of(review: SegmentReview, standard: dict[tuple[str, str], Reserve]) -> Outcomes | None:
-    segment = review.segment
-    paid = segment.latest("paid")
-    if review.is_withheld or np.isnan(paid[segment.has_losses]).any():
-        return None
-    return _calibrated(review) or _by_mack(review, paid, standard)
-
-
-def _calibrated(review: SegmentReview) -> Outcomes | None:
+def outcomes_of(review: SegmentReview) -> Outcomes | None:
+    """None if there is no estimate of unpaid."""
     found, industry, segment = review.loss, review.industry, review.segment
-    held = segment.holding(*review.patterns, "premium").held
-    if not industry or not (fit := fit_for(industry.range_fits, held, in_thousands=segment.in_thousands)):
+    if review.is_withheld or np.isnan(found.paid[segment.has_losses]).any():
         return None
-    total = ranges.range_of(found, fit, industry.line).percentiles()
-    by_year = ranges.range_by_year(found, fit, industry.line).percentiles()
-    basis = f"The range is fitted to the errors that the recommended estimate made on {fit.books:,} books. "
+    held = segment.holding(*review.patterns, PREMIUM).held
+    fitted = fit_for(industry.range_fits, held, in_thousands=segment.in_thousands) if industry else None
+    fit, line = fitted or built_in_fit(held), industry.line if industry else None
+    total = ranges.range_of(found, fit, line).percentiles()
+    if np.isnan(total).any():
+        return None
+    basis = f"The range is fitted to the errors that the recommended estimate made on {fit.books:,} books"
+    basis += ". " if fitted else " with no benchmark, in US Schedule P data of 1993 to 1997. "
     if review.chosen.selects:
         basis += "It is centred on your selections, which those errors do not test. "
     elif not review.is_recommended:
         basis += "It is centred on the mean of four, which missed by more. "
-    return Outcomes(total, _by_year(review, by_year), basis + _LEFT_OUT, fit.correlation)
-
-
-def _by_mack(review: SegmentReview, paid: Floats, standard: dict[tuple[str, str], Reserve]) -> Outcomes | None:
-    usable = (m for m in RECORDED if ("mack", m) in standard and np.isfinite(standard["mack", m].standard_error))
-    if not (measure := next(usable, None)):
-        return None
-    found, unpaid = standard["mack", measure], review.loss.ultimate - paid
-    # Mack's error is that of the whole accident year.
-    errors = found.standard_error_by_year * review.segment.earned_share
-    error = found.standard_error * np.nan_to_num(divide(errors.sum(), found.standard_error_by_year.sum()), nan=1)
-    # A smooth triangle has little error by Mack's formula, however far the methods are apart.
-    apart = np.nan_to_num(
-        [(each - review.loss.ultimate) * review.loss.counts[name] for name, each in review.loss.methods.items()]
-    )
-    counts = np.array(list(review.loss.counts.values()))
-    errors = np.sqrt(errors**2 + np.nan_to_num(divide((apart**2).sum(axis=0), counts.sum(axis=0))))
-    error = np.sqrt(error**2 + (apart.sum(axis=1) ** 2).sum() / counts.any(axis=1).sum().clip(1))
-    total = lognormal_percentiles(np.asarray(np.nansum(unpaid)), np.asarray(error), ranges.SHARES)
-    basis = (
-        f"The range is Mack's on {measure} losses, widened by how far the methods disagree. Expect it to be too "
-        f"narrow: on the public data, his 90% range held {MEASURED_COVER['mack']:.0%} of outcomes. {_LEFT_OUT}"
-    )
-    return Outcomes(total, _by_year(review, lognormal_percentiles(unpaid, errors, ranges.SHARES)), basis)
+    by_year = _by_year(review, ranges.range_by_year(found, fit, line).percentiles())
+    return Outcomes(total, by_year, basis + _LEFT_OUT, fit.correlation)
 
 
 def _by_year(review: SegmentReview, percentiles: Floats) -> dict[int, Floats]:
@@ -102,7 +82,7 @@ def added_outcomes(parts: Sequence[Outcomes | None]) -> Outcomes | None:
     if len(given) == 1:
         return given[0]
     measured = [part.correlation for part in given if np.isfinite(part.correlation)]
-    correlation = float(np.mean(measured)) if measured else MEASURED_CORRELATION
+    correlation = float(np.mean(measured)) if measured else USUAL_CORRELATION
 
     def joined(percentiles: list[Floats]) -> Floats:
         return ranges.total_percentiles(np.stack(percentiles), correlation, ranges.SHARES)

@@ -49,10 +49,15 @@ class Part:
 
     @cached_property
     def outcomes(self) -> Outcomes | None:
-        return outcomes_of(self.review, self.standard)
+        return outcomes_of(self.review)
 
     def tested(self, kind: str = "all") -> tuple[float, float]:
-        """The change in total unpaid with the low and the high alternatives."""
+        """The change in total unpaid with the low and the high alternatives, within the 90% range of outcomes."""
+        changes = self.uncut(kind)
+        return self.outcomes.within(changes) if self.outcomes else changes
+
+    def uncut(self, kind: str = "all") -> tuple[float, float]:
+        """The same, however far the alternatives go."""
         low, high = (float(np.nansum(end - self.review.loss.ultimate)) for end in self.tests[kind])
         return min(low, high, 0), max(low, high, 0)
 

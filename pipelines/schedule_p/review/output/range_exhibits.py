@@ -67,7 +67,7 @@ def sensitivity_exhibit(part: Part, source: str) -> Exhibit:
         note="Where another actuary's estimate could fall, which is not how far the outcome could. The alternatives "
         "are the volume-weighted averages of all, 5 and 3 years, the tail from the book alone and from the industry "
         "alone (with no benchmark, Bondy's and the exponential curve's), and Cape Cod ratios on paid and reported "
-        f"losses, of all years and of the latest three. {FIXED}",
+        f"losses, of all years and of the latest three. Each end is kept within the 90% range of outcomes. {FIXED}",
         sheet="Reasonable estimates",
     )
 

@@ -79,10 +79,16 @@ def ranges_of(part: Part) -> Iterator[str]:
         return
     low, high = (amount + change for change in part.tested())
     placed = spread = ""
-    if outcomes and outcomes.at(95) - outcomes.at(5) >= 1e-6 * abs(amount):
+    if outcomes:
         shares = " to ".join(f"{100 * outcomes.share_below(end):.0f}" for end in (low, high))
         placed = f", which is percentile {shares} of outcomes"
         spread = f" The 90% range of outcomes is {outcomes.at(5):z,.0f} to {outcomes.at(95):z,.0f}."
+        if part.uncut() != part.tested():
+            least, most = (amount + change for change in part.uncut())
+            spread += (
+                f" Taken all together, the alternatives give {least:z,.0f} to {most:z,.0f}. The part outside the range "
+                "of outcomes is not counted as reasonable, but it shows that the estimate rests on few figures."
+            )
     others = (
         f"Other reasonable assumptions give {low:z,.0f} to {high:z,.0f}{placed}."
         if high - low > 1e-6 * abs(amount)
