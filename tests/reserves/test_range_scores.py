@@ -1,5 +1,7 @@
 """The ranges against real outcomes."""
 
+from pathlib import Path
+
 import numpy as np
 from pytest import approx
 
@@ -37,3 +39,35 @@ def test_the_ranges_hold_by_accident_year_and_over_a_companys_lines(public_table
 def test_the_built_in_fit_is_not_too_narrow_for_a_book_with_no_benchmark(public_tables):
     where = "where method = 'recommended_no_benchmark' and line = 'ALL'"
     assert public_tables.value(f"select min(cover) from reserve_backtest_summary {where}") >= 0.88
+
+
+def figures_in_the_docs(rows):
+    """`rows` answers a query."""
+    by_size = rows(
+        """select format('| {:,} | {} | {:.0f}% | {:.0f}% | {:.0f}% | {:.2f} | {:.0f}% | {:.0f}% |', least_unpaid,
+            own.books, 100 * own.cover, 100 * own.share_below, 100 * own.share_above, own.half_width,
+            100 * file.cover, 100 * alone.cover)
+        from reserve_backtest_by_size own
+        join reserve_backtest_by_size file using (valuations, line, least_unpaid)
+        join reserve_backtest_by_size alone using (valuations, line, least_unpaid)
+        where valuations = 'ALL' and line = 'ALL' and own.method = 'recommended'
+            and file.method = 'recommended_paid_reported' and alone.method = 'recommended_no_benchmark'
+        order by least_unpaid"""
+    )
+    auto = rows(
+        "select format('The {} private auto books over 100,000 have a median half-width of {:.2f}.', books, half_width)"
+        f" {BY_SIZE} and line = 'B' and least_unpaid = 100000"
+    )
+    by_scope = rows(
+        """select format('| {} | {} | {:.0f}% | {:.0f}% | {:.0f}% |', scope, outcomes, 100 * cover, 100 * share_below,
+            100 * share_above)
+        from reserve_range_scores where valuations = 'ALL' order by age_months"""
+    )
+    return ["\n".join(line for (line,) in each) for each in (by_size, auto, by_scope)]
+
+
+def test_the_docs_figures_are_current(public_tables):
+    page = (Path(__file__).parents[2] / "docs" / "ranges.md").read_text(encoding="utf-8")
+    for figures in figures_in_the_docs(public_tables.rows):
+        assert figures
+        assert figures in page

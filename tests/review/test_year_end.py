@@ -11,8 +11,8 @@ from warehouses import DATA, query
 from schedule_p.methods.reserving import accounting_date, changes, reserves
 from schedule_p.methods.reserving.methods import FOUR
 from schedule_p.methods.reserving.patterns import Basis
-from schedule_p.review.analysis import sensitivity
 from schedule_p.methods.reserving.range_fits import USUAL_CORRELATION
+from schedule_p.review.analysis import sensitivity
 from schedule_p.review.analysis.outcomes import MEASURED_COVER
 
 WIDE = DATA / "review" / "line-b-wide.csv"
@@ -151,8 +151,7 @@ def test_balester_and_kirschner(review, long_file, tmp_path):
 def test_walker_and_littmann(review, long_file):
     """Table 5's factors, and Table 7's 7% (misprinted there as 2%) as the 20th to 80th percentile of Table 9."""
     from schedule_p.methods.reserving.ranges import PERCENTILES, normal_quantile
-    from schedule_p.methods.reserving.range_fits import USUAL_CORRELATION
-from schedule_p.review.analysis.outcomes import Outcomes
+    from schedule_p.review.analysis.outcomes import Outcomes
 
     high = reserves.age_to_ultimate([1.380, 1.109, 1.036, 1.022, 1.013, 1.003], 1.0)
     assert high[:-1] == approx([1.646, 1.193, 1.076, 1.038, 1.016, 1.003], abs=1e-3)
