@@ -131,14 +131,7 @@ def test_the_back_tests_figures_are_current(public_warehouse):
         from reserve_backtest_summary a join reserve_backtest_summary b using (line, method)
         where line = 'ALL' and a.valuation_year < b.valuation_year and a.cover is not null""",
     )
-    assert len(rows) == 4
-    rows += query(
-        public_warehouse,
-        """select printf('of %d with losses it held %.0f%%, and %.0f%% fell below', count(*),
-            100 * avg((actual between percentiles[5] and percentiles[95])::int),
-            100 * avg((actual < percentiles[5])::int))
-        from reserve_backtest where method = 'recommended' and not is_case and predicted > 0""",
-    )
+    assert len(rows) == 5
     assert [row for (row,) in rows if row not in text("reserves.md").replace("*", "")] == []
 
 

@@ -68,7 +68,7 @@ def range_fits(db: duckdb.DuckDBPyConnection, year: int) -> dict[str, RangeFit]:
     """The rows of `reserve_range_fits` for one year, by `data_set`."""
     rows = db.sql(f"from reserve_range_fits where as_of_year = {year:d}").to_arrow_table()
     # A warehouse from before the line factors holds the coefficients of another formula.
-    if "line_factors" not in rows.column_names:
+    if not set(_SCHEMA.names) <= set(rows.column_names):
         return {}
     return {
         row["data_set"]: RangeFit(
