@@ -9,11 +9,6 @@ from schedule_p.tables.industries import FEWEST_INSURERS
 _COMPANIES = """
 select company_code, company_name, combined, coalesce('group ' || group_code, 'company ' || company_code) as insurer
 from companies"""
-_BY_LINE = f"""
-select line, count(distinct insurer) filter (where has_premium)
-from (select line, company_code, bool_or(premium > 0) as has_premium from statement_amounts group by all)
-inner join ({_COMPANIES}) using (company_code)
-group by line"""
 
 
 @dataclass(frozen=True)
@@ -22,7 +17,6 @@ class Coverage:
 
     companies: dict[str, str | None]
     insurers: int
-    insurers_by_line: dict[str, int]
 
     @property
     def notice(self) -> str:
@@ -41,16 +35,14 @@ class Coverage:
             f"--company {code}."
         )
 
-    def is_industry(self, line: str | None = None) -> bool:
-        """For the warehouse as a whole, or for one Schedule P line. A line that has no Part 1 goes by the whole."""
-        return self.insurers_by_line.get(line or "", self.insurers) >= FEWEST_INSURERS
+    def is_industry(self) -> bool:
+        return self.insurers >= FEWEST_INSURERS
 
 
 def read_coverage(db: duckdb.DuckDBPyConnection) -> Coverage:
-    """Reads the published tables `companies` and `statement_amounts`."""
+    """Reads the published table `companies`."""
     companies = db.execute(f"{_COMPANIES} order by company_code").fetchall()
     return Coverage(
         {code: name for code, name, _, _ in companies},
         len({insurer for _, _, combined, insurer in companies if not combined}),
-        dict(db.execute(_BY_LINE).fetchall()),
     )

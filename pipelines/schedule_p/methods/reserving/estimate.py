@@ -13,7 +13,7 @@ from schedule_p.methods.reserving.patterns import Pattern, patterns_of
 from schedule_p.methods.reserving.reserves import Position
 from schedule_p.methods.reserving.selections import DEFAULT, Selections
 from schedule_p.methods.triangles.book import Segment
-from schedule_p.methods.triangles.link_ratios import Floats, Mask, average_link_ratios
+from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, average_link_ratios
 from schedule_p.methods.triangles.measures import RECORDED, Measure
 
 
@@ -127,9 +127,8 @@ def _from_patterns(
     counts = {method: count & ~(case_reserves & (method.measure is Measure.PAID)) for method, count in counts.items()}
 
     def weighed(counts: dict[Method, Mask]) -> tuple[dict[Method, Floats], Floats]:
-        weights = (
-            reserves.median_weights(methods, counts) if rule.takes_median else {m: 1.0 * counts[m] for m in counts}
-        )
+        equal = {method: as_floats(count) for method, count in counts.items()}
+        weights = reserves.median_weights(methods, counts) if rule.takes_median else equal
         return weights, reserves.weighted(methods, weights)
 
     weights, ultimate = weighed(counts)
@@ -151,7 +150,8 @@ def _from_patterns(
     if floored.any():
         methods[Method.PAID_TO_DATE] = paid.losses
         counts = {method: count & ~floored for method, count in counts.items()} | {Method.PAID_TO_DATE: floored}
-        weights = {method: each * ~floored for method, each in weights.items()} | {Method.PAID_TO_DATE: 1.0 * floored}
+        weights = {method: each * ~floored for method, each in weights.items()}
+        weights[Method.PAID_TO_DATE] = as_floats(floored)
 
     is_pinned = np.broadcast_to(np.isfinite(selections.ultimates), blank.shape)
     by_default = ~has_weights & ~is_pinned

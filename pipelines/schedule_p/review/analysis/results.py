@@ -55,7 +55,7 @@ def results_of(review: SegmentReview) -> Results:
         "ultimate": review.loss.ultimate,
         "from_tails": review.from_tails,
         "alae_paid": segment.latest("alae"),
-        **(review.alae.methods if review.alae else dict.fromkeys(ON_ALAE, blank)),
+        **{method: review.alae.methods[method] if review.alae else blank for method in ON_ALAE},
         "alae_ultimate": review.alae.ultimate if review.alae else blank,
     }
     # The selected ultimate stands in for a method that is left out or has no estimate, so that the totals are whole.

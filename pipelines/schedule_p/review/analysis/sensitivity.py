@@ -111,7 +111,8 @@ def by_accounting_date(review: SegmentReview) -> dict[str, float]:
         return {}
     paid, tails = np.nansum(review.loss.paid), {m: review.patterns[m].tail for m in RECORDED}
     expected = np.asarray(segment.total(review.expected_losses) / tails[Measure.REPORTED] - paid)
-    found = unpaid_by_accounting_date(*(segment.triangles[m][segment.history :] for m in RECORDED), expected)
+    on_paid, on_reported = (segment.triangles[measure][segment.history :] for measure in RECORDED)
+    found = unpaid_by_accounting_date(on_paid, on_reported, expected)
     return {
         method: float((paid + unpaid) * tails[method.measure] - paid)
         for method, unpaid in found.items()

@@ -10,7 +10,7 @@ from schedule_p.methods.reserving.default_tail import BENCHMARK
 from schedule_p.methods.reserving.methods import CARRIED, FOUR, Method
 from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.methods.triangles.book import Book
-from schedule_p.methods.triangles.link_ratios import Floats, as_floats
+from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.outcomes import Outcomes
@@ -135,8 +135,8 @@ def _pattern_rows(review: SegmentReview, measure: Measure) -> dict[str, tuple[Fl
         own[:-1], weight[:-1] = pattern.blend.own, np.where(is_blended, pattern.blend.own_weight, np.nan)
     if review.tail_basis(measure) == BENCHMARK and review.segment.age_months[-1] <= 120:
         parts = review.main_tails[measure][BENCHMARK].parameters
-        own[-1], industry[-1], on_industry = as_floats(
-            [parts.get(k) for k in ("own_tail", "scaled_tail", "industry_weight")]
+        own[-1], industry[-1], on_industry = np.array(
+            [parts.get(k) for k in ("own_tail", "scaled_tail", "industry_weight")], dtype=float
         )
         weight[-1] = 1 - on_industry
     return {
