@@ -1,7 +1,8 @@
 """Read one block's cells: each amount with its segment, origin and valuation."""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -74,6 +75,10 @@ class Figures:
         found = [*(each.whose for each in self.labelled), *(fault.whose for fault in self.faults if fault.whose)]
         return list(dict.fromkeys(found)) or [("", "")]
 
+    @cached_property
+    def rows(self) -> list[list[Entry]]:
+        return rows_of(self.entries)
+
     def place(self, label: str) -> str:
         return place_of(self.sheet, self.range, label)
 
@@ -88,6 +93,17 @@ class Figures:
             return Fault(kind, self.page.problem(cause, self.area.top - 1), whose)
         heading = self.heading_of(cell) if cell.row >= self.area.top else ""
         return Fault(kind, self.page.problem_at(cell, cause, heading), whose)
+
+
+def rows_of(entries: Sequence[Entry]) -> list[list[Entry]]:
+    """Each origin's entries in order of age, up to the last valuation at which anything is not zero."""
+    dated = [(entry.end, entry) for entry in entries if entry.end is not None]
+    last = max((end for end, entry in dated if entry.amount), default=0)
+    rows: dict[tuple[str, str, int], list[Entry]] = defaultdict(list)
+    for end, entry in sorted(dated, key=lambda pair: pair[0]):
+        if end <= last:
+            rows[entry[:3]].append(entry)
+    return list(rows.values())
 
 
 def read_figures(page: Page, layout: Layout) -> Figures:

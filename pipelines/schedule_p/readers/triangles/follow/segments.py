@@ -104,21 +104,10 @@ def _faults(source: Source) -> Iterator[Fault]:
     yield from (fault for fault in figures.faults if (block.measure, fault.kind) != ("premium", Kind.AGE))
 
 
-def rows_of(entries: Sequence[Entry]) -> list[list[Entry]]:
-    """Each origin's entries in order of age, up to the last valuation at which anything is not zero."""
-    dated = [(entry.end, entry) for entry in entries if entry.end is not None]
-    last = max((end for end, entry in dated if entry.amount), default=0)
-    rows: dict[tuple[str, str, int], list[Entry]] = defaultdict(list)
-    for end, entry in sorted(dated, key=lambda pair: pair[0]):
-        if end <= last:
-            rows[entry[:3]].append(entry)
-    return list(rows.values())
-
-
 def _latest_premium(source: Source, log: Log) -> Iterator[Entry]:
     """Once for each origin, however many rows give it."""
     yield from (entry for entry in source.figures.entries if entry.end is None)
-    for row in rows_of(source.figures.entries):
+    for row in source.figures.rows:
         given = [entry for entry in row if entry.amount] or row
         if len({entry.amount for entry in given}) > 1:
             log.note(None, f"{source.block.title!r} changes with age, and each year's latest is used")

@@ -8,7 +8,6 @@ from itertools import accumulate, pairwise
 from statistics import median
 
 from schedule_p.readers.triangles.follow.figures import Amounts, Entry, Figures
-from schedule_p.readers.triangles.follow.segments import rows_of
 
 
 def is_empty(figures: Figures) -> bool:
@@ -23,19 +22,19 @@ def typical(figures: Figures) -> float:
     return median([abs(entry.amount) for entry in figures.entries if entry.amount] or [0.0])
 
 
-def _steps(entries: Sequence[Entry]) -> list[list[float]]:
+def _steps(rows: Sequence[list[Entry]]) -> list[list[float]]:
     """The ratios of one amount to the one before, by age."""
     by_age: dict[int, list[float]] = defaultdict(list)
-    for row in rows_of(entries):
+    for row in rows:
         for before, after in pairwise(row):
             if before.amount > 0:
                 by_age[(before.end or 0) - before.start].append(after.amount / before.amount)
     return [by_age[age] for age in sorted(by_age)]
 
 
-def falls_with_age(entries: Sequence[Entry]) -> bool:
+def falls_with_age(rows: Sequence[list[Entry]]) -> bool:
     """As increments and case reserves do, and cumulative losses do not."""
-    steps = _steps(entries)
+    steps = _steps(rows)
     every = [ratio for ratios in steps for ratio in ratios]
     usual = [median(ratios) for ratios in steps]
     falling = [ratio for ratio in usual if ratio < 0.9]
@@ -46,7 +45,7 @@ def falls_with_age(entries: Sequence[Entry]) -> bool:
 
 def levels_off(figures: Figures) -> bool:
     """It rises and then stays up, as cumulative losses do and increments do not."""
-    steps = _steps(figures.entries)
+    steps = _steps(figures.rows)
     every = [ratio for ratios in steps for ratio in ratios]
     if len(steps) < 3 or len(every) < 6:
         return False
@@ -57,13 +56,13 @@ def levels_off(figures: Figures) -> bool:
 
 def develops(figures: Figures) -> bool:
     """As against a column that repeats one figure for each origin."""
-    rows = rows_of(figures.entries)
+    rows = figures.rows
     varies = any(len({entry.amount for entry in row}) > 1 for row in rows)
     return bool(figures.faults) or varies or all(len(row) == 1 for row in rows)
 
 
 def is_one_diagonal(figures: Figures) -> bool:
-    return all(len(row) == 1 for row in rows_of(figures.entries))
+    return all(len(row) == 1 for row in figures.rows)
 
 
 def link_ratios(amounts: Amounts) -> list[float]:
@@ -85,7 +84,7 @@ def never_rises(amounts: Amounts) -> bool:
 
 def are_factors(figures: Figures) -> bool:
     """Link ratios, factors to ultimate or shares of ultimate: the older years all end near 1."""
-    rows = sorted(rows_of(figures.entries), key=len, reverse=True)
+    rows = sorted(figures.rows, key=len, reverse=True)
     ends = [row[-1].amount / (100 if figures.in_percent else 1) for row in rows[: max(len(rows) // 2, 2)]]
     return bool(ends) and not is_whole(figures) and 0.9 < median(ends) < 1.2 and max(ends) < 2 and (
         figures.in_percent or typical(figures) < 5
@@ -94,7 +93,7 @@ def are_factors(figures: Figures) -> bool:
 
 def accumulated(figures: Figures) -> Amounts:
     totals: Amounts = {}
-    for row in rows_of(figures.entries):
+    for row in figures.rows:
         total = 0.0
         for entry in row:
             totals[entry[:4]] = total = total + entry.amount

@@ -20,7 +20,7 @@ def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
         return [other for other in found if other.figures.sheet == guess.figures.sheet] or found
 
     def paid_beside(guess: Guess) -> Guess | None:
-        sound = [o for o in beside(guess, "paid") if o.incremental or not behaviour.falls_with_age(o.figures.entries)]
+        sound = [o for o in beside(guess, "paid") if o.incremental or not behaviour.falls_with_age(o.figures.rows)]
         return min(sound, key=lambda other: abs(other.header_row - guess.header_row), default=None)
 
     def meets_paid(guess: Guess) -> bool:
@@ -82,7 +82,7 @@ def _reported_is_money(
         return False
     base = paid or next(iter(incurred), None)
     if base and (mature := _mature_ratio(guess, base)):
-        if mature < (0.8 if paid else 0.5) and not behaviour.falls_with_age(guess.figures.entries):
+        if mature < (0.8 if paid else 0.5) and not behaviour.falls_with_age(guess.figures.rows):
             # Counts settle sooner than payments do. Far below paid, nothing else is plausible.
             return not (says_claims or incurred or counts or mature < 0.25)
         if not says_claims or labels.says_claims(base.label):

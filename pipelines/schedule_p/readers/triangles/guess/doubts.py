@@ -20,7 +20,7 @@ class Share(NamedTuple):
     """What one block gives to one segment. The keys of `amounts` name no segment."""
 
     guess: Guess
-    entries: list[Entry]
+    rows: list[list[Entry]]
     amounts: Amounts
 
 
@@ -52,7 +52,7 @@ def ask_about_loss_ratios(guesses: Sequence[Guess]) -> None:
 def ask_about_increments(guesses: Sequence[Guess], hints: Hints) -> None:
     for guess in (g for g in guesses if g.amount_kind == "loss" and g.incremental and not g.basis_is_said):
         by_ages_alone = guess.by_interval and not hints.incremental and not basis_in_words(guess)
-        if by_ages_alone and not behaviour.falls_with_age(guess.figures.entries):
+        if by_ages_alone and not behaviour.falls_with_age(guess.figures.rows):
             doubt = f"{guess.place} is headed by intervals, as increments are, but does not fall with age as they do"
         elif behaviour.levels_off(guess.figures):
             doubt = f"{guess.place} is said to be incremental, but it rises and levels off as cumulative losses do"
@@ -84,7 +84,7 @@ def ask_about_the_unnamed(guesses: Sequence[Guess]) -> None:
 
 
 def _fitting_meanings(guess: Guess) -> tuple[str, ...]:
-    if not guess.incremental and behaviour.falls_with_age(guess.figures.entries):
+    if not guess.incremental and behaviour.falls_with_age(guess.figures.rows):
         return "incremental paid", "incremental reported", "case_reserves"
     return ("incurred_with_ibnr", "reported") if behaviour.never_rises(guess.amounts) else ("paid", "reported")
 
@@ -112,8 +112,8 @@ def shares_by_segment(guesses: Sequence[Guess]) -> dict[str, dict[str, Share]]:
 
 def _shares(guess: Guess, names: Mapping[tuple[str, str], str]) -> Iterator[tuple[str, Share]]:
     shares = {name: Share(guess, [], {}) for name in names.values()}
-    for entry in guess.figures.entries:
-        shares[names[entry.segment, entry.line]].entries.append(entry)
+    for row in guess.figures.rows:
+        shares[names[row[0].segment, row[0].line]].rows.append(row)
     for (segment, line, start, end), amount in guess.amounts.items():
         shares[names[segment, line]].amounts["", "", start, None if guess.measure == "premium" else end] = amount
     return iter(shares.items())
@@ -169,9 +169,9 @@ def ask_about_segments(
 
 def _doubts_of(shares: Mapping[str, Share]) -> Iterator[_Doubt]:
     paid = shares.get("paid")
-    for measure, (guess, entries, _) in shares.items():
+    for measure, (guess, rows, _) in shares.items():
         is_flow = guess.amount_kind in ("loss", "other") and measure not in (*BALANCES, "incurred_with_ibnr")
-        if is_flow and not guess.incremental and not guess.basis_is_said and behaviour.falls_with_age(entries):
+        if is_flow and not guess.incremental and not guess.basis_is_said and behaviour.falls_with_age(rows):
             meanings = [f"incremental {measure}", *(["case_reserves"] if measure != "paid" else [])]
             text = f"{measure} mostly falls with age in {guess.place}, and cumulative losses rarely do"
             yield _Doubt(guess, "basis", text, meanings, "--incremental")

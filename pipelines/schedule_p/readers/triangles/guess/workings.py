@@ -11,9 +11,7 @@ def drop_workings(guesses: list[Guess]) -> None:
     _drop_results(guesses)
     kept = [guess for guess in guesses if guess.measure not in (None, "premium") and not guess.figures.faults]
     # The one that the user or its own title names is kept, and then the one that ends first.
-    kept.sort(
-        key=lambda guess: (_last_valuation(guess), guess.borrowed, behaviour.falls_with_age(guess.figures.entries))
-    )
+    kept.sort(key=lambda guess: (_last_valuation(guess), guess.borrowed, behaviour.falls_with_age(guess.figures.rows)))
     for index, guess in enumerate(kept):
         for first in (other for other in kept[:index] if other.measure == guess.measure):
             ours, theirs = guess.figures, first.figures
