@@ -21,7 +21,6 @@ from schedule_p.readers.triangles.files import read_book
 from schedule_p.readers.triangles.hints import Hints
 
 FOLDER = Path(cl.__file__).parent / "utils" / "data"
-_TRIANGLES = {"incurred": "reported", "incurred_with_ibnr": "incurred"}
 
 
 def read(path: Path) -> tuple[Book, list[str]]:
@@ -74,7 +73,8 @@ def main() -> int:
             abs(ours(segment, measure) / theirs(path, segment.name, taken.heading, taken.incremental) - 1)
             for taken in book.reading.taken
             for segment in book.segments
-            if (measure := _TRIANGLES.get(taken.measure, taken.measure)) in segment.triangles
+            if (measure := taken.measure if taken.includes_ibnr else taken.measure.replace("incurred", "reported"))
+            in segment.triangles
             if np.isfinite(average_link_ratios(segment.triangles[measure])).any()
         ]
         if not gaps:

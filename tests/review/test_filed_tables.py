@@ -101,6 +101,16 @@ def test_headings_that_pasting_put_under_the_years(read):
     assert latest(read(text).segments[0]) == RIGHT
 
 
+def test_a_heading_of_ibnr_in_many_rows(read):
+    rows = ten_k()
+    rows[3][5] = "Claims"
+    rows[2:3] = [
+        [*rows[2], "", "", "", "", "Total of IBNR"],
+        *([*[""] * 5, t] for t in ("Plus Expected", "Development")),
+    ]
+    assert latest(read(as_tabs(rows)).segments[0]) == RIGHT
+
+
 def test_pages_of_an_annual_report(tmp_path):
     from reportlab.pdfgen.canvas import Canvas
 

@@ -99,6 +99,11 @@ LAYOUTS = {
     "by year-end": by_year_end,
     "on its side": on_its_side,
     "long": long,
+    "unknown ages": lambda years, last: [
+        ["Paid losses"],
+        ["Accident year", *"abcde"[: last - years[0] + 1]],
+        *wide("Paid", "Motor", years, last)[1:],
+    ],
     "pivot": pivot,
     "newest first": lambda years, last: [
         ["Paid losses"],
@@ -140,7 +145,8 @@ def test_a_map_reads_the_next_file(layout, gained, read, chart):
     first = read(LAYOUTS[layout](range(2020, 2024), 2023), write_map=chart)
     years = NEXT[gained]
     book = read(LAYOUTS[layout](years, 2024), map=chart)
-    assert (book.valuation_year, book.reading.warnings, len(book.segments)) == (2024, [], len(first.segments))
+    assert (book.valuation_year, len(book.segments)) == (2024, len(first.segments))
+    assert len(book.reading.warnings) == len(first.reading.warnings) == (layout == "unknown ages")
     for segment, before in zip(book.segments, first.segments, strict=True):
         assert segment.triangles.keys() == before.triangles.keys()
         for measure, cells in segment.triangles.items():

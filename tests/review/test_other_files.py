@@ -207,3 +207,8 @@ def test_premium_of_no_segment_is_a_warning(read):
     )
     assert np.isnan([each.premium for each in book.segments]).all()
     assert "is of no segment" in book.reading.warnings[0]
+
+
+@pytest.mark.parametrize("title", ["Part 2", "Part 1", "Source: Schedule P, Part 2 less Part 4"])
+def test_a_part_of_something_else_is_no_part_of_schedule_p(title, read):
+    assert totals(read(f'"{title}"\n' + triangle("Reported losses"))) == {"reported": 4100}

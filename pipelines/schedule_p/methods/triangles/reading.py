@@ -27,6 +27,7 @@ class Taken:
     segments: tuple[str, ...]
     years: tuple[int, int]
     age_months: tuple[int, int] | None
+    includes_ibnr: bool = False
 
     @property
     def meaning(self) -> str:
@@ -34,7 +35,8 @@ class Taken:
         form = "incremental " if self.incremental else "" if self.measure in BALANCES else "cumulative "
         names = self.segments if len(self.segments) < 4 else [f"{len(self.segments)} segments"]
         whose = f" of {', '.join(names)}" if names else ""
-        return f"{form}{self.measure.replace('_', ' ')}{whose}, years {self.years[0]} to {self.years[1]}{ages}"
+        measure = self.measure.replace("_", " ").replace("ibnr", "IBNR") + (" with IBNR" if self.includes_ibnr else "")
+        return f"{form}{measure}{whose}, years {self.years[0]} to {self.years[1]}{ages}"
 
     def __str__(self) -> str:
         return f"{place_of(self.sheet, self.cells, self.heading)} as {self.meaning}"

@@ -192,7 +192,7 @@ def declared_segment(title: str) -> str | None:
 def part_of(title: str) -> tuple[str | None, str | None] | None:
     """The measure and the line in a title of Schedule P, such as "Schedule P - Part 3B". None for any other title."""
     match = re.search(r"(?:^(?=part \d[a-u]?$)|\bschedule p )(part (\d)([a-u]\b)?.*)", words(title))
-    if not match:
+    if not match or re.search(r"\b(parts?|less|minus)\b", match[1].removeprefix("part")):
         return None
     return _VOCABULARY["parts"].get(match[2]), SUMMARY if "summary" in match[1] else line_of(match[1])
 

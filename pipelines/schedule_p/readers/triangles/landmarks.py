@@ -5,7 +5,7 @@ grows by as many rows and columns as its origins and ages have gained.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import dropwhile, islice, takewhile
+from itertools import count, dropwhile, islice, takewhile
 
 from schedule_p.readers.files.grid import column_letters
 from schedule_p.readers.triangles import labels, periods
@@ -189,15 +189,19 @@ def _run(line: Line, column: int) -> int:
 
 
 def _size(block: Block, page: Page) -> list[int]:
-    """How many rows and columns the labels run on for, from the block's first cell."""
+    """How many rows and columns the labels run on for, from the block's first cell; or the figures, if it has none."""
     area, across = block.area, _across(block)
-    if not block.origins:
-        row = [c for c in page.rows.get(area.top, Line(0, {})).cells.values() if c.column >= area.left]
-        first = [line for line in page.between(area.top) if is_figure(line.text(area.left))]
-        rows = sum(line.number == area.top + index for index, line in enumerate(first))
-        return [rows if area.top < area.bottom else 1, sum(c.column == area.left + i for i, c in enumerate(row))]
-    columns = _run(page.rows[across.at], area.left) if across and across.at in page.rows else 1
-    return [_last_row(block, page) - area.top + 1, columns]
+
+    def run_of(cells: Iterator[Cell]) -> int:
+        return len(list(takewhile(lambda cell: is_figure(cell.text), cells)))
+
+    if block.origins:
+        rows = _last_row(block, page) - area.top + 1
+    else:
+        rows = run_of(page.cell(row, area.left) for row in count(area.top)) if area.top < area.bottom else 1
+    if across:
+        return [rows, _run(page.rows.get(across.at, Line(0, {})), area.left)]
+    return [rows, run_of(page.cell(area.top, at) for at in count(area.left)) if area.left < area.right else 1]
 
 
 def _last_row(block: Block, page: Page) -> int:

@@ -46,11 +46,12 @@ def taken(sources: Sequence[Source], names: Sequence[dict[Whose, str]], valuatio
                     figures.sheet,
                     figures.range,
                     block.title,
-                    block.measure,
+                    block.measure.removesuffix("_with_ibnr"),
                     block.basis == "incremental",
                     tuple(filter(None, segments)),
                     years,
                     (min(ages), max(ages)) if ages else None,
+                    block.measure == "incurred_with_ibnr",
                 )
             )
     return found

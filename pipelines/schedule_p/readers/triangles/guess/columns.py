@@ -72,6 +72,8 @@ class Columns:
 
     def _counts_ages(self, column: int) -> bool:
         """Under a header that is not known, values that go up in even steps within every origin."""
+        if self.hints.meaning_of(self.headers[column]):
+            return False
         by_origin: dict[str, set[int]] = defaultdict(set)
         for line in self.lines:
             if (age := periods.age_of(line.text(column))) is None:
@@ -197,12 +199,28 @@ class Columns:
                 last += count(last + 1) < count(last) or count(last + 1) == count(last) == count(last - 1)
         return first, last
 
+    def unheaded_run(self) -> list[int]:
+        """Columns that each have one figure fewer than the last, under headings that are no ages."""
+        if self.runs or self.age_column is not None or self.table.is_on_its_side:
+            return []
+        run: list[int] = []
+        for column, header in self.headers.items():
+            count = sum(is_figure(line.text(column)) for line in self.lines)
+            is_named = labels.names_figures(header) or periods.interval_of(header) or self.hints.meaning_of(header)
+            if run and column == run[-1] + 1 and count == len(self.lines) - len(run) > 0 and not is_named:
+                run.append(column)
+            elif len(run) < 3:
+                run = [column] if count == len(self.lines) and not is_named else []
+        return run if len(run) > 2 else []
+
     def side_heading(self, column: int) -> str:
-        """A 10-K heads its IBNR in many rows, the last of which is a year."""
+        """A 10-K heads its IBNR in many rows, the last of which may be a year."""
         header = self.headers[column]
-        if not self.runs or periods.age_of(header) is None:
+        is_beside = self.runs and column > self.runs[0][-1] and periods.is_dated(self.headers[self.runs[0][0]])
+        if not is_beside or labels.measure_of(header) == "premium":
             return header
-        return " ".join([*filter(None, (line.text(column) for line in reversed(self.table.above))), header])
+        over = (line.text(column) for line in reversed(self.table.above))
+        return " ".join([*(text for text in over if text not in header), header])
 
 
 def _runs(ages: dict[int, int | periods.Date]) -> list[list[int]]:

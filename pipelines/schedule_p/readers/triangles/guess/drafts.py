@@ -29,7 +29,9 @@ def drafts_of(columns: Columns) -> Iterator[Guess]:
         units = " ".join([*(columns.headers[column] for column in run), *over_ages])
         heading = labels.beside_age(columns.headers[run[0]])[0]
         yield from _by_measure(columns, columns.span_of(run), heading, titles, units, is_triangle=True)
-    keys = {columns.age_column, columns.measure_column, *columns.segment_columns, *columns.keyed("line")}
+    if unheaded := columns.unheaded_run():
+        yield _with_counted_ages(columns, unheaded)
+    keys = {*unheaded, columns.age_column, columns.measure_column, *columns.segment_columns, *columns.keyed("line")}
     keys |= {
         column for run in columns.runs for span in [columns.span_of(run)] for column in range(span[0], span[1] + 1)
     }
@@ -101,6 +103,21 @@ def _by_measure(
         guess.evidence += columns.evidence
         guess.doubts |= {"age_unit": doubt} if doubt else {}
         yield guess
+
+
+def _with_counted_ages(columns: Columns, run: list[int]) -> Guess:
+    table = columns.table
+    first, last = columns.rows_for(run)
+    cells = {
+        (line.text(table.origin), str(age)): True
+        for line in columns.lines
+        for age, at in enumerate(run, 1)
+        if at in line.cells
+    }
+    axes, _ = axes_of(cells, table.numbered, labels.origin_kind(table.header.text(table.origin)), "", None)
+    area, origins = Area(first, run[0], last, run[-1]), Axis(True, table.origin)
+    layout = Layout(sheet=columns.page.name, cells=str(area), origins=str(origins), **axes)
+    return Guess(layout, read_figures(columns.page, layout), table.header.number, "", table.titles(table.columns))
 
 
 def _with_printed_total(layout: Layout, page: Page, titles: list[str]) -> Layout:

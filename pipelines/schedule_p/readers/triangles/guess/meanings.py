@@ -97,17 +97,22 @@ def _from_words(guess: Guess, hints: Hints) -> None:
 
 
 def _from_schedule_p(guess: Guess) -> None:
-    """The number of the part says what a triangle holds. Of the other parts, only net premium is used."""
-    titles = [*guess.titles, _sheet(guess)]
-    if not (title := next((title for title in titles if labels.part_of(title)), None)):
+    """The number of a part says what its triangle holds, where the words do not. Of the others, net premium is used."""
+    if not (title := next((title for title in [*guess.titles, _sheet(guess)] if labels.part_of(title)), None)):
         return
     measure, line = labels.part_of(title) or (None, None)
+    # Any workbook may have a "Part 2", but the form's triangles go by calendar years.
+    is_the_form = labels.says("form_title", title)
+    if not is_the_form and guess.layout.age_unit != "dates":
+        return
     guess.line = line or ""
+    is_net_premium = (guess.measure, labels.reinsurance_basis(guess.label)) == ("premium", "net") and not guess.has_ages
     if measure and guess.has_ages and not guess.heading:
-        guess.take(measure, f"{title!r} is that part of Schedule P")
-        guess.label, guess.incremental, guess.borrowed = title, False, False
-    elif guess.measure != "premium" or guess.has_ages or labels.reinsurance_basis(guess.label) != "net":
-        guess.drop("of Schedule P, only the triangles of Parts 2, 3 and 4 and net premium are read")
+        if guess.amount_kind not in ("loss", "other") or (guess.measure, measure) == ("incurred", "incurred_with_ibnr"):
+            guess.take(measure, f"{title!r} is that part of Schedule P")
+            guess.label, guess.incremental, guess.borrowed = title, False, False
+    elif is_the_form and not measure and guess.amount_kind != "count" and not is_net_premium:
+        guess.drop("of Schedule P, only Parts 2, 3 and 4, counts and net premium are read")
 
 
 def _join_ibnr_columns(guesses: Sequence[Guess]) -> None:
