@@ -3,11 +3,11 @@
 import textwrap
 from collections.abc import Iterator
 
-from schedule_p.layout.formats import BLANK
-from schedule_p.layout.model import Document, Exhibit, Notes
+from schedule_p.layout.formats import BLANK, Format
+from schedule_p.layout.model import Document, Exhibit, Notes, Shown
 from schedule_p.terminal import printable, text_table
 
-_WIDTH = 116
+_WIDTH, _PROSE_WIDTH = 116, 48
 # Not every console has these, and a script that reads a number expects a plain minus.
 _PLAIN = str.maketrans({"\N{MINUS SIGN}": "-", BLANK: "-"})
 
@@ -32,7 +32,7 @@ def _lines(block: Exhibit | Notes) -> Iterator[str]:
     rows = []
     for row in (*block.rows, *block.footer):
         cells = [column.cell(row) if column.key in row else None for column in block.columns]
-        rows.append([cell and cell.symbols + cell.format.show(cell.value) for cell in cells])
+        rows.append([_cell(cell) if cell else "" for cell in cells])
     headings = [f"{column.group}\n{column.heading}" for column in block.columns]
     if not any(column.group for column in block.columns):
         headings = [column.heading for column in block.columns]
@@ -40,5 +40,11 @@ def _lines(block: Exhibit | Notes) -> Iterator[str]:
     yield from map(_wrapped, [block.note, block.remark, *block.footnotes])
 
 
-def _wrapped(text: str) -> str:
-    return textwrap.fill(text, _WIDTH, break_long_words=False, break_on_hyphens=False)
+def _cell(cell: Shown) -> str:
+    """A mark goes before its number, so that the digits stay in line."""
+    text = cell.symbols + cell.format.show(cell.value)
+    return _wrapped(text, _PROSE_WIDTH) if cell.format is Format.PROSE else text
+
+
+def _wrapped(text: str, width: int = _WIDTH) -> str:
+    return textwrap.fill(text, width, break_long_words=False, break_on_hyphens=False)

@@ -7,7 +7,7 @@ from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Cell, Column, Document, Exhibit, KeyFigure, Notes, Section
 from schedule_p.report import wording
 from schedule_p.report.basis import CAS_CREDIT
-from schedule_p.report.conclusions import MEDICAL_SPLIT
+from schedule_p.report.conclusions import MEDICAL_SPLIT, backtest_sentence
 from schedule_p.settings.public import RELABELLED
 from schedule_p.studies.compare import Comparison, Side, compare
 from schedule_p.studies.exhibits import ORDER_MATTERS, factor_exhibits, setting_text, step_name
@@ -120,6 +120,7 @@ def _conclusion(bench: Workbench, explained: Explanation) -> str:
         if start["name"] == CURRENT_METHOD
         else None,
         _medical_split(bench, factor["risk"], [factor["lob"]]),
+        f"Back-test: {backtest_sentence(explained.backtest)}" if explained.backtest else None,
     )
 
 
@@ -172,6 +173,8 @@ def _largest_moves(compared: Comparison) -> str:
         rows = [row for row in compared.factors if row["risk"] == risk and row["change"] is not None]
         if not rows:
             texts.append(f"No line has a {risk} risk factor on both sides")
+        elif any(impact.refusal for impact in compared.impact if impact.risk == risk):
+            texts.append(f"The {risk} risk factors are on different bases, so their differences are not like for like")
         elif not any(row["change"] for row in rows):
             texts.append(f"No {risk} risk factor moves")
         else:

@@ -276,7 +276,6 @@ def _backtest(explained: Explanation) -> Exhibit:
         [row | {"label": methods[row["method"]]} for row in explained.backtest],
         note="Each year's factor is worked out from what was then known, and set against what followed. A lower "
         "pinball loss is a better percentile.",
-        remark=backtest_sentence(explained.backtest),
         missing=backtest_sentence([]),
         sheet="back-test",
     )

@@ -1,18 +1,20 @@
 """A study under other settings, worked out from a published warehouse with no run."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any
 
 import polars as pl
 
+from schedule_p.engine.duckdb_options import thread_limit
 from schedule_p.errors import InputError, Problem
 from schedule_p.settings.file import with_studies
 from schedule_p.studies.factors import require_study
 from schedule_p.tables.on_demand import work_out_studies
 from schedule_p.warehouse.workbench import Workbench
 
-_TABLES = ("premium_risk_factors", "reserve_risk_factors", "data_points", "reserve_points", "factor_influence")
+_TABLES = {"premium": ("premium_risk_factors", "data_points"), "reserve": ("reserve_risk_factors", "reserve_points")}
 
 
 @dataclass(frozen=True)
@@ -51,16 +53,25 @@ def what_if(bench: Workbench, name: str, changes: Mapping[str, Any]) -> StudyRes
         raise InputError(
             Problem("study", each.cause.removeprefix(f"studies.{name}").lstrip(".: ")) for each in error.problems
         ) from None
-    with bench.fresh() as db:
-        work_out_studies(
-            db,
-            ["unusable_studies", *_TABLES],
-            {name: study},
-            bench.settings,
-            only={"scenarios": "exhibit = 'study'"},
-            read_again="catastrophes" in changes,
-        )
-        if unusable := db.execute("select setting, reason from unusable_studies").fetchall():
-            raise InputError(Problem("study", f"{setting}: {reason}") for setting, reason in unusable)
-        frames = [pl.DataFrame(db.sql(f"from {table}").to_arrow_table()) for table in _TABLES]
-    return StudyResult(study.model_dump(mode="json"), *frames)
+
+    def tables_of(risk: str) -> list[pl.DataFrame]:
+        names = [*_TABLES[risk], "factor_influence"]
+        with bench.fresh() as db:
+            work_out_studies(
+                db,
+                ["unusable_studies", "scenario_points", *names],
+                {name: study},
+                bench.settings,
+                only={"scenarios": f"exhibit = 'study' and risk = '{risk}'"},
+                read_again="catastrophes" in changes,
+            )
+            if unusable := db.execute("select setting, reason from unusable_studies").fetchall():
+                raise InputError(Problem("study", f"{setting}: {reason}") for setting, reason in unusable)
+            return [pl.DataFrame(db.sql(f"from {table}").to_arrow_table()) for table in names]
+
+    # These queries are too small for DuckDB to share among the cores, so the two risks run side by side.
+    with ThreadPoolExecutor(min(len(_TABLES), thread_limit() or len(_TABLES))) as pool:
+        factors, points, influence = zip(*pool.map(tables_of, _TABLES), strict=True)
+    return StudyResult(
+        study.model_dump(mode="json"), factors[0], factors[1], points[0], points[1], pl.concat(influence)
+    )

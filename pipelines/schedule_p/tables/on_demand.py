@@ -45,7 +45,7 @@ def to_work_out(names: Iterable[str], given: Collection[str]) -> list[Table]:
 
 def work_out(
     db: duckdb.DuckDBPyConnection,
-    names: Iterable[str],
+    names: Collection[str],
     settings: Settings,
     *,
     changed: Collection[str] = ("studies",),
@@ -61,17 +61,19 @@ def work_out(
     tables = to_work_out(names, given)
     _drop(db, {table.name for table in tables})
     for table in tables:
+        # A view that is asked for by name is stored, so that its readers share the work.
+        kind = "view" if table.inlined and table.name not in names else "table"
         if table.compute:
             db.register("computed_rows", table.compute(db, settings))
         select = table.sql or "from computed_rows"
         if only and table.name in only:
             select = f"from (\n{select}\n) where {only[table.name]}"
-        db.execute(f"create temp {'view' if table.inlined else 'table'} {table.name} as\n{select}")
+        db.execute(f"create temp {kind} {table.name} as\n{select}")
 
 
 def work_out_studies(
     db: duckdb.DuckDBPyConnection,
-    names: Iterable[str],
+    names: Collection[str],
     studies: Mapping[str, Study],
     settings: Settings,
     *,
