@@ -1,0 +1,71 @@
+"""The tutorial and the notebook's page, as a reader would follow them."""
+
+import re
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+from warehouses import SAMPLE
+
+import schedule_p
+from schedule_p.cli import main
+
+DOCS = Path(__file__).parents[2] / "docs"
+MEMO, _, OWN_STUDY = (DOCS / "tutorial.md").read_text("utf-8").partition("## A study of your own")
+NUMBER = r"[-+]?\d[\d,]*\.\d+%?|[-+]?\d+%|\d,\d{3}"
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
+
+
+def follow(page, capsys):
+    """What each of the page's commands prints."""
+    printed = {}
+    for line in "".join(blocks(page, "sh")).splitlines():
+        if line.startswith("schedule-p "):
+            assert main(shlex.split(line)[1:]) == 0, line
+            printed[line.removeprefix("schedule-p ")] = capsys.readouterr().out
+    return printed
+
+
+@pytest.fixture
+def public_folder(public_warehouse, tmp_path, monkeypatch):
+    """As after `make run`. What the commands write stays out of the shared warehouse."""
+    (tmp_path / "warehouse").mkdir()
+    (tmp_path / "warehouse/schedule_p.duckdb").symlink_to(public_warehouse / "schedule_p.duckdb")
+    monkeypatch.chdir(tmp_path)
+
+
+def test_each_number_of_the_memo_is_printed_by_its_command(public_folder, capsys):
+    printed = follow(MEMO, capsys)
+    assert "Study baseline is verified" in printed["study verify memo.zip"]
+    traced = set()
+    for numbers, command, heading in re.findall(r"^\| (.+) \| `(.+)` \| (.+) \|$", MEMO, re.MULTILINE):
+        paragraphs = printed[command].split("\n\n")
+        [found] = [text for text in paragraphs if text.startswith(heading.strip("`"))]
+        assert set(re.findall(NUMBER, numbers)) <= set(re.findall(NUMBER, found)), (numbers, found)
+        traced.update(re.findall(NUMBER, numbers))
+    assert traced == set(re.findall(NUMBER, " ".join(re.findall(r"^>.*", MEMO, re.MULTILINE))))
+    assert len(traced) > 10
+
+
+def test_the_whole_tutorial_on_the_sample_statements(sample_warehouse, tmp_path, monkeypatch, capsys):
+    shutil.copytree(sample_warehouse, tmp_path / "warehouse", symlinks=True)
+    monkeypatch.chdir(tmp_path)
+    assert "Study baseline is verified" in follow(MEMO, capsys)["study verify memo.zip"]
+    [settings] = blocks(OWN_STUDY, "toml")
+    (tmp_path / "schedule-p.toml").write_text(settings)
+    assert schedule_p.Warehouse.build(inputs=SAMPLE).table("studies").height == 2
+    printed = follow(OWN_STUDY, capsys)
+    assert re.search(r"baseline +premium +H +minor_line_share +-0\.0529", printed["diff"])
+    assert "First accident year" in printed["study compare baseline recent"]
+    assert "Study recent is verified" in printed["study verify recent.zip"]
+
+
+def test_the_notebooks_examples_run(public_folder):
+    names = {}
+    exec("".join(blocks((DOCS / "warehouse.md").read_text("utf-8"), "python")), names)
+    assert names["later"].reserve_factors["first_reserve_year"].min() == 1998
+    assert names["page"].exists()

@@ -1,0 +1,105 @@
+import csv
+import json
+import shutil
+from pathlib import Path
+
+import duckdb
+import openpyxl
+import pytest
+from warehouses import query
+
+from schedule_p.cli import main
+
+
+@pytest.fixture
+def study(capsys, tmp_path):
+    def run(warehouse, *words, status=0):
+        assert main(["study", *words, "--output", str(warehouse), "--save-to", str(tmp_path)]) == status
+        printed = capsys.readouterr()
+        return json.loads(printed.out) if "json" in words else printed.out + printed.err
+
+    return run
+
+
+def filed_row(source):
+    with Path(source["source_file"]).open(encoding="utf-8") as file:
+        header, *rows = csv.reader(file)
+    return dict(zip(header, rows[source["source_row"] - 2], strict=True))
+
+
+@pytest.mark.parametrize("lob", ["B", "H"])
+def test_the_points_named_give_the_premium_factor_from_the_files(study, sample_warehouse, lob):
+    explained = study(sample_warehouse, "explain", "--lob", lob, "--format", "json")
+    factor = 0
+    for point in explained["points"]:
+        rows = [filed_row(source) for source in point["sources"]]
+        factor += point["weight"] * sum(float(row["28"]) for row in rows) / sum(float(row["3"]) for row in rows)
+    assert [(pytest.approx(factor),)] == query(
+        sample_warehouse, f"select prf from premium_risk_factors where lob = '{lob}'"
+    )
+
+
+def test_the_points_named_give_the_reserve_factor_from_the_files(study, sample_warehouse):
+    explained = study(sample_warehouse, "explain", "--lob", "D", "--risk", "reserve", "--format", "json")
+    factor = 0
+    for point in explained["points"]:
+        then = str(10 - point["statement_year"] + point["year"])
+
+        def total(part, column, sources=point["sources"]):
+            return sum(float(filed_row(source)[column] or 0) for source in sources if source["part"] == part)
+
+        factor += point["weight"] * (total("2", "10") - total("2", then)) / (total("2", then) - total("3", then))
+    assert factor == pytest.approx(explained["factor"])
+
+
+def test_explain_leads_with_the_factor_and_its_weakness(study, public_warehouse, tmp_path):
+    printed = " ".join(study(public_warehouse, "explain", "--lob", "r1", "--risk", "reserve").split())
+    assert "The reserve risk factor is 0.700" in printed[:300]
+    assert "It is fragile: leaving out 86 moves it by -0.144" in printed[:400]
+    sheet = openpyxl.load_workbook(tmp_path / "baseline-reserve-R.xlsx")["Reserve, entities"]
+    entities = query(
+        public_warehouse, "select distinct entity from reserve_points where lob = 'R' and excluded_by is null"
+    )
+    assert {code for (code,) in entities} <= {cell.value for row in sheet.rows for cell in row}
+    assert "mart_reserving_model_training.parquet" in (tmp_path / "baseline-reserve-R.html").read_text("utf-8")
+
+
+def test_a_walk_back_retraces_the_walk_there(study, sample_warehouse):
+    there, back = (
+        study(sample_warehouse, "compare", *ends, "--format", "json")
+        for ends in (("current", "baseline"), ("baseline", "current"))
+    )
+    changes = {(row["risk"], row["lob"]): row["change"] for row in there["factors"] if row["change"] is not None}
+    assert [(walk["risk"], walk["lob"]) for walk in there["walks"]] == list(changes)
+    for forth, reverse in zip(there["walks"], back["walks"], strict=True):
+        assert sum(step["change"] for step in forth["steps"]) == pytest.approx(changes[forth["risk"], forth["lob"]])
+        assert [step["factor"] for step in reverse["steps"]] == [step["factor"] for step in forth["steps"]][::-1]
+        pooling = [step["change"] for walk in (forth, reverse) for step in walk["steps"] if step["name"] == "pooling"]
+        assert pooling[0] == -pooling[1]
+
+
+def test_a_published_factor_has_no_walk_and_no_impact_on_another_basis(study, public_warehouse):
+    compared = study(public_warehouse, "compare", "2025", "baseline", "--format", "json")
+    [auto] = [row for row in compared["factors"] if (row["risk"], row["lob"]) == ("premium", "B")]
+    assert (auto["before"], round(auto["after"], 3), compared["walks"]) == (0.970, 0.894, [])
+    [premium] = [impact for impact in compared["impact"] if impact["risk"] == "premium"]
+    assert premium["change"] is None and "expense_load" in premium["summary"]
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["explain", "--lob", "A"], "no premium risk points for 'A'; it has B, D, H, J"),
+        (["explain", "--lob", "D", "--study", "x'y"], "x'y: is not a study of the warehouse (baseline)"),
+        (["compare", "1999", "baseline"], "a year of the NAIC's factors (2018, 2024, 2025)"),
+    ],
+)
+def test_a_wrong_name_says_what_there_is(study, sample_warehouse, words, cause):
+    assert cause in study(sample_warehouse, *words, status=2)
+
+
+def test_an_earlier_versions_warehouse_asks_for_a_run(study, sample_warehouse, tmp_path):
+    (earlier := tmp_path / "earlier").mkdir()
+    with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", earlier / "schedule_p.duckdb")) as db:
+        db.execute("drop table factor_walk")
+    assert "Run schedule-p run again" in study(earlier, "explain", "--lob", "D", status=2)
