@@ -60,9 +60,7 @@ variations as (
         rules.* replace (statement_years.statement_year as as_of_year)
     from study_rules as rules
     inner join statement_years on rules.as_of_year > statement_years.statement_year
-    where
-        tested_year(rules.risk, statement_years.statement_year)
-        <= (select max(statement_amounts.accident_year) from statement_amounts)
+    where statement_years.statement_year <= (select max(statement_amounts.accident_year) from statement_amounts)
 )
 
 select

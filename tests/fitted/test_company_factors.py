@@ -4,13 +4,15 @@ import shutil
 
 import polars as pl
 import pytest
-from warehouses import SAMPLE, tables_of
+from warehouses import SAMPLE, query, tables_of
 
 pytestmark = pytest.mark.slow
 
 
-def test_the_steps_lead_from_the_study_s_factor_to_the_company_s(public_tables):
-    [found] = public_tables.records("""
+def test_the_steps_lead_from_the_study_s_factor_to_the_company_s(public_warehouse):
+    [(years, *misses)] = query(
+        public_warehouse,
+        """
         with study as (
             select 'premium' as risk, lob, prf as factor from premium_risk_factors
             union all select 'reserve', lob, rrf from reserve_risk_factors
@@ -22,13 +24,16 @@ def test_the_steps_lead_from_the_study_s_factor_to_the_company_s(public_tables):
                 - fitted_factor)) as from_steps,
             max(abs(fitted_factor - cycle_step - long_run_factor)) filter (where floor_step = 0) as from_long_run,
             max(abs(gap_step)) filter (where risk = 'premium') as premium_gap
-        from company_factors join study using (risk, lob)""")
-    assert found.pop("years") == [2007, 2008]
-    assert found == pytest.approx(dict.fromkeys(found, 0), abs=1e-12)
+        from company_factors join study using (risk, lob)""",
+    )
+    assert years == [2007, 2008]
+    assert misses == pytest.approx([0, 0, 0, 0], abs=1e-12)
 
 
-def test_the_published_coefficients_give_the_factors(public_tables):
-    assert public_tables.value("""
+def test_the_published_coefficients_give_the_factors(public_warehouse):
+    [(largest,)] = query(
+        public_warehouse,
+        """
         with terms as (
             unpivot company_factors
             on line_cycle, industry_cycle, smallness, own_level, own_scatter, line_margin, reserve_gap
@@ -37,7 +42,9 @@ def test_the_published_coefficients_give_the_factors(public_tables):
         select max(abs(miss)) from (
             select any_value(line_factor + floor_step - fitted_factor) + sum(amount * coefficient) as miss
             from terms join fitted_coefficients using (study, risk, as_of_year, term) group by risk, entity, lob
-        )""") == pytest.approx(0, abs=1e-12)
+        )""",
+    )
+    assert largest == pytest.approx(0, abs=1e-12)
 
 
 def test_every_entity_of_the_last_statement_has_both_factors_and_no_other_has(sample_tables):
@@ -52,13 +59,17 @@ def test_every_entity_of_the_last_statement_has_both_factors_and_no_other_has(sa
         assert set(sample_tables.rows("select entity, lob from company_factors where risk = ?", [risk])) == filed
 
 
-def test_a_book_with_no_record_has_the_line_s_factor_and_the_cycle(public_tables):
-    books, largest = public_tables.rows("""
+def test_a_book_with_no_record_has_the_line_s_factor_and_the_cycle(public_warehouse):
+    [(books, largest)] = query(
+        public_warehouse,
+        """
         select count(*), max(abs(long_run_factor - line_factor)) from company_factor_history as rated
         where risk = 'reserve' and size > 0 and as_of_year > 1997 and not exists (
             from reserve_points as earlier
-            where (earlier.entity, earlier.lob) = (rated.entity, rated.lob) and earlier.reserve_year < rated.year
-        )""")[0]
+            where (earlier.entity, earlier.lob) = (rated.entity, rated.lob)
+                and earlier.reserve_year < rated.year and earlier.runoff_ratio is not null
+        )""",
+    )
     assert books > 0
     assert largest == 0
 
@@ -80,12 +91,30 @@ def changed_later(tmp_path_factory):
 
 def test_later_amounts_reach_no_factor_or_coefficient(sample_tables, changed_later):
     for table in ("company_factor_history", "fitted_coefficients"):
-        query = f"from {table} where study = 'baseline' and as_of_year {{}} 2010 order by all"
-        assert changed_later.rows(query.format("<")) == sample_tables.rows(query.format("<"))
-        assert changed_later.rows(query.format("=")) != sample_tables.rows(query.format("="))
+        earlier, last = (f"from {table} where study = 'baseline' and as_of_year {sign} 2010" for sign in "<=")
+        assert changed_later.rows(earlier) == sample_tables.rows(earlier)
+        assert changed_later.rows(last) != sample_tables.rows(last)
     assert sample_tables.value("select min(abs(coefficient)) from fitted_coefficients where as_of_year = 2009") > 0
+
+
+def test_later_amounts_change_the_back_test_s_outcomes_and_none_of_its_factors(sample_tables, changed_later):
+    points = (
+        "select (risk, entity, lob, year, method), factor, actual from factor_backtest_points where study = 'baseline'"
+    )
+    before, after = ({key: rest for key, *rest in each.rows(points)} for each in (sample_tables, changed_later))
+    both = before.keys() & after.keys()
+    assert {key[-1] for key in both} == {"line_factor", "own_experience", "fitted"}
+    assert all(before[key][0] == after[key][0] for key in both)
+    assert sum(before[key][1] != after[key][1] for key in both) > len(both) / 2
 
 
 def test_a_study_as_of_a_year_has_the_factors_that_the_back_test_gave_then(sample_tables, changed_later):
     then = sample_tables.rows("select * exclude (study) from company_factor_history where as_of_year = 2009")
     assert changed_later.rows("select * exclude (study) from company_factors where study = 'earlier'") == then
+
+
+def test_statements_in_run_off_leave_the_last_year_s_terms_as_first_seen(public_warehouse):
+    terms = (
+        "select risk, entity, lob, line_cycle, own_level, own_scatter from company_factor_history where as_of_year = ?"
+    )
+    assert query(public_warehouse, terms, [2016]) == query(public_warehouse, terms, [2007]) != []

@@ -44,7 +44,8 @@ class FactorFitter:
     def fit(self, points: Points, held: Holdings) -> Fit:
         points = self._matured(points, held)
         year = held.year if self._for_reserves else held.year + 1
-        # Statements that only run off old years leave the terms of the last reserves as they were first seen.
+        # Statements that only run off old years leave the terms as they were first seen. The coefficients are fitted to
+        # terms from young ratios, and would overstate those from mature ones.
         if year not in self._forecasts:
             self._forecasts[year] = _Forecast(held.line_factor, *company_terms(points, held))
 
