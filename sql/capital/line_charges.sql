@@ -5,7 +5,7 @@
 select
     *,
     coalesce(company_average / industry_average, 1) as relativity,
-    own_experience_factor(industry_factor, relativity) as company_factor,
+    coalesce(own_factor, own_experience_factor(industry_factor, relativity)) as company_factor,
     charge_rate_of(risk, company_factor, investment_adjustment, expense_ratio) as charge_rate,
     if(volume = 0, 0, charge_rate * volume) as base_charge,
     0.3 * coalesce(direct_loss_sensitive, 0) + 0.15 * coalesce(assumed_loss_sensitive, 0) as loss_sensitive_factor,

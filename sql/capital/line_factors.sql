@@ -2,6 +2,7 @@
 -- The NAIC's average loss ratio includes adjusting and other expense. A company's from Part 2 does not, so it is set
 -- against the industry's from the same data, where an expense load would cancel. An average that the user gave stands.
 -- A study's factors go with its catastrophes, and any other factors with the baseline's.
+-- `own_factors` replace both the line's factor and the company's average.
 -- grain: factor_source, factors, company_code, risk, lob
 -- kind: view
 with factor_sets as (
@@ -13,14 +14,24 @@ with factor_sets as (
     from capital_factors
 ),
 
+averages as (
+    select * from own_relativities
+    anti join own_factors using (company_code, risk, lob)
+),
+
 joined as (
     select
         factor_source,
         factors,
         risk,
         lob,
-        inputs.* exclude (risk, lob, company_average),
-        given.* exclude (factor_source, factors, risk, lob),
+        own_factors.lob is not null as has_own_factor,
+        own_factors.own_factor,
+        inputs.* exclude (risk, lob, company_average) replace (if(has_own_factor, null, inputs.reason) as reason),
+        given.* exclude (factor_source, factors, risk, lob) replace (
+            if(has_own_factor, own_factors.line_factor, given.industry_factor) as industry_factor,
+            if(has_own_factor, own_factors.line_factor, given.indicated_factor) as indicated_factor
+        ),
         catastrophes_of <> '' as removes_catastrophes,
         own.company_average,
         own.catastrophes,
@@ -31,7 +42,8 @@ joined as (
     from charge_inputs as inputs
     cross join factor_sets
     left join capital_factors as given using (factor_source, factors, risk, lob)
-    left join own_relativities as own using (catastrophes_of, company_code, statement_year, risk, lob)
+    left join own_factors using (company_code, risk, lob)
+    left join averages as own using (catastrophes_of, company_code, statement_year, risk, lob)
 )
 
 select

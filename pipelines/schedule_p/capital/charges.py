@@ -6,6 +6,7 @@ from typing import Any
 import duckdb
 from pydantic import ValidationError
 
+from schedule_p.capital.fitted import fitted_steps, is_fitted, use_fitted_factors
 from schedule_p.errors import InputError, Problem
 from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import CapitalSettings
@@ -31,7 +32,8 @@ _FLAGS = {"factors": "--factors", "company_inputs": "--inputs", "expense_ratio":
 class Charges:
     """`totals` has the row of `risk_charges` for each risk, and `lines` the rows of `company_charge_lines`.
 
-    `notes` gives each kind of `charge_notes` the lobs that it applies to.
+    `notes` gives each kind of `charge_notes` the lobs that it applies to. Under `fitted` factors, each line also has
+    the steps to its factor.
     """
 
     company_code: str
@@ -42,6 +44,7 @@ class Charges:
     lines: dict[str, list[Record]]
     notes: dict[str, str]
     warnings: list[str]
+    fitted: bool = False
 
 
 def with_flags(settings: Settings, factors: str | None, inputs: str | None, expense_ratio: float | None) -> Settings:
@@ -70,7 +73,9 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         raise InputError(Problem(place, cause))
     year = as_of or years[-1]
     db.execute("create temp table charged_statements as select ? as company_code, ? as statement_year", [code, year])
-    work_out(db, ["company_charges"], settings, changed=["capital"], keep=["charged_statements"])
+    fitted = is_fitted(db, settings)
+    in_force = use_fitted_factors(db, code, year, settings) if fitted else settings
+    work_out(db, ["company_charges"], in_force, changed=["capital"], keep=["charged_statements"])
 
     def records(query: str) -> list[Record]:
         return list(db.sql(query).to_arrow_table().to_pylist())
@@ -81,8 +86,11 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         {row["risk"]: row for row in records(f"from risk_charges {chosen}")},
         records("from company_charge_lines"),
     )
+    if fitted:
+        steps = fitted_steps(db)
+        lines = [line | steps[line["risk"], line["lob"]] for line in lines]
     if charged["reason"]:
-        cause = f"cannot be charged under the factors {charged['factors']}: {charged['reason']}"
+        cause = f"cannot be charged under the factors {settings.capital.factors}: {charged['reason']}"
         if any(total["without_factor"] for total in totals.values()):
             cause += "; choose others with --factors"
         raise InputError(Problem(place, cause))
@@ -101,6 +109,7 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         dict(db.execute("select kind, lobs from charge_notes").fetchall()),
         [row["warning"] for row in warnings]
         + [f"The {row['risk']} volume of {row['lob']} is negative, and counts as 0." for row in negative],
+        fitted,
     )
 
 

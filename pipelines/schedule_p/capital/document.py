@@ -6,6 +6,7 @@ from typing import Any
 
 import schedule_p
 from schedule_p.capital.charges import RISKS, Charges
+from schedule_p.capital.fitted import LONG_RUN, STEPS
 from schedule_p.layout.formats import Format
 from schedule_p.layout.formulas import Formula, Ref, WholeColumn
 from schedule_p.layout.model import Cell, Chart, Column, Document, Exhibit, KeyFigure, Notes, Row, Section, Series
@@ -48,6 +49,10 @@ _NOTES = {
     "no_growth": ("Stand-in", "No growth charge is made, because gross written premium is not given."),
     "no_discount": ("Stand-in", "No discount is given for loss-sensitive business where its share is not given."),
 }
+_FITTED = (
+    "They start from the baseline study's and already hold the company's own experience, so the formula's adjustment "
+    "for it is not made. They are our own method, and no part of the RBC formula."
+)
 _GROWTH = {"reserve": 0.45, "premium": 0.225}
 _SUMMARY = "summary"
 
@@ -66,6 +71,9 @@ def factors_of(charges: Charges) -> str:
     if settings.factor_source == "naic":
         return f"the NAIC's {settings.factors} factors"
     source = f"study {settings.factors}" if settings.factor_source == "study" else settings.factors
+    if charges.fitted:
+        cycle = " at the cycle's long-run level" if settings.factors == LONG_RUN else ""
+        return f"its own fitted factors{cycle}, with the NAIC's {settings.base_year} figures for the rest"
     if is_capped(charges):
         source += " as capped"
     return f"the factors of {source}, with the NAIC's {settings.base_year} figures for the rest"
@@ -80,6 +88,10 @@ def notes_of(charges: Charges) -> Iterator[tuple[str, str]]:
         "naic_year": settings.factors if settings.factor_source == "naic" else settings.base_year,
         "study": settings.factors if settings.factor_source == "study" else BASELINE,
     }
+    if charges.fitted:
+        yield "Fitted factors", _FITTED
+        if settings.max_change is not None or settings.charge_floor is not None:
+            yield "Warning", "max_change and charge_floor act on a study's factors, and not on fitted ones."
     for kind, (lead, text) in _NOTES.items():
         if kind in charges.notes:
             yield lead, text.format(lobs=charges.notes[kind], **facts)
@@ -118,8 +130,7 @@ def line_columns(charges: Charges, risk: str) -> list[Column]:
         else "{company_factor}*{investment_adjustment}+{expense_ratio}"
     )
     capped = is_capped(charges)
-    return [
-        Column("lob", "Line"),
+    to_company_factor = [
         given("industry_average", "Industry", group=average),
         given("company_average", "Company", group=average),
         worked(
@@ -131,6 +142,18 @@ def line_columns(charges: Charges, risk: str) -> list[Column]:
         *([Column("indicated_factor", "Indicated", Format.FACTOR, group="Factor")] if capped else []),
         replace(given("industry_factor", "Capped" if capped else "Industry", group="Factor"), marks=(FRAGILE,)),
         worked("company_factor", "Company", "{industry_factor}*(1+{relativity})/2", group="Factor"),
+    ]
+    if charges.fitted:
+        steps = [step for step in STEPS if any(line[step] for line in charges.lines[risk])]
+        total = "+".join(f"{{{key}}}" for key in ("industry_factor", *steps))
+        to_company_factor = [
+            replace(given("industry_factor", "Industry", group="Factor"), marks=(FRAGILE,)),
+            *(given(step, STEPS[step], Format.CHANGE, group="Factor") for step in steps),
+            worked("company_factor", "Company", total, group="Factor"),
+        ]
+    return [
+        Column("lob", "Line"),
+        *to_company_factor,
         given("investment_adjustment", "Investment adjustment"),
         *([given("expense_ratio", "Expense ratio")] if risk == "premium" else []),
         worked("charge_rate", "Rate", f"MAX({rate}-1,0)"),
@@ -242,7 +265,9 @@ def _lines(charges: Charges, risk: str, source: str) -> Exhibit:
         source,
         line_columns(charges, risk),
         rows,
-        note="The company's factor is halfway between the industry's and that scaled by the company's own average.",
+        note="The company's factor is the industry's plus the fitted steps."
+        if charges.fitted
+        else "The company's factor is halfway between the industry's and that scaled by the company's own average.",
         missing="The company has no volume under this risk.",
         footer=[{"lob": "Total", **total}] if rows else (),
         chart=Chart("lob", [Series("Charge", "charge", "bars")], Format.AMOUNT, horizontal=True, wide=True)

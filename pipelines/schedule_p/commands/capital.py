@@ -12,7 +12,10 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--company", required=True, metavar="CODE", help="a company in the warehouse, by code or name")
     parser.add_argument("--as-of", type=int, metavar="YEAR", help="the statement to use (default: the latest)")
-    parser.add_argument("--factors", help="a year of the NAIC's factors, a study's name or a CSV file (default: 2025)")
+    parser.add_argument(
+        "--factors",
+        help="a year of the NAIC's factors, a study's name, a CSV file, fitted or fitted_long_run (default: 2025)",
+    )
     parser.add_argument("--inputs", metavar="FILE", help="written premium, expenses, growth and loss-sensitive shares")
     parser.add_argument("--expense-ratio", type=float, metavar="RATIO", help="if the inputs give none (default: 0.30)")
     add_format(parser)

@@ -28,7 +28,8 @@ def capital_settings(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
     if capital.factor_source == "study" and capital.factors not in studies:
         cause = (
             f"{capital.factors!r} is not a study of the warehouse ({', '.join(studies)}), a year of the NAIC's "
-            f"({', '.join(map(str, NAIC_YEARS))}) or a file name that ends in .csv or .xlsx"
+            f"({', '.join(map(str, NAIC_YEARS))}) or a file name that ends in .csv or .xlsx. For one company, "
+            "schedule-p capital --factors also takes fitted and fitted_long_run"
         )
         raise InputError(Problem("[capital] factors", cause))
     row = capital.model_dump() | {
