@@ -5,10 +5,12 @@ from pathlib import Path
 
 import duckdb
 import openpyxl
+import polars as pl
 import pytest
 from warehouses import query
 
 from schedule_p.cli import main
+from schedule_p.readers.files.sources import public_source
 
 
 @pytest.fixture
@@ -50,6 +52,15 @@ def test_the_points_named_give_the_reserve_factor_from_the_files(study, sample_w
 
         factor += point["weight"] * (total("2", "10") - total("2", then)) / (total("2", then) - total("3", then))
     assert factor == pytest.approx(explained["factor"])
+
+
+def test_the_rows_named_in_the_public_data_give_the_runoff(study, public_warehouse):
+    filed = pl.read_parquet(public_source().path)
+    for point in study(public_warehouse, "explain", "--lob", "D", "--risk", "reserve", "--format", "json")["points"]:
+        rows = filed[[source["source_row"] - 1 for source in point["sources"]]].sort("statement_year")
+        held, last = rows.filter(statement_year=point["year"]), rows.unique("accident_year", keep="last")
+        assert (held["incurred_loss"] - held["cum_paid_loss"]).sum() == point["volume"]
+        assert last["incurred_loss"].sum() - held["incurred_loss"].sum() == point["losses"]
 
 
 def test_explain_leads_with_the_factor_and_its_weakness(study, public_warehouse, tmp_path):
