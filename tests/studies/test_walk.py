@@ -83,7 +83,19 @@ def test_a_walk_between_studies_changes_every_setting_and_arrives(sample_warehou
     )
     changed = [name for name, value in settings_of(end).items() if value != settings_of(Study())[name]]
     assert {step["name"] for step in steps} == {"start", *changed}
-    assert [step["name"] for step in steps if step["lob"] == "D"][-1] == "percentile"
+    of_reserves = [step["name"] for step in steps if (step["risk"], step["lob"]) == ("reserve", "D")]
+    assert [name for name in of_reserves if not name.startswith("reserves.")] == [
+        "start",
+        "as_of_year",
+        "pooling",
+        "develop_immature_years",
+        "exclude",
+        "first_accident_year",
+        "last_accident_year",
+        "minor_line_share",
+        "min_premium_years",
+        "percentile",
+    ]
 
 
 def test_changes_add_up_across_a_step_that_leaves_no_point():
