@@ -214,7 +214,7 @@ class Warehouse:
         Parameters
         ----------
         file : str or path, optional
-            Triangles and premium, in CSV or a workbook.
+            Triangles and premium, or a listing of claims, in CSV or a workbook.
         company : str, optional
             In place of a file, the code or name of a company in the warehouse.
         line : str, optional

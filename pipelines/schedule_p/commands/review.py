@@ -16,7 +16,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         nargs="?",
         type=user_path,
         metavar="FILE",
-        help="triangles and premium, wide or long, in CSV, a workbook or a PDF; or a company's code",
+        help="triangles and premium, or a listing of claims, in CSV, a workbook or a PDF; or a company's code",
     )
     book.add_argument("--company", metavar="CODE", help="review a company in the warehouse")
     parser.add_argument(
@@ -34,6 +34,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--write-map", type=user_path, metavar="MAP", help="write how the file is read, as TOML to edit"
     )
     parser.add_argument("--map", type=user_path, metavar="MAP", help="read the file by this map, with no guessing")
+    parser.add_argument("--limit", type=float, metavar="AMOUNT", help="cap each claim of a listing at this amount")
     parser.add_argument("--previous", type=user_path, metavar="FILE", help="an earlier review's JSON, to compare with")
     add_format(parser)
     add_output(parser, "the warehouse with the benchmarks")
@@ -59,7 +60,9 @@ def result(args: argparse.Namespace) -> "Result":
     from schedule_p.settings.file import settings_path
 
     hints = Hints(args.measure, args.incremental, tuple(args.sheet), map=args.map, write_map=args.write_map)
-    request = Request(args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous)
+    request = Request(
+        args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous, limit=args.limit
+    )
     review, name = requested_review(request)
     settings_file = path.name if (path := settings_path(args.config)) else None
     sources = [path for path in (args.file, args.previous) if path]

@@ -5,6 +5,7 @@ from importlib.resources import files
 from pathlib import Path
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.readers.listings.example import example_listing_file
 from schedule_p.readers.statements.examples import example_files
 from schedule_p.readers.triangles.example import FILE_NAME, example_review_file
 from schedule_p.settings.file import DEFAULT_FILE
@@ -20,7 +21,7 @@ def main(args: argparse.Namespace) -> int:
         cause = "is a file; name a folder" if folder.is_file() else f"cannot be made: {error.strerror}"
         raise InputError(Problem(str(folder), cause)) from None
     # Never both: a run reads everything in its folder, and triangles are not a filing.
-    examples = example_review_file() if args.review else example_files()
+    examples = example_review_file() | example_listing_file() if args.review else example_files()
     for name, content in (examples | {DEFAULT_FILE.name: settings}).items():
         print(printable(_write_new(folder / name, content)))
     command = (

@@ -17,6 +17,7 @@ from schedule_p.review.analysis.selections import UnusableSelection
 from schedule_p.review.analysis.whole_book import Review, review_book
 from schedule_p.review.company import company_book
 from schedule_p.review.earlier import read_earlier
+from schedule_p.review.listings import with_terms
 from schedule_p.settings.file import load_settings, settings_path
 from schedule_p.tables.industries import Industries
 from schedule_p.terminal import progress
@@ -40,6 +41,7 @@ class Request:
     config: Path | None
     hints: Hints
     previous: Path | None
+    limit: float | None = None
 
 
 def requested_review(request: Request) -> tuple[Review, str]:
@@ -64,6 +66,7 @@ def requested_review(request: Request) -> tuple[Review, str]:
             raise InputError(Problem(str(request.previous), cause))
         try:
             benchmarks = partial(industries.of, without=code) if industries else None
+            book = with_terms(book, settings.review.claims, request.limit)
             review = review_book(book, settings, benchmarks, line, earlier, progress)
         except UnusableSelection as error:
             raise InputError(Problem(str(settings_path(request.config)), cause) for cause in error.args) from None

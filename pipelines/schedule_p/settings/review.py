@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from schedule_p.lines import LINE_NAMES
+from schedule_p.settings.claims import ClaimSettings
 from schedule_p.settings.review_columns import ReviewColumns
 from schedule_p.settings.section import Section
 from schedule_p.settings.tails import METHODS, Average
@@ -104,3 +105,4 @@ class ReviewSettings(Selections):
 
     segments: dict[str, Selections] = {}
     columns: ReviewColumns = {}
+    claims: ClaimSettings = Field(default_factory=ClaimSettings)

@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
+from schedule_p.methods.claims.ibnr import premium_share_ibnr
 from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_date
 from schedule_p.methods.reserving.benchmarks import Benchmark, benchmark_for_each
@@ -113,6 +114,8 @@ def _standard(books: Segment, benchmark: Benchmark) -> dict[str, Prediction]:
     # By Cape Cod, the total of the expected loss ratio is that of reported Bornhuetter-Ferguson.
     unpaid: dict[str, Floats] = {method: by_method[method] for method in (*FOUR, Method.CARRIED_ULTIMATE)}
     unpaid[MEAN_OF_FOUR.name] = mean.unpaid
+    case_reserves = books.latest(Measure.REPORTED) - mean.paid
+    unpaid["premium_share"] = (case_reserves + premium_share_ibnr(np.fmax(books.premium, 0))).sum(axis=-1)
     paid, to_paid = mean.paid.sum(axis=-1), mean.patterns[Measure.REPORTED].tail
     by_date = unpaid_by_accounting_date(
         books.triangles[Measure.PAID], books.triangles[Measure.REPORTED], by_method[Method.EXPECTED_LOSS_RATIO]

@@ -28,7 +28,9 @@ class Chosen:
 
     @property
     def selects(self) -> bool:
-        return any(layer.model_fields_set - {"line", "segments", "columns", "method"} for layer in self.layers)
+        return any(
+            layer.model_fields_set - {"line", "segments", "columns", "claims", "method"} for layer in self.layers
+        )
 
     @property
     def rule(self) -> Rule:

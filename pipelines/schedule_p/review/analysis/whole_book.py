@@ -10,6 +10,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.methods.reserving.stochastic import Reserve
 from schedule_p.methods.triangles.book import Book, Segment, added_up, as_at
 from schedule_p.review.analysis.cautions import stale
+from schedule_p.review.analysis.claim_findings import Findings, findings_of
 from schedule_p.review.analysis.comparison import Comparison, as_earlier, compare, takes_todays_tail
 from schedule_p.review.analysis.diagnostics import shifts_in
 from schedule_p.review.analysis.estimates import SegmentReview, review_segment
@@ -37,6 +38,7 @@ class Part:
     review: SegmentReview
     comparison: Comparison | None
     tests: dict[str, Test]
+    findings: Findings
     is_brief: bool = False
 
     @cached_property
@@ -162,7 +164,8 @@ def review_book(
         then = one_diagonal_back(segment)
         notes += [(lead, note) for note in tail_cautions(review, then)]
         tests = {} if review.is_withheld else sensitivity_tests(review, each_alone=not is_brief)
-        parts.append(Part(review, compared(segment, review, then), tests, is_brief))
+        findings = findings_of(review, book, selections.claims, is_brief=is_brief)
+        parts.append(Part(review, compared(segment, review, then), tests, findings, is_brief))
         if len(parts) % _SEGMENTS_PER_REPORT == 0 and len(parts) <= len(segments):
             progress(f"Reviewed {len(parts)} of {len(segments)} segments")
     return Review(book, parts[: len(segments)], parts[-1] if combined else None, alerts, list(dict.fromkeys(notes)))

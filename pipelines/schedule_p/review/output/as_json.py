@@ -77,6 +77,7 @@ def _segment(part: Part) -> dict[str, Any]:
         "industry_link_ratios": {m: list(map(plain, review.patterns[m].industry)) for m in blends},
         "reasonable_range": [unpaid + change for change in part.tested()] if unpaid is not None else None,
         "standard_errors": {f"{name}_{m}": plain(each.standard_error) for (name, m), each in part.standard.items()},
+        "checks": part.findings.rows,
         "accounting_date_unpaid": by_accounting_date(review),
         "change": comparison
         and {"since": comparison.since} | {name: plain(comparison.total(name)) for name in comparison.amounts},

@@ -13,6 +13,7 @@ from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.results import TOTAL, Results
 from schedule_p.review.analysis.whole_book import Part, Review
 from schedule_p.review.output.change_exhibits import comparison_exhibits, diagnostics_exhibit
+from schedule_p.review.output.claim_exhibits import claim_exhibits
 from schedule_p.review.output.estimate_exhibits import assumptions, estimate_exhibits, unpaid_by_segment
 from schedule_p.review.output.estimate_formulas import EstimateFormulas
 from schedule_p.review.output.pattern_exhibits import pattern_exhibits, selected_ratios
@@ -76,6 +77,7 @@ def _section(part: Part, live: EstimateFormulas, source: str) -> Section:
     intro = " ".join([benchmark_of(review), *ranges_of(part), *change_of(part)])
     if part.is_brief:
         blocks = [*estimate_exhibits(part.results, live, source), selected_ratios(review, source)]
+        blocks += claim_exhibits(part.findings, source)
         blocks = [replace(exhibit, chart=None) for exhibit in blocks]
     else:
         blocks = _working(part, live, source)
@@ -90,7 +92,7 @@ def _working(part: Part, live: EstimateFormulas, source: str) -> list[Exhibit]:
     if not review.is_withheld:
         blocks += [sensitivity_exhibit(part, source), other_methods(part, source)]
     blocks += comparison_exhibits(part.comparison, source) if part.comparison else []
-    blocks.append(diagnostics_exhibit(review, source))
+    blocks += [diagnostics_exhibit(review, source), *claim_exhibits(part.findings, source)]
     for measure in (measure for measure in (*SELECTABLE, Measure.INCURRED) if measure in review.patterns):
         blocks += pattern_exhibits(live.patterns[measure], source)
     return blocks
