@@ -8,6 +8,7 @@ from pytest import approx
 
 from schedule_p.methods.reserving import range_fits, ranges
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
+from schedule_p.methods.triangles.book import Segment
 
 T95 = 2.131847
 SCALE = Scale(0.7, process=0.1, disagreement=0.4, unevenness=0.1, size=-0.15, lines={"B": 0.8})
@@ -116,3 +117,11 @@ def test_normal_books_add_up_as_their_variances_say(correlation):
     total = ranges.total_percentiles(np.stack([100 + 30 * scores, 200 + 40 * scores]), correlation, [0.05, 0.95])
     deviation = np.sqrt(30**2 + 40**2 + 2 * correlation * 30 * 40)
     assert total - 300 == approx(1.645 * deviation * np.array([-1, 1]), rel=0.04)
+
+
+def test_the_past_estimate_stands_four_diagonals_back():
+    year, age = np.indices((10, 10))
+    paid = np.where(year + age < 10, (year + 1.0) * (age + 1) ** 2, np.nan)[None]
+    triangles = dict.fromkeys(("paid", "reported", "incurred"), paid)
+    past = range_fits.past_estimates(Segment("", np.arange(2001, 2011), triangles, np.full((1, 10), 900.0)), None)
+    assert past["all"].paid[0] == approx([36, 2 * 25, 3 * 16, 4 * 9, 5 * 4, 6])
