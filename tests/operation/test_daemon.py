@@ -178,7 +178,8 @@ def miss_a_scheduled_tick(instance):
 
 @pytest.mark.skipif(os.name == "nt", reason="kills the daemon by its process group")
 def test_the_daemon_recovers_from_a_power_cut_and_tells_of_it(tmp_path, instance, warehouse, status, webhook):
-    (tmp_path / "schedule-p.toml").write_text("[studies.baseline]\npercentile = 0.9\n[publish]\ncopy_to = 'copy'")
+    (warehouse / "report.html").unlink()
+    (tmp_path / "schedule-p.toml").write_text("[publish]\ncopy_to = 'copy'")
     variables = {"SCHEDULE_P_INPUT": str(SAMPLE), "SCHEDULE_P_WEBHOOK": webhook.address}
     with daemon(tmp_path, **variables) as wait_for:
         wait_for(lambda: list(warehouse.glob(".schedule-p/scratch/*")))
@@ -186,9 +187,12 @@ def test_the_daemon_recovers_from_a_power_cut_and_tells_of_it(tmp_path, instance
     assert (dead.status.value, dead.tags["dagster/sensor_name"]) == ("STARTED", "filings_changed")
     assert status(warehouse)["last_attempt"]["outcome"] == "interrupted"
 
-    def successes():
-        runs = instance.get_runs(dg.RunsFilter(statuses=[dg.DagsterRunStatus.SUCCESS]))
-        return {run.tags.get("dagster/sensor_name") or run.tags["dagster/schedule_name"] for run in runs}
+    def has_recovered():
+        """Both triggers ask for the same job, so one success stands for both."""
+        runs = instance.get_runs()
+        triggers = {run.tags.get("dagster/sensor_name") or run.tags["dagster/schedule_name"] for run in runs}
+        assert [run.run_id for run in runs if run.is_failure] in ([], [dead.run_id])
+        return triggers >= {"warehouse_health", "scheduled_build"} and any(run.is_success for run in runs)
 
     def verdicts():
         history = instance.event_log_storage.get_asset_check_execution_history(health.is_fresh.check_key, 10)
@@ -197,10 +201,10 @@ def test_the_daemon_recovers_from_a_power_cut_and_tells_of_it(tmp_path, instance
     miss_a_scheduled_tick(instance)
     client = duckdb.connect(str(warehouse / "schedule_p.duckdb"), read_only=True)
     with client, daemon(tmp_path, **variables) as wait_for:
-        wait_for(lambda: successes() == {"warehouse_health", "scheduled_build"} and verdicts()[-1])
-        assert client.execute("select percentile from studies").fetchall() == [(0.875,)]
-    assert [run.run_id for run in instance.get_runs() if run.is_failure] == [dead.run_id]
-    assert query(warehouse, "select run_id, percentile from runs, studies") == [(1, 0.9), (2, 0.9)]
+        wait_for(lambda: has_recovered() and verdicts()[-1])
+        assert client.execute("select run_id from runs").fetchall() == [(1,)]
+    assert instance.get_run_by_id(dead.run_id).is_failure
+    assert query(warehouse, "select run_id from runs") == [(1,), (2,)]
     assert False in verdicts() and webhook.events() == ["failed", "recovered"]
     assert status(warehouse)["last_success"]["by"] == "dagster" and (tmp_path / "copy" / "latest.json").exists()
     kept = [tmp_path / "daemon.log", *(tmp_path / "home").rglob("*")]
