@@ -101,6 +101,7 @@ def test_only_our_dead_runs_are_failed_and_they_are_started_again_three_times(in
     with attempts.watched(Request(), alive, "dagster", publishes=False):
         result = tick()
         assert list(map(status_of, [starting, foreign, alive])) == ["FAILURE", "STARTED", "STARTED"]
+        instance.report_run_canceled(instance.get_run_by_id(alive))
     [check] = result.asset_events
     assert (check.check_name, check.passed, len(result.run_requests)) == ("is_fresh", False, 1)
     assert "was interrupted" in check.description

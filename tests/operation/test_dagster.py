@@ -164,10 +164,10 @@ def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_wareho
 @pytest.mark.slow
 @pytest.mark.parametrize(("error", "outcome"), [(HeldError, "held"), (RunError, "failed"), (ValueError, "failed")])
 def test_the_daemons_executor_records_why_a_run_stopped(tmp_path, monkeypatch, status, error, outcome):
-    def stop(run):
+    def stop(draft, run):
         raise error("the cause")
 
-    monkeypatch.setattr(publication, "Draft", stop)
+    monkeypatch.setattr(publication.Draft, "__init__", stop)
     with dg.instance_for_test() as instance:
         selection = [dg.AssetKey("publication")]
         assert not dg.execute_job(
@@ -179,7 +179,8 @@ def test_the_daemons_executor_records_why_a_run_stopped(tmp_path, monkeypatch, s
 
 def test_the_daemons_executor_names_the_fault_behind_a_failed_check(warehouse, monkeypatch, status):
     (warehouse / "report.html").unlink()
-    monkeypatch.setattr(publication, "Draft", lambda run: Mock(version="1", find_faults=lambda: ["a fault"]))
+    draft = Mock(version="1", find_faults=lambda: ["a fault"])
+    monkeypatch.setattr(publication, "Draft", Mock(return_value=draft))
     with dg.instance_for_test() as instance:
         selection = [dg.AssetKey("database"), dg.AssetKey("publication")]
         assert not dg.execute_job(

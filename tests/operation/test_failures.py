@@ -114,9 +114,9 @@ def test_a_full_disk(warehouse, republish, contents, monkeypatch, capsys):
 
 def test_a_failed_check_stops_publication(warehouse, republish, contents, monkeypatch, capsys):
     before = contents(warehouse)
-    monkeypatch.setitem(soundness._ASSERTIONS, "there are pools", "from pools")
+    monkeypatch.setitem(soundness._ASSERTIONS, ("pools", "there are some"), "from pools")
     assert main(republish) == 1
-    assert "failed its checks and was not published:\nthere are pools" in capsys.readouterr().err
+    assert "failed its checks and was not published:\npools: there are some" in capsys.readouterr().err
     assert contents(warehouse) == before
 
 

@@ -32,7 +32,9 @@ def test_format_1_opens_whole_upgrades_and_compares(tmp_path, monkeypatch, capsy
     assert main(["run", "--input", "filings"]) == 0
     assert set(columns) <= set(query(warehouse, COLUMNS))
     assert query(warehouse, "select lob, points, prf from premium_risk_factors") == factors
-    assert {table: query(warehouse, f"from {table} where run_id < 3 order by all") for table in HISTORY} == history
+    for table, rows in history.items():
+        names = ", ".join(column for owner, column, _ in columns if owner == table)
+        assert query(warehouse, f"select {names} from {table} where run_id < 3 order by all") == rows
     assert records.items() <= contents(warehouse).items()
     capsys.readouterr()
     assert main(["diff", "2", "3"]) == 0

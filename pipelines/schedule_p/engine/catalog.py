@@ -107,7 +107,7 @@ def _data_findings(all_checks: Iterable[Table]) -> Table:
     return Table(
         name="data_findings",
         subject="checks",
-        description="What the checks found in the filings. Real filings fail such tests, so a finding stops no run.",
+        description="What the checks found in the filings. A finding stops a run only if [checks] block names it.",
         published=True,
         sql=f"select * from ({' union all by name '.join([shape, *parts])}) order by all",
         defined_in="sql/checks",
