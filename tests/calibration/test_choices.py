@@ -7,6 +7,7 @@ from pytest import approx
 from warehouses import tables_of
 
 from schedule_p.errors import InputError
+from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.settings import Settings
 from schedule_p.warehouse.workbench import Workbench
 
@@ -170,3 +171,14 @@ def test_the_interval_for_the_share_above():
     assert short is None
     verdicts = db.execute("select share_verdict(unnest([0.05, 0.15, 0.2]), 0.05, 0.125)").fetchall()
     assert verdicts == [("too rarely",), ("as expected",), ("too often",)]
+
+
+@pytest.mark.slow
+def test_what_is_said_of_splitting_medical_liability_is_so(tmp_path, public_tables):
+    unsplit = tables_of(tmp_path, settings="[public]\nas_published = true", public=True)
+    factor = "select rrf from reserve_risk_factors where lob = 'F2'"
+    years = unsplit.rows("select reserve_year, points from rrf_by_reserve_year where lob = 'F2' order by rrf desc")
+    lost = {year: points for year, points in years if 2000 <= year <= 2003}
+    assert f"its {sum(lost.values())} reserve points" in MEDICAL_SPLIT
+    assert sum(year in lost for year, _ in years[:3]) == 2
+    assert f"gives {unsplit.value(factor):+.3f}, and not F2's {public_tables.value(factor):+.3f}" in MEDICAL_SPLIT

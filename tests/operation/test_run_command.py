@@ -17,7 +17,9 @@ def run(*arguments):
 def test_the_summary_sets_the_factors_beside_the_published_ones(public_warehouse):
     printed = public_warehouse.with_suffix(".out").read_text(encoding="utf-8")
     private_auto = next(line for line in printed.splitlines() if line.startswith("B ")).split()
-    assert private_auto[-6:-4] + private_auto[-3:] == ["1,899", "0.894", "0.974", "0.969", "0.970"]
+    assert private_auto[-7:] == ["0.894", "0.793-0.989", "0.970", "0.974", "0.150", "0.036-0.272", "0.205"]
+    assert len(printed.splitlines()) <= 50
+    assert "1.395!" in printed and "Charges move" not in printed and "expense_load" in printed
     limits = ("adjusting-and-other", "model-transcribed", "our inference")
     for words in (*limits, "Benchmark tails", "accident year 2001", "report.html"):
         assert words in printed

@@ -179,6 +179,11 @@ OVERALL = {
         """select study_charge as "Charge, $000: Study", change as "Change"
         from charge_impact where risk = 'reserve'""",
     ),
+    "Verdicts on the factors": (
+        "Verdicts on the factors",
+        """select exceeded_share as "This study: Exceeded", share_low as "This study: Low"
+        from backtest_verdicts where method = 'study'""",
+    ),
     "Diversification": (
         "Diversification",
         'select credit as "In the data: Credit", formula_credit as "In the formula" from diversification',

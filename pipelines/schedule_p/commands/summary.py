@@ -1,4 +1,4 @@
-"""What a run prints when it ends."""
+"""What a run prints when it ends: about one screen, with the conclusions first. The report has the detail."""
 
 import textwrap
 from collections.abc import Iterator
@@ -7,46 +7,22 @@ from typing import Any
 import duckdb
 
 from schedule_p.engine.quoting import read_parquet
+from schedule_p.layout.model import Row
 from schedule_p.lines import LINE_NAMES
+from schedule_p.report.conclusions import TABLES, Conclusions, conclusions_of
+from schedule_p.report.wording import FEW_POINTS, FRAGILE
 from schedule_p.settings.public import RELABELLED
 from schedule_p.terminal import printable, text_table
-from schedule_p.warehouse.coverage import Coverage, read_coverage
+from schedule_p.warehouse.coverage import read_coverage
 from schedule_p.warehouse.folder import DATABASE, PARQUET, REPORT, WORKBOOK, OutputFolder
 from schedule_p.warehouse.history import Record, read_record
 from schedule_p.warehouse.subjects import absence_notice, absent_tables
 
 _WIDTH = 120
-_BASES = {"loss_lae": "loss and all adjustment expense", "loss_dcc": "loss and defense expense"}
-_PUBLIC_LIMITS = (
-    "Public-data factors mostly sit below the published ones: the data has survivors only, no adjusting-and-other "
-    "expense, and no development past 120 months."
-)
-_TRANSCRIBED = "The NAIC's factors are model-transcribed from its newsletter."
-_INDEPENDENT = "The interval takes years as independent, so it is too narrow under an underwriting cycle."
-_TABLES = (
-    "benchmark_tails",
-    "companies",
-    "data_findings",
-    "premium_risk_factors",
-    "published_factors",
-    "reserve_risk_factors",
-    "statement_amounts",
-    "studies",
-    "naic_factors",
-    "charge_impact",
-)
-_PREMIUM = """
-select lob, name, points, prf, few_points, expense_load > 0, prf_low, prf_high,
-    report_6_prf, naic_2010_prf, naic_2025_prf
-from premium_risk_factors join published_factors using (lob) where study = ? order by lob"""
-_RESERVE = """
-select lob, name, points, rrf, few_points, false, rrf_low, rrf_high, reserve_factor
-from reserve_risk_factors join published_factors using (lob) left join (from naic_factors where year = 2025) using (lob)
-where study = ? order by lob"""
-_IMPACT = (
-    "select risk, change from charge_impact where study = ? and breakdown = 'total' and change is not null "
-    "order by risk"
-)
+_EXAMPLES = 3
+_TABLES = (*TABLES, "benchmark_tails", "companies", "published_factors", "statement_amounts")
+_MARKS = (FRAGILE, FEW_POINTS._replace(symbol="*"))
+_INDEPENDENT = "The intervals take years as independent, so they are too narrow under an underwriting cycle."
 
 
 def summary(output: OutputFolder) -> str:
@@ -57,93 +33,96 @@ def summary(output: OutputFolder) -> str:
         for table in set(_TABLES) - absent:
             db.execute(f"create view {table} as from {read_parquet([output.root / PARQUET / f'{table}.parquet'])}")
         coverage = read_coverage(db)
-        notice = textwrap.fill(printable(coverage.notice), _WIDTH, break_on_hyphens=False)
-        tails = "" if "benchmark_tails" in absent else _tails(db, record)
-        sections = [notice, *_factors(db, record, coverage, absent), tails, _findings(db), _files(output, record)]
+        sections, said = [_wrapped(coverage.notice)], set[str]()
+        for study, as_of_year in db.execute("select study, as_of_year from studies").fetchall():
+            found = conclusions_of(db, study, absent, is_industry=coverage.is_industry())
+            if not found.factors:
+                cause = f"no data point of the statements up to {as_of_year} passes its filters"
+                sections.append(_wrapped(f"Study {study} has no risk factors: {cause}."))
+                continue
+            title = _wrapped(f"Risk factors, study {study}: {found.basis}")
+            sections += [f"{title}\n{_factors(db, found, record)}", "\n".join(_verdicts(found, record, said))]
+        tails = [] if "benchmark_tails" in absent else [_tails(db, record)]
+        sections += ["\n".join([*tails, *_findings(db)]), _files(output, record)]
     if absent:
-        sections.append(textwrap.fill(absence_notice(record.subjects), _WIDTH))
+        sections.append(_wrapped(absence_notice(record.subjects)))
     return "\n\n".join(filter(None, sections))
 
 
-def _factors(db: duckdb.DuckDBPyConnection, record: Record, coverage: Coverage, absent: set[str]) -> Iterator[str]:
-    studies = db.execute("select study, percentile, as_of_year, loss_basis from studies").fetchall()
-    interval, has_results = record.settings["interval"], False
-    headers = ["lob", "", "points", "factor", "", f"{100 * interval['level']:g}% interval"]
+def _wrapped(text: str) -> str:
+    plain = printable(text).replace("\N{EN DASH}", "-")
+    return textwrap.fill(plain, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
 
-    def table(query: str, study: str, published: list[str]) -> list[str]:
-        rows = [
-            [lob, name, f"{points:,}", _ratio(factor), "*" * few + "+" * loaded, _span(low, high), *map(_ratio, others)]
-            for lob, name, points, factor, few, loaded, low, high, *others in db.execute(query, [study]).fetchall()
+
+def _factors(db: duckdb.DuckDBPyConnection, found: Conclusions, record: Record) -> str:
+    published = db.execute("select lob, name, report_6_prf from published_factors order by lob").fetchall()
+    factors = {(row["risk"], row["lob"]): row for row in found.factors}
+    capped = {row["risk"] for row in found.factors if row.get("capped")}
+    naic_year = next((row["naic_year"] for row in found.factors if "naic_year" in row), None)
+    interval = f"{100 * record.settings['interval']['level']:g}%\ninterval"
+
+    def cells(risk: str, lob: str) -> dict[str, str]:
+        row: Row = factors.get((risk, lob), {})
+        marks = "".join(mark.symbol for mark in _MARKS if row.get(mark.key))
+        name = f"{risk.title()}\nindicated" if risk in capped else f"{risk.title()}\nfactor"
+        shown = {name: f"{_ratio(row.get('factor'))}{marks or ' '}"}
+        if risk in capped:
+            shown["As\ncapped"] = _ratio(row.get("limited_factor"))
+        shown[interval] = _span(row.get("low"), row.get("high"))
+        if naic_year:
+            shown[f"NAIC\n{naic_year}"] = _ratio(row.get("naic_factor"))
+        return shown
+
+    rows = [
+        [
+            ("lob", lob),
+            ("", "" if capped else _short(name)),
+            *cells("premium", lob).items(),
+            ("Report\n6", _ratio(report_6)),
+            *cells("reserve", lob).items(),
         ]
-        marks = {"*": "Too few points to rely on.", "+": "Includes your load for adjusting-and-other expense."}
-        notes = [f"{mark} {meaning}" for mark, meaning in marks.items() if any(mark in row[4] for row in rows)]
-        return [text_table([*headers, *published], rows, "llrrlr" + "r" * len(published)), *notes] if rows else []
+        for lob, name, report_6 in published
+        if any(lob == own for _, own in factors)
+    ]
+    headers = [header for header, _ in rows[0]]
+    table = text_table(headers, [[cell for _, cell in row] for row in rows], "ll" + "r" * (len(headers) - 2))
+    notes = [f"{mark.symbol} {mark.meaning}" for mark in _MARKS if any(row[mark.key] for row in found.factors)]
+    return "\n".join([table, *notes])
 
-    for study, percentile, as_of_year, basis in studies:
-        title = f"risk factors, study {printable(study)}"
-        if premium := table(_PREMIUM, study, ["Report 6", "NAIC 2010", "NAIC 2025"]):
-            basis = f"percentile {100 * percentile:g} of {_BASES[basis]}, statements to {as_of_year}"
-            yield "\n".join([f"Premium {title}: {basis}", *premium])
-        else:
-            yield f"Premium {title}: none, because no statement up to {as_of_year} has Part 1 premium for a line."
-        if reserve := table(_RESERVE, study, ["NAIC 2025"]):
-            yield "\n".join([f"Reserve {title}: percentile {100 * percentile:g} of runoff over reserves", *reserve])
-        if (
-            coverage.is_industry()
-            and "charge_impact" not in absent
-            and (changes := db.execute(_IMPACT, [study]).fetchall())
-        ):
-            moves = " and ".join(f"{risk} risk by {change:+.0%}" for risk, change in changes)
-            yield f"In place of the NAIC's, these factors would move companies' {moves}."
-        has_results |= bool(premium or reserve)
-    if has_results:
-        limits = [_PUBLIC_LIMITS] * any(source["layout"] == "cas" for source in record.sources)
-        limits += [RELABELLED] * bool(
-            db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall()
-        )
-        limits += [_INDEPENDENT] * (interval["method"] != "cycle") + [_TRANSCRIBED]
-        yield "\n".join(textwrap.fill(limit, _WIDTH, break_on_hyphens=False) for limit in limits)
+
+def _verdicts(found: Conclusions, record: Record, said: set[str]) -> Iterator[str]:
+    """`said` holds the cautions that an earlier study has printed, and gains this one's."""
+    for risk, text in found.impact.items():
+        yield _wrapped(f"{risk.title()} impact: {text}")
+    for risk, text in found.backtest.items():
+        yield _wrapped(f"{risk.title()} back-test: {text}")
+    cautions = [*found.cautions, "The NAIC's factors are model-transcribed."]
+    if record.settings["interval"]["method"] != "cycle":
+        cautions.append(_INDEPENDENT)
+    if new := [caution for caution in cautions if caution not in said]:
+        yield _wrapped(f"Take care: {' '.join(new)}")
+    said.update(cautions)
 
 
 def _tails(db: duckdb.DuckDBPyConnection, record: Record) -> str:
     if not record.tails:
         return "Benchmark tails: none, because no line has Parts 2 and 3 for five years or more."
-    tails = {(row["line"], row["measure"]): row for row in record.tails}
-    as_of_years = {row["line"]: row["as_of_year"] for row in record.tails}
-
-    def cells(line: str, measure: str) -> list[str]:
-        row = tails.get((line, measure), {})
-        return [
-            str(row.get("age_months", "")),
-            _ratio(row.get("tail")),
-            _span(row.get("tail_low"), row.get("tail_high")),
-        ]
-
-    rows = [
-        [
-            line,
-            name,
-            as_of_years[line],
-            *cells(line, "paid"),
-            *cells(line, "reported"),
-        ]
-        for line, name in LINE_NAMES.items()
-        if line in as_of_years
-    ]
-    headers = ["line", "", "as of", "months", "paid", "range", "months", "reported", "range"]
-    table = text_table(headers, rows, "llrrrrrrr")
-    flagged = "select (as_of_year, line, measure, age_months), reason from benchmark_tails where reason is not null"
-    reasons = dict(db.execute(flagged).fetchall())
-    flags = [
-        f"{row['line']}: {why}"
-        for row in record.tails
-        if (why := reasons.get((row["as_of_year"], row["line"], row["measure"], row["age_months"])))
-    ]
-    title = "Benchmark tails, from the last age to ultimate (estimates: Schedule P ends at 120 months)"
-    return "\n".join([title, table, *dict.fromkeys(flags)])
+    flagged = db.execute("select as_of_year, line, measure, age_months from benchmark_tails where reason is not null")
+    doubtful = set(flagged.fetchall())
+    paid = {row["line"]: row for row in record.tails if row["measure"] == "paid" and row["tail"] is not None}
+    shown = []
+    for line in (line for line in LINE_NAMES if line in paid):
+        row = paid[line]
+        age = "" if row["age_months"] == 120 else f" from {row['age_months']}"
+        flag = " (flagged)" if (row["as_of_year"], line, "paid", row["age_months"]) in doubtful else ""
+        shown.append(f"{line} {row['tail']:.3f}{age}{flag}")
+    return _wrapped(
+        f"Benchmark tails, paid from 120 months (estimates; ranges in the report): {', '.join(shown) or 'none'}."
+    )
 
 
-def _findings(db: duckdb.DuckDBPyConnection) -> str:
+def _findings(db: duckdb.DuckDBPyConnection) -> Iterator[str]:
+    """The rarest warnings are the likeliest to be the user's to mend, so those have an example."""
     found = db.execute(
         """
         select severity, check_name, count(*),
@@ -153,18 +132,21 @@ def _findings(db: duckdb.DuckDBPyConnection) -> str:
         group by all order by severity desc, count(*), check_name""",
         [RELABELLED],
     ).fetchall()
+    for severity, check, count, example in found[:_EXAMPLES]:
+        yield _wrapped(f"{severity}: {check} ({count:,}). {example}")
+    if others := [f"{check} ({count:,})" for _, check, count, _ in found[_EXAMPLES:]]:
+        yield _wrapped(f"Other findings, in the table data_findings: {', '.join(others)}.")
     if not found:
-        return "Findings: none."
-    lines = ["Findings, with an example of each (all are in the table data_findings)"]
-    for severity, check, count, example in found:
-        lines.append(f"{severity}: {check} ({count:,})")
-        lines += textwrap.wrap(printable(example), _WIDTH, initial_indent="    ", subsequent_indent="    ")
-    return "\n".join(lines)
+        yield "Findings: none."
 
 
 def _files(output: OutputFolder, record: Record) -> str:
     files = {"Database": DATABASE, "Parquet": PARQUET, "Report": REPORT, "Workbook": WORKBOOK}
     return "\n".join([f"Run {record.run_id}", *(f"{kind:<10}{output.root / name}" for kind, name in files.items())])
+
+
+def _short(name: str) -> str:
+    return name.replace(" liability", "") if len(name) > 25 else name
 
 
 def _ratio(value: Any) -> str:

@@ -93,6 +93,15 @@ def pools(data: Published) -> list[Exhibit]:
     ]
 
 
+# These are shown only if some study uses them.
+_CHOICES = (
+    Column("first_accident_year", "First year", Format.YEAR),
+    Column("last_accident_year", "Last year", Format.YEAR),
+    Column("develop_immature_years", "Developed", Format.FLAG),
+    Column("catastrophes", "Catastrophes"),
+)
+
+
 def settings(data: Published) -> Iterator[Exhibit]:
     yield Exhibit(
         "Study settings",
@@ -102,6 +111,7 @@ def settings(data: Published) -> Iterator[Exhibit]:
             Column("as_of_year", "As of", Format.YEAR),
             Column("percentile", "Percentile", Format.NUMBER),
             Column("loss_basis", "Basis"),
+            *(column for column in _CHOICES if any(row[column.key] for row in data.rows("studies"))),
             Column("pooling", "Pooling", Format.FLAG),
             Column("survivors_only", "Survivors only", Format.FLAG),
             Column("drop_suspect_years", "Drop suspect years", Format.FLAG),

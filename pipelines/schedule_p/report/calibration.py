@@ -47,7 +47,7 @@ class _Risk:
 
     @property
     def charge(self) -> list[Column]:
-        return [CHARGE] * self.is_premium
+        return [CHARGE] if self.is_premium else []
 
     def factor(self, data: Published, lob: str) -> Row:
         return data.factor(lob) if self.is_premium else data.reserve_factor(lob)
@@ -63,9 +63,10 @@ def calibration_exhibits(data: Published, lob: str) -> list[Exhibit]:
         replace(exhibit, remark=wording.sentences(exhibit.remark, load))
         for exhibit in (part(data, lob, _PREMIUM) for part in (_by_year, _by_size, _by_maturity, _by_filter, _backtest))
     ]
-    exhibits = [_waterfall(data, lob, _PREMIUM), *loaded[:-1], _current_method(data, lob, _PREMIUM), loaded[-1]]
+    current = _current_method(data, lob, _PREMIUM)
+    exhibits = [_waterfall(data, lob, _PREMIUM), *loaded[:-1], current, loaded[-1]]
     if not data.factor(lob):
-        exhibits = [replace(e, missing=_NO_ROWS) if "baseline" in e.source else e for e in exhibits]
+        exhibits = [each if each is current else replace(each, missing=_NO_ROWS) for each in exhibits]
     if data.reserve_factor(lob):
         parts = _waterfall, _by_year, _by_size, _by_maturity, _current_method, _backtest
         exhibits += [
@@ -165,7 +166,7 @@ def _by_maturity(data: Published, lob: str, risk: _Risk) -> Exhibit:
         )
     return Exhibit(
         "Factor by maturity",
-        of_baseline(f"{risk.prefix}_by_maturity", *["years_to_maturity"] * risk.is_premium),
+        of_baseline(f"{risk.prefix}_by_maturity", *(["years_to_maturity"] if risk.is_premium else [])),
         [Column("maturity", "Maturity, years", Format.YEAR), POINTS, FACTOR, *risk.charge],
         _with_points(rows),
         note=f"The same {risk.year}s as seen in successive statements, filtered afresh each time.",
@@ -205,7 +206,7 @@ def _current_method(data: Published, lob: str, risk: _Risk) -> Exhibit:
             Column("statement_year", "Statement", Format.YEAR),
             POINTS,
             replace(FACTOR, marks=(FEW_POINTS, _SUSPECT)),
-            *[Column("change", "Change", Format.CHANGE)] * risk.is_premium,
+            *([Column("change", "Change", Format.CHANGE)] if risk.is_premium else []),
         ],
         data.rows(f"{risk.prefix}_current_method", lob=lob),
         note="The NAIC's calibration method of 2007: the 87.5th percentile from one statement, unpooled and with no "
@@ -242,7 +243,7 @@ def _backtest(data: Published, lob: str, risk: _Risk) -> Exhibit:
         Column("tested_points", "Points", Format.AMOUNT),
     ]
     for method, name in methods.items():
-        marks = FEW_POINTS._replace(key=f"{method}_few_points"), *[_SUSPECT] * (method == "current")
+        marks = FEW_POINTS._replace(key=f"{method}_few_points"), *([_SUSPECT] if method == "current" else [])
         columns += [
             Column(f"{method}_prf", "Factor", Format.FACTOR, group=name, marks=marks),
             Column(f"{method}_exceeded_share", "Exceeded", Format.PERCENT, group=name, strong=True),

@@ -3,10 +3,12 @@
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Column, Exhibit, Series
 from schedule_p.report import wording
+from schedule_p.report.conclusions import Impact
 from schedule_p.report.published import Published
 
 _BREAKDOWNS = {"total": "", "size": "Volume: ", "lob": "Line ", "change": ""}
 _PATTERNS = {"tax_style": "Tax-style", "benchmark": "Benchmark"}
+_FRAGILE = wording.FRAGILE._replace(meaning="Rests in part on a fragile factor.")
 _RISKS = ("premium", "reserve")
 
 
@@ -19,6 +21,8 @@ def _impact(data: Published, risk: str) -> Exhibit:
         {**row, "name": _BREAKDOWNS[row["breakdown"]] + row["segment"]} for row in data.rows("charge_impact", risk=risk)
     ]
     spread = {"change_10th": "10th", "change_median": "Median", "change_90th": "90th"}
+    ends, capped = {"change_low": "Low", "change_high": "High"}, any(row["capped"] for row in rows)
+    total = data.row("charge_impact", risk=risk, breakdown="total")
     return Exhibit(
         f"Impact on {risk} risk charges",
         wording.of_baseline("charge_impact"),
@@ -28,14 +32,18 @@ def _impact(data: Published, risk: str) -> Exhibit:
             Column("companies_up", "Going up", Format.AMOUNT),
             Column("naic_charge", "NAIC", Format.AMOUNT, group="Charge, $000"),
             Column("study_charge", "Study", Format.AMOUNT, group="Charge, $000"),
-            Column("change", "Change", Format.PERCENT_CHANGE, strong=True),
+            *([Column("indicated_change", "Indicated change", Format.PERCENT_CHANGE)] if capped else []),
+            Column(
+                "change", "Capped change" if capped else "Change", Format.PERCENT_CHANGE, strong=True, marks=(_FRAGILE,)
+            ),
+            *(Column(key, name, Format.PERCENT_CHANGE, group="Across the intervals") for key, name in ends.items()),
             *(Column(key, name, Format.PERCENT_CHANGE, group="Change by company") for key, name in spread.items()),
         ],
         rows,
         note="If the study's factors replaced the NAIC's, for the companies of the latest statement year. Charges are "
         "after concentration and before growth, with earned premium and the settings' expense ratio where "
         "none is given.",
-        remark=wording.sentences(*{row["warning"] for row in rows}),
+        remark=Impact.of(total).sentence() if total else "",
         missing="The study has no factor for this risk, or no company can be charged under the NAIC's.",
         sheet=f"Impact, {risk} risk",
     )

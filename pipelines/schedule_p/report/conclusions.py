@@ -1,16 +1,41 @@
 """A study's conclusions in words, which the terminal, the report and `study` all print."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+import duckdb
+
 from schedule_p.layout.model import Row
+from schedule_p.report.wording import counted, listed, percentile, sentences, span
+from schedule_p.settings.public import RELABELLED
 
 # Measured on the pinned public data, with and without `[public] as_published`. A test holds the figures to that.
 MEDICAL_SPLIT = (
     "Splitting medical liability at 2000 (our inference) drops its 132 reserve points for 2000 to 2003, which hold "
     "two of its three worst years, so rely on neither the F1 nor the F2 reserve factor. Unsplit, by [public] "
     "as_published = true, the default study gives +0.039, and not F2's -0.052."
+)
+_RISKS = ("premium", "reserve")
+_BASES = {"loss_lae": "loss and all adjustment expense", "loss_dcc": "loss and defense expense"}
+_FACTORS = """
+select 'premium' as risk, lob, prf as factor, prf_low as low, prf_high as high, fragile, few_points, expense_load,
+    first_accident_year as first_year, last_accident_year as last_year
+from premium_risk_factors where study = $1 and prf is not null
+union all
+select 'reserve', lob, rrf, rrf_low, rrf_high, fragile, few_points, 0, first_reserve_year, last_reserve_year
+from reserve_risk_factors where study = $1 and rrf is not null
+order by risk, lob"""
+# What `conclusions_of` reads.
+TABLES = (
+    "backtest_verdicts",
+    "charge_impact",
+    "data_findings",
+    "factor_charges",
+    "premium_risk_factors",
+    "reserve_risk_factors",
+    "source_files",
+    "studies",
 )
 
 
@@ -70,3 +95,78 @@ def backtest_sentence(verdicts: Sequence[Row]) -> str:
             f"against its {current['pinball_loss']:.4f}: {study['against_current']}."
         )
     return text
+
+
+@dataclass(frozen=True)
+class Conclusions:
+    """One study's. `factors` has a row for each risk and lob; `impact` and `backtest` have a sentence for each risk."""
+
+    factors: list[Row]
+    basis: str
+    impact: dict[str, str]
+    backtest: dict[str, str]
+    cautions: list[str]
+
+
+def conclusions_of(
+    db: duckdb.DuckDBPyConnection, study: str, absent: Collection[str], *, is_industry: bool
+) -> Conclusions:
+    """`absent` are the tables that the warehouse was built without. Only an industry has an impact."""
+
+    def rows(query: str) -> list[Row]:
+        return list(db.execute(query, [study]).to_arrow_table().to_pylist())
+
+    def of_study(table: str) -> list[Row]:
+        return [] if table in absent else rows(f"from {table} where study = $1")
+
+    charges = {(row["risk"], row["lob"]): row for row in of_study("factor_charges")}
+    factors: list[Row] = [{**charges.get((row["risk"], row["lob"]), {}), **row} for row in rows(_FACTORS)]
+    totals = [row for row in of_study("charge_impact") if row["breakdown"] == "total" and is_industry]
+    verdicts = of_study("backtest_verdicts")
+    overall = {risk: [row for row in verdicts if (row["risk"], row["lob"]) == (risk, "all")] for risk in _RISKS}
+    return Conclusions(
+        factors,
+        _basis(of_study("studies")[0], factors),
+        {row["risk"]: Impact.of(row).sentence() for row in sorted(totals, key=lambda row: row["risk"])},
+        {risk: backtest_sentence(found) for risk, found in overall.items() if found},
+        list(_cautions(db, factors, verdicts)),
+    )
+
+
+def _basis(study: Row, factors: Sequence[Row]) -> str:
+    premium = [row for row in factors if row["risk"] == "premium"]
+    parts = [f"the {percentile(study['percentile'])} of {_BASES[study['loss_basis']]}"]
+    if any(row["expense_load"] for row in premium):
+        parts.append("with your expense load")
+    if study["catastrophes"]:
+        parts.append("without catastrophes")
+    if study["develop_immature_years"]:
+        parts.append("developed to ten years")
+    if premium:
+        years = span(min(row["first_year"] for row in premium), max(row["last_year"] for row in premium))
+        parts.append(f"accident years {years}")
+    return ", ".join(parts)
+
+
+def _named(rows: Sequence[Row]) -> str:
+    """Such as "premium F1; reserve F1 and R"."""
+    lobs = {risk: [row["lob"] for row in rows if row["risk"] == risk] for risk in _RISKS}
+    return "; ".join(f"{risk} {listed(names)}" for risk, names in lobs.items() if names)
+
+
+def _cautions(db: duckdb.DuckDBPyConnection, factors: Sequence[Row], verdicts: Sequence[Row]) -> Iterator[str]:
+    if fragile := [row for row in factors if row["fragile"]]:
+        yield f"{counted(len(fragile), 'factor is', 'factors are')} fragile: {_named(fragile)}."
+    if few := [row for row in factors if row["few_points"] and not row["fragile"]]:
+        yield f"There are too few points beyond the percentile for {_named(few)}."
+    by_lob = [row for row in verdicts if row["method"] == "study" and row["lob"] != "all"]
+    if failed := [row for row in by_lob if row["verdict"] == "too often"]:
+        yield sentences(f"the back-test finds these exceeded too often: {_named(failed)}")
+    has_medical = any(row["risk"] == "reserve" and row["lob"] in ("F1", "F2") for row in factors)
+    if has_medical and db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall():
+        yield MEDICAL_SPLIT
+    if factors and db.execute("from source_files where layout = 'cas'").fetchall():
+        yield (
+            "The public data is not for setting capital: it has survivors only, no adjusting-and-other expense, and no "
+            "development past 120 months."
+        )

@@ -5,10 +5,11 @@ from functools import lru_cache
 from pathlib import Path
 
 from schedule_p.layout.formats import Format
-from schedule_p.layout.model import Document, Exhibit, KeyFigure, Notes, Section
-from schedule_p.report import basis, findings, headlines, wording
+from schedule_p.layout.model import Document, Exhibit, KeyFigure, Notes, Row, Section
+from schedule_p.report import basis, findings, headlines, opening, reliability, wording
 from schedule_p.report.calibration import calibration_exhibits
 from schedule_p.report.capital import capital_exhibits
+from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.report.development import development_exhibits
 from schedule_p.report.limits import limits
 from schedule_p.report.published import Published
@@ -21,7 +22,7 @@ from schedule_p.warehouse.subjects import absence_notice
 _BY_LINE, _OVERALL = "By line", "Overall"
 _INTRO = (
     "Premium and reserve risk factors for risk-based capital (RBC), with the filters of Report 6 of the Casualty "
-    "Actuarial Society's (CAS) RBC working party, and industry tail factors. Read them with the limits that follow."
+    "Actuarial Society's (CAS) RBC working party, and industry tail factors."
 )
 
 
@@ -35,8 +36,9 @@ def document_of(database: Path) -> Document:
 def _document(database: Path, version: tuple[int, ...]) -> Document:
     data = Published(database)
     run = data.row("runs")
-    opening = [
-        headlines.both_risks(data),
+    results = [
+        opening.conclusions(data),
+        opening.both_risks(data),
         headlines.factors(data),
         headlines.reserve_factors(data),
         headlines.tails(data),
@@ -44,7 +46,7 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
     sections = [
         Section(
             "Summary",
-            [*opening, limits(data), findings.findings_by_check(data), findings.findings_listed(data)],
+            [*results, limits(data), findings.findings_by_check(data), findings.findings_listed(data)],
             intro=wording.sentences(data.coverage.notice, absence_notice(data.subjects), _INTRO),
         ),
         *(_lob_section(data, lob) for lob in data.lobs),
@@ -54,7 +56,13 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
         ),
         Section(
             "Sensitivity and back-tests",
-            [*sensitivity_exhibits(data), tail_backtest(data, ALL_LINES), reserve_backtest(data)],
+            [
+                reliability.backtest_verdicts(data),
+                *reliability.by_attribute(data),
+                *sensitivity_exhibits(data),
+                tail_backtest(data, ALL_LINES),
+                reserve_backtest(data),
+            ],
             part=_OVERALL,
         ),
         Section("Companies' charges", capital_exhibits(data), part=_OVERALL),
@@ -69,8 +77,7 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
         facts=_facts(data),
         footer=f"Run {run['run_id']} of schedule-p {run['version']}, {run['finished_at']:%Y-%m-%d %H:%M} UTC. Amounts "
         "are in thousands of dollars, net of reinsurance. Each exhibit names the published table that it comes from. "
-        + basis.CAS_CREDIT
-        * data.has_cas_data,
+        + (basis.CAS_CREDIT if data.has_cas_data else ""),
     )
 
 
@@ -85,10 +92,10 @@ def _without_absent_tables(sections: list[Section], data: Published) -> list[Sec
 def _facts(data: Published) -> list[tuple[str, str]]:
     filed, run, study = data.row("companies"), data.row("runs"), data.baseline
     years = filed if data.has_own_statements else data.row("accident_years")
-    kinds = ["CAS Loss Reserve Database"] * data.has_cas_data + ["Schedule P statements"] * data.has_own_statements
+    kinds = {"CAS Loss Reserve Database": data.has_cas_data, "Schedule P statements": data.has_own_statements}
     loaded = any(data.factor(lob).get("expense_load") for lob in data.lobs)
     return [
-        ("Data", " and ".join(kinds)),
+        ("Data", " and ".join(kind for kind, is_held in kinds.items() if is_held)),
         ("Companies", f"{filed['companies']:,}"),
         # The CAS database's statements are only derived from its year-ends.
         (
@@ -96,7 +103,7 @@ def _facts(data: Published) -> list[tuple[str, str]]:
             wording.span(years["first"], years["last"]) if years["first"] else "None",
         ),
         ("Study", f"baseline, as of {study['as_of_year']}" if study["as_of_year"] else "baseline"),
-        ("Loss basis", wording.LOSS_BASES[study["loss_basis"]] + ", plus a load" * loaded),
+        ("Loss basis", wording.LOSS_BASES[study["loss_basis"]] + (", plus a load" if loaded else "")),
         ("Date", f"{run['finished_at']:%Y-%m-%d}"),
     ]
 
@@ -115,7 +122,8 @@ def _lob_section(data: Published, lob: str) -> Section:
     if factor.get("points"):
         years = wording.span(factor["first_accident_year"], factor["last_accident_year"])
         state = f"The factor rests on {wording.counted(factor['points'], 'data point')} from {years}"
-        state += ", too few to rely on" * factor["few_points"]
+        if factor["few_points"]:
+            state += ", too few to rely on"
     else:
         state = f"There is no factor: {factor.get('reason', headlines.NOT_IN_STUDY)}"
     triangles = "There are no triangles or tails, which need Parts 2 to 4 of the statements"
@@ -123,17 +131,31 @@ def _lob_section(data: Published, lob: str) -> Section:
         triangles = ""
     elif lines:
         parts = wording.listed(f"{line} ({data.row('schedule_lines', line=line)['line_name']})" for line in lines)
-        triangles = f"Triangles and tails are for Schedule P {'lines' if lines[1:] else 'line'} {parts}" * (
-            lines != [lob]
-        )
+        named = f"Triangles and tails are for Schedule P {'lines' if lines[1:] else 'line'} {parts}"
+        triangles = "" if lines == [lob] else named
     return Section(
         data.row("published_factors", lob=lob)["name"],
         [*calibration_exhibits(data, lob), *(exhibit for line in lines for exhibit in _line_exhibits(data, line))],
-        intro=wording.sentences(state, wording.load_remark(factor), triangles, findings.findings_on_factor(data, lob)),
+        intro=wording.sentences(
+            state, *_cautions(data, lob), wording.load_remark(factor), triangles, findings.findings_on_factor(data, lob)
+        ),
         figures=_key_figures(data, lob),
         code=lob,
         part=_BY_LINE,
     )
+
+
+def _cautions(data: Published, lob: str) -> list[str]:
+    factors = {"premium": data.factor(lob), "reserve": data.reserve_factor(lob)}
+    cautions = [
+        f"The {risk} factor is fragile: {row['fragile_reason']}" for risk, row in factors.items() if row.get("fragile")
+    ]
+    is_split = lob in ("F1", "F2") and MEDICAL_SPLIT in data.conclusions.cautions
+    return [*cautions, MEDICAL_SPLIT] if is_split else cautions
+
+
+def _factor_name(risk: str, factor: Row) -> str:
+    return f"{risk} risk factor, fragile" if factor["fragile"] else f"{risk} risk factor"
 
 
 def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
@@ -142,7 +164,9 @@ def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
     if factor.get("points"):
         interval = f"{headlines.interval_name(data)} {show(factor['prf_low'])} to {show(factor['prf_high'])}"
         figures += [
-            KeyFigure("Premium risk factor", show(factor["prf"]), interval if factor["prf_low"] else "No interval"),
+            KeyFigure(
+                _factor_name("Premium", factor), show(factor["prf"]), interval if factor["prf_low"] else "No interval"
+            ),
             KeyFigure(
                 "Risk charge",
                 Format.PERCENT.show(factor["risk_charge"]),
@@ -152,7 +176,7 @@ def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
     if (reserve := data.reserve_factor(lob)).get("points"):
         interval = f"{headlines.interval_name(data)} {show(reserve['rrf_low'])} to {show(reserve['rrf_high'])}"
         detail = "No interval" if reserve["rrf_low"] is None else interval
-        figures.append(KeyFigure("Reserve risk factor", show(reserve["rrf"]), detail))
+        figures.append(KeyFigure(_factor_name("Reserve", reserve), show(reserve["rrf"]), detail))
     for line in data.lines_of(lob):
         for measure in headlines.MEASURES:
             if (tail := data.row("benchmark_tails", line=line, measure=measure)).get("tail") is not None:
@@ -160,6 +184,8 @@ def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
                     f"From {tail['age_months']} months, range {show(tail['tail_low'])} to {show(tail['tail_high'])}"
                 )
                 figures.append(
-                    KeyFigure(f"{measure.title()} tail" + f", {line}" * (line != lob), show(tail["tail"]), detail)
+                    KeyFigure(
+                        f"{measure.title()} tail" + ("" if line == lob else f", {line}"), show(tail["tail"]), detail
+                    )
                 )
     return figures

@@ -10,11 +10,13 @@ _FACTORS, _TAILS, _BOTH = "Factors", "Tails", "Factors, tails"
 FAULTS = {
     "backtest_years_have_cases": ("Back-test year with nothing to score", _TAILS),
     "case_reserves_are_not_negative": ("Negative case reserves", _TAILS),
+    "catastrophes_match_a_point": ("Catastrophe that matches no data point", _FACTORS),
     "claim_counts_agree": ("Part 5 disagrees with Parts 1 and 3", "Claim counts"),
     "companies_file_is_given": ("No companies file, so no pooling", _FACTORS),
     "companies_file_lists_every_company": ("Company missing from the companies file", _FACTORS),
     "data_points_have_incurred": ("Premium with no incurred on the study's basis", _FACTORS),
     "exclusions_match_a_point": ("Exclusion that matches no data point", _FACTORS),
+    "exclusions_reach_both_risks": ("Exclusion that leaves reserve risk alone", _FACTORS),
     "files_are_read_without_remark": ("File passed over, or read with a remark", _BOTH),
     "history_is_not_restated": ("History restated between statements", _BOTH),
     "lines_keep_their_meaning": ("Premium doubles or halves across a line", _BOTH),

@@ -5,6 +5,7 @@ from typing import Any
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Column, Exhibit, Mark, Reference, Row, Series
 from schedule_p.report import wording
+from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.report.published import Published
 from schedule_p.report.wording import CHARGE, FACTOR, LINE, POINTS
 from schedule_p.settings.public import RELABELLED
@@ -58,6 +59,7 @@ def factors(data: Published) -> Exhibit:
         ),
         remark=wording.sentences(
             *_by_reason([(row["lob"], row["reason"]) for row in rows]),
+            *(wording.fragile_remark(row) for row in rows),
             RELABELLED if data.rows("relabelled") else None,
             wording.TRANSCRIBED,
         ),
@@ -65,7 +67,7 @@ def factors(data: Published) -> Exhibit:
         chart=Chart(
             "title",
             [
-                Series("This study", "prf", "dots", hollow="few_points"),
+                Series("This study", "prf", "dots", hollow="fragile"),
                 Series(interval_name(data), "prf_low", "range", high="prf_high"),
                 Series("Report 6", "report_6_prf", "dots", "orange"),
                 Series("NAIC 2010", "naic_2010_prf", "dots", "grey"),
@@ -78,38 +80,6 @@ def factors(data: Published) -> Exhibit:
     )
 
 
-def both_risks(data: Published) -> Exhibit:
-    rows, year = [], data.row("factor_charges").get("naic_year", "")
-    for lob in data.lobs:
-        row: dict[str, Any] = dict(data.lob_heading(lob))
-        for risk, factor in {"premium": data.factor(lob), "reserve": data.reserve_factor(lob)}.items():
-            charges = data.row("factor_charges", risk=risk, lob=lob)
-            row |= {risk: factor.get("prf"), f"{risk}_few": factor.get("few_points")}
-            row |= {f"{risk}_{key}": charges.get(key) for key in ("naic_factor", "charge", "naic_charge")}
-        rows.append(row)
-    columns = list(LINE)
-    for risk in ("premium", "reserve"):
-        group, few = f"{risk.title()} risk", wording.FEW_POINTS._replace(key=f"{risk}_few")
-        columns += [
-            Column(risk, "Factor", Format.FACTOR, group=group, strong=True, marks=(few,)),
-            Column(f"{risk}_naic_factor", f"NAIC {year}".strip(), Format.FACTOR, group=group),
-            Column(f"{risk}_charge", "Charge", Format.PERCENT, group=group, strong=True),
-            Column(f"{risk}_naic_charge", "NAIC charge", Format.PERCENT, group=group),
-        ]
-    expenses = wording.percent(data.settings["capital"]["expense_ratio"])
-    return Exhibit(
-        "Underwriting risk",
-        wording.of_baseline("factor_charges", "premium_risk_factors", "reserve_risk_factors"),
-        columns,
-        rows,
-        note="A charge is the factor on a dollar of premium or reserves after investment income, with expenses of "
-        f"{expenses} for premium. The formula takes one below zero as zero. The NAIC's figures come from other years "
-        "and companies, and are model-transcribed.",
-        remark=wording.sentences(*sorted({row["warning"] for row in data.rows("factor_charges")} - {None})),
-        missing="No statement gives the amounts for a data point.",
-    )
-
-
 def reserve_factors(data: Published) -> Exhibit:
     rows = [
         {**factor, **data.lob_heading(lob), "naic": data.row("naic_factors", lob=lob).get("reserve_factor")}
@@ -118,7 +88,7 @@ def reserve_factors(data: Published) -> Exhibit:
     ]
     ends, naic = {"rrf_low": "Low", "rrf_high": "High"}, f"NAIC {data.row('naic_factors')['year']}"
     series = [
-        Series("This study", "prf", "dots", hollow="few_points"),
+        Series("This study", "prf", "dots", hollow="fragile"),
         Series(interval_name(data), "rrf_low", "range", high="rrf_high"),
         Series(naic, "naic", "dots", "black"),
     ]
@@ -135,7 +105,11 @@ def reserve_factors(data: Published) -> Exhibit:
         rows,
         note=f"The factor is the {wording.percentile(data.baseline['percentile'])} of how companies' year-end reserves "
         "later developed, as a share of those reserves, in net loss and DCC.",
-        remark=wording.sentences(*_by_reason([(row["lob"], row["reason"]) for row in rows])),
+        remark=wording.sentences(
+            *_by_reason([(row["lob"], row["reason"]) for row in rows]),
+            *(wording.fragile_remark(row) for row in rows),
+            MEDICAL_SPLIT if MEDICAL_SPLIT in data.conclusions.cautions else None,
+        ),
         missing="This needs Parts 2 and 3 of the statements.",
         chart=Chart("title", series, horizontal=True, wide=True),
         sheet="Reserve factors",

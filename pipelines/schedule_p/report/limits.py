@@ -11,6 +11,9 @@ from schedule_p.report.tail_exhibits import ALL_LINES
 from schedule_p.settings.public import RELABELLED
 
 Limit = tuple[str, str]
+_WRONG_PREMIUM = (
+    "The CAS database has this premium wrong: for many companies it repeats their other liability premium. "
+)
 
 
 def limits(data: Published) -> Notes:
@@ -40,7 +43,7 @@ def _loss_basis(data: Published) -> Iterator[Limit]:
         yield (
             "Loss basis.",
             "Losses are net incurred loss and defense and cost containment expense (DCC), from Part 2. "
-            + "The CAS database has no adjusting and other expense. " * data.has_cas_data
+            + ("The CAS database has no adjusting and other expense. " if data.has_cas_data else "")
             + "The NAIC's and Report 6's factors include adjusting and other expense, so factors without it tend to "
             "run below theirs. Nothing has been scaled to meet them.",
         )
@@ -67,8 +70,7 @@ def _suspect_years(data: Published) -> Iterator[Limit]:
             f"Suspect year: line {line}, {year}.",
             f"{suspect['collapsed']:,} of {suspect['companies']:,} companies show under a quarter of the premium of "
             "both neighbouring years. "
-            + "The CAS database has this premium wrong: for many companies it repeats their other liability premium. "
-            * (data.has_cas_data and (line, year) == ("D", 2001))
+            + (_WRONG_PREMIUM if data.has_cas_data and (line, year) == ("D", 2001) else "")
             + (f"The factor includes {wording.counted(kept, 'point')} of" if kept else "The factor leaves out")
             + " that year. The current method does not remove it.",
         )
@@ -109,8 +111,14 @@ def _factors(data: Published) -> Iterator[Limit]:
         )
     yield (
         "Loss ratios.",
-        "They are the companies' own estimates at each point's maturity, and are capped at "
-        f"{data.baseline['loss_ratio_cap']:g}.",
+        "They are the companies' own estimates at each point's maturity"
+        + (", developed to ten years at the industry's rate" if data.baseline["develop_immature_years"] else "")
+        + f", and are capped at {data.baseline['loss_ratio_cap']:g}. "
+        + (
+            "The user's catastrophes are taken out."
+            if data.baseline["catastrophes"]
+            else "They include catastrophes, which the NAIC's present factors leave out of the property lines."
+        ),
     )
 
 

@@ -9,12 +9,14 @@ from typing import Any
 
 from schedule_p.engine.quoting import literal
 from schedule_p.layout.model import Row
+from schedule_p.report.conclusions import conclusions_of
 from schedule_p.settings.public import RELABELLED
 from schedule_p.warehouse.connection import open_read_only
 from schedule_p.warehouse.coverage import read_coverage
 from schedule_p.warehouse.subjects import absent_tables
 
 FINDINGS_LISTED = 100
+GROUPS_SHOWN = 12
 
 _OF_BASELINE = {
     "filter_waterfall": "step",
@@ -59,6 +61,10 @@ _QUERIES = {
     "rrf_filter_sensitivity": f"""select *, rrf as prf, concat_ws(', ',
         if(pooling, 'pooling', null), if(drop_minor_lines, 'minor', null), if(drop_small, 'size', null)) as applied
         from rrf_filter_sensitivity {_BASELINE}""",
+    "backtest_verdicts": f"from backtest_verdicts {_BASELINE} order by risk, lob <> 'all', lob, method desc",
+    "factors_by_attribute": f"""select *, factor as prf from factors_by_attribute {_BASELINE}
+        qualify count(distinct value) over (partition by attribute) <= {GROUPS_SHOWN}
+        order by attribute, risk, lob, value""",
     "factor_charges": f"from factor_charges {_BASELINE}",
     "naic_factors": "from naic_factors order by year",
     "investment_adjustments": """from investment_adjustments
@@ -122,6 +128,7 @@ class Published:
             self.coverage = read_coverage(db)
             self.subjects = db.sql(_QUERIES["runs"]).to_arrow_table().to_pylist()[0].get("subjects")
             self._absent = absent_tables(self.subjects) if self.subjects else set()
+            self.conclusions = conclusions_of(db, "baseline", self._absent, is_industry=self.coverage.is_industry())
             for name, query in _QUERIES.items():
                 if self.lacks_a_table_of(query):
                     self._rows[name] = []

@@ -93,3 +93,7 @@ def load_remark(factor: Row) -> str:
 
 def of_baseline(*tables: str) -> str:
     return f"{', '.join(tables)} (study baseline)"
+
+
+def fragile_remark(factor: Row) -> str:
+    return f"{factor['lob']} is fragile: {factor['fragile_reason']}" if factor.get("fragile") else ""
