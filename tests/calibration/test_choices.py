@@ -11,6 +11,8 @@ from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.settings import Settings
 from schedule_p.warehouse.workbench import Workbench
 
+pytestmark = pytest.mark.slow
+
 HEADER = "company_code,statement_year,line,part,accident_year," + ",".join(map(str, range(1, 11)))
 
 
@@ -173,7 +175,6 @@ def test_the_interval_for_the_share_above():
     assert verdicts == [("too rarely",), ("as expected",), ("too often",)]
 
 
-@pytest.mark.slow
 def test_what_is_said_of_splitting_medical_liability_is_so(tmp_path, public_tables):
     unsplit = tables_of(tmp_path, settings="[public]\nas_published = true", public=True)
     factor = "select rrf from reserve_risk_factors where lob = 'F2'"

@@ -5,10 +5,22 @@ from part_1_rows import NO_FILTERS, Row, study, write_part_1
 from pytest import approx
 from warehouses import tables_of
 
+from schedule_p.engine.built import Built, Rows
 from schedule_p.report.conclusions import Impact
+
+pytestmark = pytest.mark.slow
 
 YEARS = range(2015, 2025)
 CATASTROPHES = "company_code,lob,accident_year,amount,note\n2,A,2020,1000,Wind\n2,A,2020,800,Surge\n"
+
+
+def charged(folder, files, settings=""):
+    """The NAIC's investment adjustments are used, so the tails behind the study's own need not be built."""
+    tables = tables_of(folder, files, settings)
+    none = """select 0 as as_of_year, '' as lob, 0.0::double as interest_rate, '' as pattern,
+        1.0::double as premium_adjustment, 1.0::double as reserve_adjustment where false"""
+    tables.on_demand.built["investment_adjustments"] = Built(Rows(none, "none"), "none")
+    return tables
 
 
 def homeowners(folder, settings=""):
@@ -18,7 +30,7 @@ def homeowners(folder, settings=""):
         for company in (1, 2)
         for year in YEARS
     ]
-    return tables_of(folder, [write_part_1(folder / "part-1.csv", rows)], settings)
+    return charged(folder, [write_part_1(folder / "part-1.csv", rows)], settings)
 
 
 def from_part_2(folder, ratios, settings=""):
@@ -28,7 +40,7 @@ def from_part_2(folder, ratios, settings=""):
         for year in YEARS:
             lines += [f"{company},2024,B,1,{year},1000,", f"{company},2024,B,2,{year},,{1000 * ratio:.0f}"]
     (folder / "filings.csv").write_text("\n".join([*lines, ""]))
-    return tables_of(folder, [folder / "filings.csv"], settings)
+    return charged(folder, [folder / "filings.csv"], settings)
 
 
 def test_catastrophes_in_an_own_average_are_named(tmp_path):
@@ -67,7 +79,7 @@ def test_it_is_not_used_where_the_same_data_is_no_industry(tmp_path):
 
 def test_years_far_apart_follow_the_formula_with_a_warning(tmp_path):
     rows = [Row(1, year, 600) for year in range(2001, 2011)]
-    tables = tables_of(tmp_path, [write_part_1(tmp_path / "part-1.csv", rows)])
+    tables = charged(tmp_path, [write_part_1(tmp_path / "part-1.csv", rows)])
     assert tables.value("select relativity from company_charge_lines where risk = 'premium'") == approx(0.6 / 0.807)
     assert tables.value("select years_apart from company_charges")
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Document, Exhibit, KeyFigure, Notes, Row, Section
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.report import basis, findings, headlines, opening, reliability, wording
 from schedule_p.report.calibration import calibration_exhibits
 from schedule_p.report.capital import capital_exhibits
@@ -178,7 +179,7 @@ def _key_figures(data: Published, lob: str) -> list[KeyFigure]:
         detail = "No interval" if reserve["rrf_low"] is None else interval
         figures.append(KeyFigure(_factor_name("Reserve", reserve), show(reserve["rrf"]), detail))
     for line in data.lines_of(lob):
-        for measure in headlines.MEASURES:
+        for measure in RECORDED:
             if (tail := data.row("benchmark_tails", line=line, measure=measure)).get("tail") is not None:
                 detail = (
                     f"From {tail['age_months']} months, range {show(tail['tail_low'])} to {show(tail['tail_high'])}"

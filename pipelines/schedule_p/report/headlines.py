@@ -4,13 +4,13 @@ from typing import Any
 
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Column, Exhibit, Mark, Reference, Row, Series
+from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.report import wording
 from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.report.published import Published
 from schedule_p.report.wording import CHARGE, FACTOR, LINE, POINTS
 from schedule_p.settings.public import RELABELLED
 
-MEASURES = ("paid", "reported")
 NOT_IN_STUDY = "the study has no data point in this line"
 
 
@@ -121,7 +121,7 @@ def tails(data: Published) -> Exhibit:
     reasons: list[tuple[str, str | None]] = []
     for line in data.lines:
         row: dict[str, Any] = {**data.line_heading(line), "age_months": last_age(data, line)}
-        for measure in MEASURES:
+        for measure in RECORDED:
             tail = data.row("benchmark_tails", line=line, measure=measure)
             row |= {f"{measure}_{key}": tail.get(key) for key in ("tail", "tail_low", "tail_high", "reason")}
             if tail:
@@ -130,7 +130,7 @@ def tails(data: Published) -> Exhibit:
                 reasons.append((line, why_no_tail(data, line, measure)))
         rows.append(row)
     columns = [*LINE, Column("age_months", "From age, months", Format.YEAR)]
-    for measure in MEASURES:
+    for measure in RECORDED:
         care = Mark(f"{measure}_reason", "*", "Flagged, for the reason given with this table.")
         columns += [
             Column(f"{measure}_tail", "Tail", Format.FACTOR, group=measure.title(), strong=True, marks=(care,)),
