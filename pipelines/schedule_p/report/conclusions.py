@@ -114,7 +114,7 @@ def conclusions_of(
     """`absent` are the tables that the warehouse was built without. Only an industry has an impact."""
 
     def rows(query: str) -> list[Row]:
-        return list(db.execute(query, [study]).to_arrow_table().to_pylist())
+        return list(db.sql(query, params=[study]).to_arrow_table().to_pylist())
 
     def of_study(table: str) -> list[Row]:
         return [] if table in absent else rows(f"from {table} where study = $1")
