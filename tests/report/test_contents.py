@@ -40,7 +40,7 @@ def test_opening_gives_the_limits_of_the_public_data(public_warehouse, page_of, 
 
 def test_public_data_is_credited_only_where_used(public_warehouse, awkward_warehouse, page_of, book_of):
     credit = "compiled by Glenn Meyers and Peng Shi"
-    assert credit in page_of(public_warehouse).sections["5"]
+    assert credit in page_of(public_warehouse).sections["6"]
     assert credit in book_of(public_warehouse).text("Credit")
     assert "CAS Loss Reserve Database" not in page_of(awkward_warehouse).html
     assert "our inference" not in page_of(awkward_warehouse).html
@@ -70,7 +70,7 @@ def test_every_check_has_words_for_the_reader():
 
 def test_all_19_lines_have_a_section(all_lines_warehouse, page_of):
     page = page_of(all_lines_warehouse)
-    assert list(page.sections) == ["1", *LOBS, "All", "2", "3", "4", "5"]
+    assert list(page.sections) == ["1", *LOBS, "All", "2", "3", "4", "5", "6"]
     assert "ends before 60 months" in page.exhibit("Benchmark from each age", "J").text
 
 

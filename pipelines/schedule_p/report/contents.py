@@ -10,6 +10,7 @@ from schedule_p.methods.triangles.measures import RECORDED
 from schedule_p.report import basis, findings, headlines, opening, reliability, wording
 from schedule_p.report.calibration import calibration_exhibits
 from schedule_p.report.capital import capital_exhibits
+from schedule_p.report.company_factors import company_factors_section
 from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.report.development import development_exhibits
 from schedule_p.report.limits import limits
@@ -67,6 +68,7 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
             part=_OVERALL,
         ),
         Section("Companies' charges", capital_exhibits(data), part=_OVERALL),
+        company_factors_section(data, _OVERALL),
         Section("Studies and pools", [basis.studies_compared(data), *basis.pools(data)], part=_OVERALL),
         Section(
             "Settings and sources", [*basis.settings(data), basis.sources(data), basis.credit(data)], part=_OVERALL

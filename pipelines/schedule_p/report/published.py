@@ -33,6 +33,10 @@ _OF_BASELINE = {
     "prf_survivorship": "survivors_only",
     "prf_within": "2, 3",
     "years_to_maturity": "lob",
+    "factor_backtest_summary": "risk, split_by, segment",
+    "equal_protection": "risk",
+    "capital_by_year": "as_of_year",
+    "fitted_coefficients": "as_of_year",
 }
 _BASELINE = "where study = 'baseline'"
 _LATEST = "as_of_year = (select max(as_of_year) from industry_triangles)"
