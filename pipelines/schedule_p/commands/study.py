@@ -111,8 +111,7 @@ def _verify(args: argparse.Namespace) -> int:
         lines = [f"Study {made.study} is NOT verified: {worked_out}, and these differ.", *checked.differences, ""]
     else:
         lines = [f"Study {made.study} is verified: {worked_out} from the bundle alone, and all agree."]
-        rows = [[lob, *(None if each is None else f"{each:.3f}" for each in both)] for lob, *both in checked.factors]
-        lines += ["", text_table(["lob", "premium risk factor", "reserve risk factor"], rows, "lrr"), ""]
+        lines += ["", *_factor_lines(checked.factors), ""]
     lines += [
         f"It is from run {made.run_id} of schedule-p {made.version}, {made.finished_at[:10]}.",
         f"SHA-256: {checked.sha256}",
@@ -120,3 +119,16 @@ def _verify(args: argparse.Namespace) -> int:
     ]
     print(printable("\n".join(lines)))
     return 1 if checked.differences else 0
+
+
+def _factor_lines(factors: list[dict[str, Any]]) -> list[str]:
+    from schedule_p.report.wording import FRAGILE
+
+    def shown(factor: float | None, is_fragile: bool | None) -> str:
+        return "" if factor is None else f"{FRAGILE.symbol if is_fragile else ''}{factor:.3f}"
+
+    rows = [[row["lob"], shown(row["prf"], row["fragile"]), shown(row["rrf"], row["fragile_rrf"])] for row in factors]
+    lines = [text_table(["lob", "premium risk factor", "reserve risk factor"], rows, "lrr")]
+    if any(row["fragile"] or row["fragile_rrf"] for row in factors):
+        lines.append(f"{FRAGILE.symbol} {FRAGILE.meaning}")
+    return lines

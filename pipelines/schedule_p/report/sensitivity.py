@@ -1,6 +1,7 @@
 """Report 6's shorter exhibits, with every line in one table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from schedule_p.layout.formats import Format
@@ -178,14 +179,14 @@ def _across(
 ) -> Exhibit:
     """A row for each lob, and the `shown` columns for each value of `key`."""
     factor_of = data.reserve_factor if of_reserves else data.factor
-    columns = [*LINE, Column("prf", "The study's factor", Format.FACTOR, strong=True, marks=(FEW_POINTS,))]
+    columns = [*LINE, replace(wording.FACTOR, heading="The study's factor")]
     for value, heading in headings.items():
         few = (FEW_POINTS._replace(key=f"{value} few_points"),)
         for field, (name, format) in shown.items():
             own, group = (name, heading) if len(shown) > 1 else (heading, "")
             columns.append(Column(f"{value} {field}", own, format, group=group, marks=few if field == "prf" else ()))
     rows = [
-        {**data.lob_heading(lob), **{field: factor_of(lob).get(field) for field in ("prf", "few_points")}}
+        {**data.lob_heading(lob), **{field: factor_of(lob).get(field) for field in ("prf", "few_points", "fragile")}}
         | {
             f"{value} {field}": data.row(table, lob=lob, **{key: value}).get(field)
             for value in headings

@@ -14,6 +14,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.settings import Settings
 from schedule_p.studies import archive
 from schedule_p.studies.export import FROM_FILES, RESULTS
+from schedule_p.studies.factors import Row
 from schedule_p.tables.catalog import catalog
 from schedule_p.tables.on_demand import MissingTableError, depending_on, work_out
 from schedule_p.warehouse.workbench import Workbench, study_settings_in
@@ -27,13 +28,13 @@ _SAME_WITHIN = 1e-9
 class Verification:
     """`rows` counts those compared in each result table. `remarks` say what could not be compared.
 
-    `factors` are each lob's premium and reserve risk factors, as they were worked out again.
+    `factors` are each lob's `prf` and `rrf` as they were worked out again, with `fragile` and `fragile_rrf`.
     """
 
     manifest: archive.Manifest
     sha256: str
     rows: dict[str, int]
-    factors: list[tuple[str, float | None, float | None]]
+    factors: list[Row]
     differences: list[str]
     remarks: list[str]
 
@@ -66,7 +67,7 @@ def verify(path: Path) -> Verification:
     ]
     rows = {name: len(ours) for name, ours in worked_out.items()}
     premium, reserve = worked_out["premium_risk_factors"], worked_out["reserve_risk_factors"]
-    factors = premium.join(reserve, on="lob", how="full", coalesce=True).select("lob", "prf", "rrf").sort("lob").rows()
+    factors = premium.join(reserve, on="lob", how="full", coalesce=True, suffix="_rrf").sort("lob").to_dicts()
     return Verification(manifest, archive.file_sha256(path), rows, factors, differences, remarks)
 
 
