@@ -1,9 +1,6 @@
 """Read a file of the user's triangles: open it, guess a map or take the one given, and follow it."""
 
-import gc
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -24,19 +21,6 @@ from schedule_p.readers.triangles.maps import Map
 from schedule_p.readers.triangles.pages.opening import Opened, open_pages
 
 
-@contextmanager
-def _without_garbage_collection() -> Iterator[None]:
-    """A large table makes millions of small tuples and no cycles, and looking for cycles would double the time."""
-    was_enabled = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_enabled:
-            gc.enable()
-
-
-@_without_garbage_collection()
 def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) -> Book:
     log, hints = Log(str(path)), hints or Hints()
     given = read_map(hints.map) if hints.map else None

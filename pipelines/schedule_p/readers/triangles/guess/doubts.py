@@ -10,7 +10,7 @@ from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.follow.figures import Amounts, Entry
 from schedule_p.readers.triangles.follow.segments import segment_names
 from schedule_p.readers.triangles.guess import behaviour
-from schedule_p.readers.triangles.guess.guesses import Guess, question
+from schedule_p.readers.triangles.guess.guesses import Guess
 from schedule_p.readers.triangles.guess.meanings import MEASURE_FLAG, basis_in_words, unnamed_triangles
 from schedule_p.readers.triangles.hints import Hints
 from schedule_p.settings.columns import IGNORE
@@ -30,6 +30,7 @@ class _Doubt(NamedTuple):
     text: str
     meanings: Sequence[str]
     flag: str = ""
+    is_of_ibnr: bool = False
 
 
 def ask_about_loss_ratios(guesses: Sequence[Guess]) -> None:
@@ -143,25 +144,25 @@ def ask_about_segments(
     segments: Mapping[str, Mapping[str, Share]], guesses: Sequence[Guess], hints: Hints
 ) -> dict[str, str]:
     """A doubt that holds for all of a block is the block's. The others are returned, by the segment to leave out."""
-    found = {name: next(_doubts_of(shares), None) for name, shares in segments.items()}
+    found: dict[Guess, dict[str, _Doubt]] = defaultdict(dict)
+    for name, shares in segments.items():
+        for doubt in _doubts_of(shares):
+            found[doubt.guess].setdefault(name, doubt)
     leave_out = {}
-    for name, doubt in found.items():
-        if doubt is None:
-            continue
-        guess = doubt.guess
-        served = [each for each, shares in segments.items() if any(share.guess is guess for share in shares.values())]
-        if guess.measure == "incurred" and doubt.meanings[0] == "incurred_with_ibnr":
-            # A block's segments all mean one thing by incurred, so most of them decide.
-            if 2 * sum(found[each] == doubt for each in served) < len(served):
-                continue
+    for guess, doubts in found.items():
+        served = [name for name, shares in segments.items() if any(share.guess is guess for share in shares.values())]
+        of_ibnr = [name for name, doubt in doubts.items() if doubt.is_of_ibnr]
+        # A block's segments all mean one thing by incurred, so most of them decide.
+        if 2 * len(of_ibnr) >= len(served):
+            doubt = doubts[of_ibnr[0]]
             if guess.said or hints.measure == "incurred":
-                is_carried = "paid" in segments[name]
-                guess.take(
-                    "incurred_with_ibnr" if is_carried else "incurred", "it is said to be incurred, and never rises"
-                )
+                measure = "incurred_with_ibnr" if "paid" in segments[of_ibnr[0]] else "incurred"
+                guess.take(measure, "it is said to be incurred, and never rises")
                 continue
-        elif not all((other := found[each]) and other.guess is guess for each in served):
-            leave_out[name] = question(doubt.text, [])
+        elif len(doubts) == len(served) and not of_ibnr:
+            doubt = doubts[served[0]]
+        else:
+            leave_out |= {name: doubt.text for name, doubt in doubts.items() if not doubt.is_of_ibnr}
             continue
         guess.ask(doubt.key, doubt.text, [guess.setting(meaning, guesses) for meaning in doubt.meanings], doubt.flag)
     return leave_out
@@ -192,4 +193,4 @@ def _doubts_of(shares: Mapping[str, Share]) -> Iterator[_Doubt]:
                 "If so it is the carried ultimate, and not reported losses"
             )
             flag = f"{MEASURE_FLAG} incurred_with_ibnr or {MEASURE_FLAG} reported"
-            yield _Doubt(incurred.guess, "measure", text, ["incurred_with_ibnr", "reported"], flag)
+            yield _Doubt(incurred.guess, "measure", text, ["incurred_with_ibnr", "reported"], flag, is_of_ibnr=True)

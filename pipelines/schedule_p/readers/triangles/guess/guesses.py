@@ -79,7 +79,7 @@ class Guess:
         self.measure, self.reason = None, ""
 
     def ask(self, key: str, doubt: str, settings: Iterable[str], flag: str = "") -> None:
-        self.doubts.setdefault(key, question(doubt, settings, flag))
+        self.doubts.setdefault(key, _question(doubt, settings, flag))
 
     def setting(self, meaning: str, among: Iterable["Guess"] = ()) -> str:
         """The line for `[review.columns]`. It names the cells where the label alone would name another table too."""
@@ -105,7 +105,7 @@ class Guess:
         return Block.model_validate(keys | dict.fromkeys(doubts, UNSETTLED))
 
 
-def question(doubt: str, settings: Iterable[str], flag: str = "") -> str:
+def _question(doubt: str, settings: Iterable[str], flag: str = "") -> str:
     if not (lines := "".join(f"\n  {line}" for line in settings)):
         return doubt
     how = f"Give {flag}, or put" if flag else "Put"
