@@ -15,6 +15,7 @@ from schedule_p.report.conclusions import MEDICAL_SPLIT
 from schedule_p.report.development import development_exhibits
 from schedule_p.report.limits import limits
 from schedule_p.report.published import Published
+from schedule_p.report.range_scores import range_scores
 from schedule_p.report.reserve_estimates import indications, reserve_backtest
 from schedule_p.report.reserves import reserve_exhibits
 from schedule_p.report.sensitivity import sensitivity_exhibits
@@ -64,6 +65,7 @@ def _document(database: Path, version: tuple[int, ...]) -> Document:
                 *sensitivity_exhibits(data),
                 tail_backtest(data, ALL_LINES),
                 reserve_backtest(data),
+                range_scores(data),
             ],
             part=_OVERALL,
         ),

@@ -79,6 +79,9 @@ _QUERIES = {
     ),
     "reserve_indications": "from reserve_indications order by line, statement_year",
     "reserve_backtest_summary": "from reserve_backtest_summary where line = 'ALL' order by valuation_year, miss",
+    "reserve_backtest_by_size": """from reserve_backtest_by_size
+        where valuations = 'ALL' and line = 'ALL' and method = 'recommended' order by least_unpaid""",
+    "reserve_range_scores": "from reserve_range_scores where valuations = 'ALL' order by age_months",
     "prf_current_method": "from prf_current_method order by statement_year",
     "prf_current_method_swing": "from prf_current_method_swing",
     "published_factors": "from published_factors order by lob",
