@@ -178,8 +178,11 @@ def test_the_interval_for_the_share_above():
 def test_what_is_said_of_splitting_medical_liability_is_so(tmp_path, public_tables):
     unsplit = tables_of(tmp_path, settings="[public]\nas_published = true", public=True)
     factor = "select rrf from reserve_risk_factors where lob = 'F2'"
-    years = unsplit.rows("select reserve_year, points from rrf_by_reserve_year where lob = 'F2' order by rrf desc")
-    lost = {year: points for year, points in years if 2000 <= year <= 2003}
-    assert f"its {sum(lost.values())} reserve points" in MEDICAL_SPLIT
-    assert sum(year in lost for year, _ in years[:3]) == 2
+    years = unsplit.rows("select reserve_year from rrf_by_reserve_year where lob = 'F2' order by rrf desc")
+    lost = public_tables.value(
+        """select count(*) from reserve_points
+        where lob = 'F1' and reserve_year between 2000 and 2003 and excluded_by = 'few_accident_years'"""
+    )
+    assert f"its {lost} reserve points" in MEDICAL_SPLIT
+    assert sum(2000 <= year <= 2003 for (year,) in years[:3]) == 2
     assert f"gives {unsplit.value(factor):+.3f}, and not F2's {public_tables.value(factor):+.3f}" in MEDICAL_SPLIT

@@ -135,9 +135,9 @@ def conclusions_of(
 
 def _basis(study: Row, factors: Sequence[Row]) -> str:
     premium = [row for row in factors if row["risk"] == "premium"]
-    parts = [f"the {percentile(study['percentile'])} of {_BASES[study['loss_basis']]}"]
+    parts = [f"the {percentile(study['percentile'])}, with loss ratios of {_BASES[study['loss_basis']]}"]
     if any(row["expense_load"] for row in premium):
-        parts.append("with your expense load")
+        parts.append("plus your expense load")
     if study["catastrophes"]:
         parts.append("without catastrophes")
     if study["develop_immature_years"]:

@@ -17,7 +17,7 @@ def conclusions(data: Published) -> Notes:
     if not found.factors:
         return Notes("Conclusions", [("Nothing is indicated.", "No data point passes the filters.")], "Conclusions")
     items = [
-        ("What is indicated.", wording.sentences(*_ranges(data), f"Each is {found.basis}")),
+        ("What is indicated.", wording.sentences(*_ranges(data), f"They are at {found.basis}")),
         *((f"Impact on {risk} risk.", text) for risk, text in found.impact.items()),
         ("How sure it is.", _sureness(data)),
         *((f"Back-test of {risk} risk.", text) for risk, text in found.backtest.items()),
