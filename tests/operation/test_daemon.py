@@ -186,6 +186,10 @@ def test_the_daemon_recovers_from_a_power_cut_and_tells_of_it(tmp_path, instance
         wait_for(lambda: list(warehouse.glob(".schedule-p/scratch/*")))
     [dead] = instance.get_runs()
     assert (dead.status.value, dead.tags["dagster/sensor_name"]) == ("STARTED", "filings_changed")
+    # A killed process takes a moment to go.
+    deadline = time.monotonic() + 30
+    while status(warehouse)["running"] and time.monotonic() < deadline:
+        time.sleep(0.1)
     assert status(warehouse)["last_attempt"]["outcome"] == "interrupted"
 
     def has_recovered():
