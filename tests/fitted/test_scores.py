@@ -68,7 +68,7 @@ def test_the_summary_of_a_size_band(public_warehouse, risk):
 def test_equal_protection_leaves_the_expected_share_above(public_warehouse, risk, weighting):
     _, volume, factor, actual = points_of(public_warehouse, risk, "fitted")
     weights = volume if weighting == "volume" else np.ones(len(volume))
-    shift = np.quantile(actual - factor, 0.875, weights=weights, method="inverted_cdf")
+    shift = float(np.quantile(actual - factor, 0.875, weights=weights, method="inverted_cdf"))
     charge = np.average(factor + shift - (actual if risk == "premium" else 0), weights=weights)
     select = "select shift, risk_charge from equal_protection where risk = ? and weighting = ? and method = 'fitted'"
     assert query(public_warehouse, select, [risk, weighting]) == [pytest.approx((shift, charge))]
