@@ -39,7 +39,7 @@ def document_of(database: Path) -> Document:
 def _document(database: Path, version: tuple[int, ...]) -> Document:
     data = Published(database)
     run = data.row("runs")
-    results = [
+    results: list[Exhibit | Notes] = [
         opening.conclusions(data),
         opening.both_risks(data),
         headlines.factors(data),
