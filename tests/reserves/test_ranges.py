@@ -55,6 +55,11 @@ def test_the_swing_is_the_median_change_in_growth():
     assert np.exp(ranges.unpaid_of(book).logs[2]) == approx(np.median([0, 0.2, 0.5, 0.9]))
 
 
+def test_the_scale_is_at_least_half_the_spread_of_the_methods():
+    narrow = replace(FIT, total=replace(SCALE, common=0.01))
+    assert ranges.range_of(EXAMPLE, narrow).scale == approx(0.5 * 1000 / 5000)
+
+
 def test_the_tails_error_is_added():
     without = ranges.range_of(EXAMPLE, FIT).scale
     with_tail = replace(EXAMPLE, paid_to_ultimate=np.array([2, 25 / 24]))

@@ -30,6 +30,7 @@ TAIL_SCALE = 0.4
 _SCALES = (0.02, 1.25)
 _SCATTERS, _SPREADS, _SWINGS = (0.01, 2.0), (0.02, 2.0), (0.02, 2.0)
 _USUAL_SWING = 0.3
+_LEAST_SHARE_OF_SPREAD = 0.5
 _USUAL_ULTIMATE = 5_000
 _DRAWS = 4_000
 
@@ -134,6 +135,8 @@ def range_by_year(estimate: Estimated, fit: RangeFit | None, line: ArrayLike | N
 
 def _range(unpaid: Unpaid, scale: Scale | None, line: ArrayLike | None) -> Range:
     fitted = scale.of(unpaid.logs, line) if scale else np.nan
+    # Smooth triangles have little scatter, however far apart their methods are.
+    fitted = np.maximum(fitted, _LEAST_SHARE_OF_SPREAD * np.exp(unpaid.logs[..., 1]))
     # Past errors stop at the last age, so the tail's error is added to them.
     with_tail = np.hypot(fitted, TAIL_SCALE * np.minimum(divide(unpaid.in_tail, unpaid.base), 1))
     return Range(unpaid, np.minimum(with_tail, _SCALES[1]))
@@ -149,7 +152,7 @@ def unpaid_of(estimate: Estimated, share: Floats | float = 1.0, *, by_year: bool
     if not by_year:
         amount = np.where(np.isfinite(amount).any(axis=-1), np.nansum(amount, axis=-1), np.nan)
         by_method, paid, in_tail = (np.nansum(each, axis=-1) for each in (by_method, paid, in_tail))
-        counts, dispersion, usual_year = counts.any(axis=-1), dispersion[..., 0], usual_year[..., 0]
+        counts, dispersion, usual_year = np.asarray(counts.any(axis=-1)), dispersion[..., 0], usual_year[..., 0]
     spread = _standard_deviation(by_method, counts)
     base = at_least(np.abs(amount), paid)
     base = np.where(base == 0, np.fmax(spread, LEAST_UNPAID_SHARE * usual_year), base)
