@@ -58,6 +58,15 @@ def test_limits_by_year_and_premium(review):
     assert [year["premium"] for year in found["years"]] == [None] * 9 + [7e5]
 
 
+def test_between_year_ends_the_limits_exhibits_stand_at_the_last_one(review):
+    date = pl.col("Valuation date")
+    rows = LISTING.with_columns(date.replace(pl.date(2024, 12, 31), pl.date(2024, 6, 30))).filter(
+        date >= pl.col("Report date")
+    )
+    now, then = (review(rows, "--limit", "5e4", *more)["segments"][0]["checks"] for more in ([], ["--as-of", "2023"]))
+    assert now["excess"] == then["excess"] and "ibnr_split" not in now
+
+
 def test_terms_that_cannot_apply(review):
     triangles = pl.DataFrame({"accident_year": [2023, 2023, 2024], "age_months": [12, 24, 12], "paid": [1, 2, 1]})
     assert "--limit: needs a listing" in review(triangles, "--limit", "5")

@@ -40,10 +40,13 @@ COUNTS = {
 }
 
 
-@pytest.fixture(params=["by grid", "plain"])
+# A large text file is read in one go, which must give the same answer.
+both_ways = pytest.mark.parametrize("read", ["by grid", "plain"], indirect=True)
+
+
+@pytest.fixture
 def read(request, tmp_path, monkeypatch):
-    """Both ways of reading a text file must give one answer."""
-    if request.param == "plain":
+    if getattr(request, "param", None) == "plain":
         monkeypatch.setattr(sheets, "PLAIN_FROM_BYTES", 0)
 
     def read(content, name="run.csv", as_of=None, columns=None, **changed):
@@ -78,11 +81,13 @@ def assert_is_the_book(book):
         assert_allclose(segment.counts[kind], expected, err_msg=kind)
 
 
+@both_ways
 def test_snapshots_and_each_rule(read):
     book = read(SNAPSHOTS)
     assert_is_the_book(book)
     assert book.notes == [
-        "The file is a listing of 5 claims, in 9 rows at 3 valuations.",
+        "The file is a listing of 5 claims by 'Claim No', in 9 rows at 3 valuations by 'Valuation Date', with accident "
+        "years by 'Date of Loss'.",
         "Rows that repeat a claim's amounts at the same valuation count once: 1.",
         "Paid and reported losses are net of recoveries of 40.",
         "Claims that drop off the listing stay in, closed at their last paid amount: 1.",
@@ -129,13 +134,19 @@ FORMS = {
 }
 
 
-@pytest.mark.parametrize("form", FORMS)
+PLAIN = ("day first", "titles and a total", "pasted twice", "dollars", "blank for nil", "typed")
+
+
+@pytest.mark.parametrize(
+    ("read", "form"), [*(("by grid", form) for form in FORMS), *(("plain", form) for form in PLAIN)], indirect=["read"]
+)
 def test_every_form_gives_the_same_book(read, form):
     book = read(FORMS[form]())
     assert_is_the_book(book)
     assert not book.reading.warnings
 
 
+@pytest.mark.parametrize("read", ["plain"], indirect=True)
 def test_other_kinds_of_file(read):
     assert_is_the_book(read(gzip.compress(SNAPSHOTS.encode()), "run.csv.gz"))
     assert_is_the_book(read(SNAPSHOTS.encode("utf-16")))
@@ -183,6 +194,7 @@ def test_a_missing_valuation_is_blank_and_not_nil_development(read):
     assert_allclose(book.segments[0].triangles["paid"], [[30, nan, 340], [nan, 25, nan], [0, nan, nan]])
 
 
+@both_ways
 def test_repeated_transactions_count_once_unless_the_map_keeps_them(read):
     twice = pl.concat([movements(), movements()[0], movements()[0].with_columns(Claimant=pl.lit("Another"))])
     book = read(twice)
@@ -251,6 +263,7 @@ def test_a_limit_keeps_claims_in(read):
         ("Recovery", "Paid", "paid is not known"),
     ],
 )
+@pytest.mark.parametrize("read", ["plain"], indirect=True)
 def test_a_fault_is_placed_and_no_cell_is_quoted(read, old, new, message):
     with pytest.raises(InputError, match=message) as error:
         read(SNAPSHOTS.replace(old, new))

@@ -181,8 +181,16 @@ def _details(histories: Histories) -> dict[str, Floats]:
 
 def _summary(histories: Histories) -> str:
     snapshots, count = histories.timing.snapshots, int(histories.known[-1].sum())
-    form = "transactions" if snapshots is None else f"rows at {len(snapshots)} valuations"
-    return f"the file is a listing of {count:,} claims, in {len(histories.at):,} {form}"
+    form, listing = "transactions" if snapshots is None else f"rows at {_valuations(len(snapshots))}", histories.listing
+    dated = f"by {listing.date!r}" if listing.date else "by each sheet's name or title"
+    return (
+        f"the file is a listing of {count:,} claims by {' and '.join(map(repr, listing.claim))}, in "
+        f"{len(histories.at):,} {form} {dated}, with accident years by {listing.loss_date!r}"
+    )
+
+
+def _valuations(count: int) -> str:
+    return "one valuation" if count == 1 else f"{count} valuations"
 
 
 def _taken(histories: Histories) -> Iterator[Taken]:

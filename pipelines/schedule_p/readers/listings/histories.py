@@ -255,6 +255,8 @@ class Histories:
                     f"Paid plus case reserves is used as reported. The listing's own total differs from it on "
                     f"{count:,} claims, by {gap.sum():,.0f} in all."
                 )
+        if not self.is_snapshots and len(self.at) == len(self.year) > 1:
+            self.warnings.append("Each claim has one row, so the listing has no history of its case reserves.")
         if negative := int((case[-1] < -1).sum()):
             self.warnings.append(f"Claims with a negative case reserve are taken as they are: {negative:,}.")
         return case

@@ -19,6 +19,7 @@ from schedule_p.methods.claims.open_claims import open_claim_unpaid
 from schedule_p.methods.claims.power import effect_tests
 from schedule_p.methods.claims.records import Claims, ListedBook
 from schedule_p.methods.claims.sizes import stem_and_leaf
+from schedule_p.methods.reserving.changed_book import latest
 from schedule_p.methods.tails.england_verrall import england_verrall
 from schedule_p.methods.tails.lifetime_tails import corro, shane_morelli, sherman_diss
 from schedule_p.methods.triangles.book import Book
@@ -118,14 +119,20 @@ class _Listed:
 
     @property
     def has_development(self) -> bool:
-        """Between two valuations a year apart, the later being the review's."""
-        return not self.review.segment.diagonal and bool((self.claims.seen[:, 1:] & self.claims.seen[:, :-1]).any())
+        """Between two valuations a year apart."""
+        return bool((self.claims.seen[:, 1:] & self.claims.seen[:, :-1]).any())
 
     def _by_year(self, **columns: Floats) -> Rows:
         return [
             {"accident_year": int(year)} | {name: plain(each[row]) for name, each in columns.items()}
             for row, year in enumerate(self.review.segment.years)
         ]
+
+    def _developed(self, **columns: Floats) -> Rows:
+        """With each year's age in the triangles, which is a valuation behind a review made between their ages."""
+        segment = self.review.segment
+        rows = self._by_year(age_months=segment.age_months[segment.latest_age(self.measure)], **columns)
+        return [row for row, seen in zip(rows, self.claims.seen, strict=True) if seen.any()]
 
     def _sum(self, values: Any) -> Floats:
         return np.bincount(self.claims.row, values, len(self.claims.seen)).astype(np.float64)
@@ -144,6 +151,8 @@ class _Listed:
         """The review's own IBNR, less the unreported claims, is the development on known ones."""
         if not self.has_development or self.review.is_withheld or self.measure != "reported":
             return []
+        if self.review.segment.diagonal:
+            return []
         ibnr = self.review.loss.ultimate - self.review.segment.latest("reported")
         unreported = self._split(self._capped(self.amounts.T).T).unreported
         known = np.arange(self.amounts.shape[1]) >= self.claims.report_age[:, None]
@@ -154,7 +163,7 @@ class _Listed:
         if self.limits is None or not self.has_development:
             return []
         found = limited_ultimates(self.amounts, self.claims.row, self.limits)
-        return self._by_year(limit=self.limits, **found._asdict(), understated=found.kept_in - found.removed)
+        return self._developed(limit=self.limits, **found._asdict(), understated=found.kept_in - found.removed)
 
     def excess(self) -> Rows:
         if self.limits is None or not self.has_development:
@@ -162,7 +171,7 @@ class _Listed:
         found = excess_development(self.amounts, self.claims.row, self.limits, trend=self.settings.trend)
         if not np.nansum(np.abs(found.ultimate)) > 1e-6:
             return []
-        return self._by_year(limit=self.limits, **found._asdict(), to_come=found.ultimate - found.losses)
+        return self._developed(limit=self.limits, **found._asdict(), to_come=found.ultimate - found.losses)
 
     def open_claims(self) -> Rows:
         claims, settings = self.claims, self.settings
@@ -173,8 +182,9 @@ class _Listed:
         if not 0 < chosen.sum() <= MOST_OPEN_CLAIMS:
             return []
         if factor is None and self.has_development:
-            factor = 1 + np.nansum(self._split(self.amounts).on_known) / case[chosen].sum()
-        if factor is None or factor <= 0:
+            reserved = np.nansum(latest(self.amounts - claims.amounts("paid")))
+            factor = float(1 + divide(np.nansum(self._split(self.amounts).on_known), reserved))
+        if factor is None or not factor > 0:
             return []
         limits = self.limits[claims.row[chosen]]
         found = open_claim_unpaid(

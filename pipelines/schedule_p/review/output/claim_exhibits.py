@@ -10,6 +10,7 @@ from schedule_p.review.analysis.claim_findings import Findings, Rows
 from schedule_p.settings.claims import ClaimSettings
 
 _YEAR = Column("accident_year", "Accident year", Format.YEAR)
+_AGE = Column("age_months", "Age, months", Format.YEAR)
 _MOST_LEAVES = 25
 # With less power than this, a test that finds nothing is no evidence that nothing is there.
 _ENOUGH_POWER = 0.8
@@ -96,6 +97,7 @@ def _ibnr_split(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 def _large_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
+        _AGE,
         _amount("limit", "Limit"),
         _amount("limited", "Limited losses"),
         _amount("large_claims", "Claims within 10% of the limit"),
@@ -114,6 +116,7 @@ def _large_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 def _excess(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
+        _AGE,
         _amount("limit", "Retention"),
         _amount("losses", "Excess to date"),
         Column("factor", "Excess factor", Format.FACTOR),
