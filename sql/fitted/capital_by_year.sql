@@ -2,18 +2,20 @@
 -- rate after investment income, at least 0, on each entity's last known premium or reserves. It has no credit for own
 -- experience or spread. The adjustments are the NAIC's, and the expense ratio is that of `[capital]`.
 -- grain: study, risk, as_of_year, method
-with rates as (
+with held as (
+    select
+        * exclude (fitted_factor, long_run_factor),
+        fitted_factor as fitted,
+        long_run_factor as fitted_long_run
+    from company_factor_history
+    where size > 0
+),
+
+rates as (
     select
         *,
         charge_rate_of(risk, factor, investment_adjustment, expense_ratio) as rate
-    from (
-        select
-            * exclude (fitted_factor, long_run_factor),
-            fitted_factor as fitted,
-            long_run_factor as fitted_long_run
-        from company_factor_history
-        where size > 0
-    )
+    from held
     unpivot (factor for method in (line_factor, fitted, fitted_long_run))
     inner join base_factors using (risk, lob)
     cross join capital_settings
