@@ -16,21 +16,26 @@ _COMMANDS = {
     "Imports": [sys.executable, "-c", "import dagster, duckdb, polars"],
     "Run": [*SCHEDULE_P, "run"],
     "Query": [*SCHEDULE_P, "sql", "from premium_risk_factors"],
+    "One more study": [*SCHEDULE_P, "run", "--config", "study.toml"],
 }
 
 
 def one_round() -> list[Cost]:
     with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "study.toml").write_text("[studies.later]\nfirst_accident_year = 1994\n", encoding="utf-8")
         return [measure(command, Path(folder)) for command in _COMMANDS.values()]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--runs", type=int, default=5)
-    # The first round fills the file and bytecode caches, and is not counted.
-    rounds = [one_round() for _ in range(parser.parse_args().runs + 1)][1:]
-    imports, run, _ = map(typical, _COMMANDS, zip(*rounds, strict=True))
+    runs = parser.parse_args().runs
+    # This fills the file and bytecode caches.
+    measure([sys.executable, "-c", "import schedule_p.definitions"], Path.cwd())
+    rounds = [one_round() for _ in range(runs)]
+    imports, run, _, study = map(typical, _COMMANDS, zip(*rounds, strict=True))
     show("Run over imports", run.seconds / imports.seconds)
+    show("One more study over run", study.seconds / run.seconds)
 
 
 if __name__ == "__main__":

@@ -64,11 +64,19 @@ def main() -> None:
         filings = Path(folder).resolve() / "filings"
         generate(filings, given.companies)
         rounds = [
-            (floor(filings), run(filings, afresh=True), add_last_year(filings), run(filings)) for _ in range(given.runs)
+            (
+                floor(filings),
+                run(filings, "--subjects", "calibration", afresh=True),
+                run(filings, afresh=True),
+                add_last_year(filings),
+                run(filings),
+            )
+            for _ in range(given.runs)
         ]
-        names = ("Floor", "Full build", "One more year", "Nothing changed")
-        least, full, added, unchanged = map(typical, names, zip(*rounds, strict=True))
+        names = ("Floor", "Calibration only", "Full build", "One more year", "Nothing changed")
+        least, calibration, full, added, unchanged = map(typical, names, zip(*rounds, strict=True))
         show("Full build over floor", full.seconds / least.seconds)
+        show("Calibration only over floor", calibration.seconds / least.seconds)
         show("One more year over full build", added.seconds / full.seconds)
         show("Nothing changed over full build", unchanged.seconds / full.seconds)
         if given.times:
