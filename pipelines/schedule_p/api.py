@@ -2,8 +2,8 @@
 
 import argparse
 import os
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+import warnings
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Literal, NoReturn, Self
 
@@ -14,14 +14,13 @@ import polars as pl
 from schedule_p.commands.arguments import user_path
 from schedule_p.commands.result import Result
 from schedule_p.commands.study import comparison, explanation
-from schedule_p.errors import InputError, Problem, RunError, as_run_error
+from schedule_p.errors import InputError, Problem, as_python_errors
 from schedule_p.settings import Settings
-from schedule_p.studies.what_if import StudyResult, what_if
+from schedule_p.studies.what_if import StudyResult, WhatIfs
 from schedule_p.tables.catalog import catalog
 from schedule_p.tables.on_demand import tables_on
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.folder import OutputFolder
-from schedule_p.warehouse.workbench import Workbench
 
 PathLike = str | os.PathLike[str]
 
@@ -49,7 +48,8 @@ class Warehouse:
     def __init__(self, path: PathLike = "warehouse", *, config: PathLike | None = None) -> None:
         self.path = _path(path).absolute()
         self.config = None if config is None else _path(config).absolute()
-        with _as_python_errors():
+        self._what_ifs: tuple[tuple[Path, int] | None, WhatIfs] | None = None
+        with as_python_errors():
             open_published(OutputFolder(self.path)).close()
         # The definitions of the tables and settings are read once, here, so that the first what-if is as quick as any.
         catalog()
@@ -88,7 +88,7 @@ class Warehouse:
         from schedule_p.warehouse.plan import Request
 
         paths = [inputs] if isinstance(inputs, str | os.PathLike) else inputs or ()
-        with _as_python_errors():
+        with as_python_errors():
             request = Request(
                 tuple(map(_path, paths)), public, _path(output), None if config is None else _path(config)
             )
@@ -108,7 +108,7 @@ class Warehouse:
         >>> warehouse.table("benchmark_tails").columns[:3]
         ['as_of_year', 'line', 'measure']
         """
-        with _as_python_errors(), open_published(OutputFolder(self.path)) as db:
+        with as_python_errors(), open_published(OutputFolder(self.path)) as db:
             if name not in tables_on(db):
                 raise InputError(Problem(str(name), 'is not a table of the warehouse; sql("show tables") lists them'))
             return pl.DataFrame(db.table(name).to_arrow_table())
@@ -128,7 +128,7 @@ class Warehouse:
         >>> warehouse.sql("from premium_risk_factors where study = 'baseline' and lob = ?", ["D"]).height
         1
         """
-        with _as_python_errors(), open_published(OutputFolder(self.path)) as db:
+        with as_python_errors(), open_published(OutputFolder(self.path)) as db:
             try:
                 if not db.extract_statements(query):
                     raise InputError(Problem("query", 'is empty; try "show tables"'))
@@ -154,7 +154,12 @@ class Warehouse:
         -------
         StudyResult
             With `premium_factors`, `reserve_factors`, `data_points`, `reserve_points` and `influence` as Polars
-            frames, in the columns of the published tables.
+            frames, in the columns of the published tables. Each is worked out when it is first read.
+
+        Warns
+        -----
+        UserWarning
+            If an `exclude` entry names no point, or leaves premium risk and not reserve risk.
 
         Examples
         --------
@@ -162,8 +167,20 @@ class Warehouse:
         >>> recent.reserve_factors["first_reserve_year"].min()
         2000
         """
-        with _as_python_errors(), Workbench.of_warehouse(OutputFolder(self.path)) as bench:
-            return what_if(bench, study, _plain(settings))
+        with as_python_errors():
+            result = self._latest_what_ifs().study(study, _plain(settings))
+        for message in result.warnings:
+            warnings.warn(message, stacklevel=2)
+        return result
+
+    def _latest_what_ifs(self) -> WhatIfs:
+        """They are kept until another run is published."""
+        output = OutputFolder(self.path)
+        file = output.database.resolve()
+        run = (file, file.stat().st_mtime_ns) if file.exists() else None
+        if self._what_ifs is None or self._what_ifs[0] != run:
+            self._what_ifs = run, WhatIfs(output)
+        return self._what_ifs[1]
 
     def explain(self, lob: str, risk: Literal["premium", "reserve"] = "premium", study: str = "baseline") -> Result:
         """One factor's walk, influence, points, safety level and back-test, as `schedule-p study explain`.
@@ -181,7 +198,7 @@ class Warehouse:
         >>> warehouse.explain("D", "reserve").data["walk"][0]["name"]
         'current_method'
         """
-        with _as_python_errors():
+        with as_python_errors():
             return explanation(self.path, study, risk, lob)
 
     def compare(self, before: str | int, after: str | int) -> Result:
@@ -197,7 +214,7 @@ class Warehouse:
         >>> warehouse.compare("current", "baseline").data["walks"][0]["lob"]
         'B'
         """
-        with _as_python_errors():
+        with as_python_errors():
             return comparison(self.path, str(before), str(after))
 
     def review(
@@ -234,7 +251,7 @@ class Warehouse:
         if (file is None) == (company is None):
             raise ValueError("Give either a file or a company to review.")
         flags = {"company": company, "line": line, "as_of": as_of, **options}
-        with _as_python_errors():
+        with as_python_errors():
             return review.result(self._arguments(review.add_arguments, flags, file))
 
     def capital(self, company: str | int, *, as_of: int | None = None, **options: Any) -> Result:
@@ -257,7 +274,7 @@ class Warehouse:
         from schedule_p.commands import capital
 
         flags = {"company": company, "as_of": as_of, **options}
-        with _as_python_errors():
+        with as_python_errors():
             return capital.result(self._arguments(capital.add_arguments, flags))
 
     def _arguments(
@@ -284,17 +301,6 @@ class Warehouse:
 class _Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise ValueError(message)
-
-
-@contextmanager
-def _as_python_errors() -> Iterator[None]:
-    try:
-        with as_run_error():
-            yield
-    except InputError as error:
-        raise ValueError(str(error)) from None
-    except RunError as error:
-        raise RuntimeError(str(error)) from None
 
 
 def _path(given: PathLike) -> Path:

@@ -94,3 +94,15 @@ def as_run_error() -> Iterator[None]:
         if isinstance(error, OSError) or kind in ("IOException", "FileCreateError") or "IO Error" in text:
             raise RunError(first_line) from None
         raise
+
+
+@contextmanager
+def as_python_errors() -> Iterator[None]:
+    """For the Python API: bad input is a ValueError, and a failure that a command would explain a RuntimeError."""
+    try:
+        with as_run_error():
+            yield
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    except RunError as error:
+        raise RuntimeError(str(error)) from None

@@ -2,7 +2,7 @@ import pytest
 from warehouses import query
 
 from schedule_p.settings.studies import ReserveFilters, Study
-from schedule_p.studies.what_if import what_if
+from schedule_p.studies.what_if import WhatIfs
 from schedule_p.tables.walks import numbered, settings_of, walks_between
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.workbench import Workbench
@@ -75,7 +75,7 @@ def test_a_walk_between_studies_changes_every_setting_and_arrives(sample_warehou
     )
     with Workbench.of_warehouse(OutputFolder(sample_warehouse)) as bench:
         steps = walks_between(bench.db, {"it": (Study(), end)}, bench.settings).to_pylist()
-        arrived = what_if(bench, "baseline", end.model_dump())
+    arrived = WhatIfs(OutputFolder(sample_warehouse)).study("baseline", end.model_dump())
     last = {(step["risk"], step["lob"]): step["factor"] for step in steps}
     assert last == pytest.approx(
         {("premium", lob): factor for lob, factor in arrived.premium_factors["lob", "prf"].rows()}

@@ -1,15 +1,18 @@
 """`schedule_p.Warehouse`."""
 
 import doctest
+import gc
 import json
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 
+import duckdb
 import numpy as np
 import pytest
-from polars.testing import assert_frame_equal
+from polars.testing import assert_frame_equal, assert_series_equal
 
 import schedule_p
 from schedule_p.cli import main
@@ -21,16 +24,43 @@ def warehouse(sample_warehouse):
 
 
 def test_a_study_with_no_change_is_the_published_one(warehouse):
+    """It follows a what-if with other settings, whose points before the filters it shares."""
+    warehouse.study(first_accident_year=2005, loss_basis="loss_dcc", expense_load=0.2, develop_immature_years=True)
     study = warehouse.study()
     assert_frame_equal(study.premium_factors, warehouse.table("premium_risk_factors"))
     assert_frame_equal(study.reserve_factors, warehouse.table("reserve_risk_factors"))
     assert_frame_equal(study.data_points, warehouse.table("data_points"))
+    assert_frame_equal(study.reserve_points, warehouse.table("reserve_points"))
+    assert_frame_equal(study.influence, warehouse.table("factor_influence"))
 
 
 def test_a_study_takes_settings_as_a_notebook_has_them(warehouse):
+    warehouse.study()
     study = warehouse.study(percentile=np.float64(0.9), first_accident_year=np.int64(2003), pooling=False)
     asked = "from premium_risk(percentile := 0.9, first_accident_year := 2003, pooling := false)"
     assert_frame_equal(study.premium_factors["lob", "points", "prf"], warehouse.sql(asked)["lob", "points", "prf"])
+
+
+def test_an_exclusion_that_does_less_than_it_seems_is_warned_of(warehouse):
+    with pytest.warns(UserWarning) as caught:
+        study = warehouse.study(exclude=[{"company_code": "9001"}, {"lob": "D", "accident_year": 2003}, {"lob": "J"}])
+    typo, one_risk = (str(each.message) for each in caught)
+    assert "company 9001, but has no such data point" in typo
+    assert "lob D, accident year 2003 from premium risk only" in one_risk
+    assert study.warnings == [typo, one_risk]
+    assert study.data_points.filter(lob="D", accident_year=2003)["excluded_by"].null_count() == 0
+
+
+def test_a_new_run_is_seen_and_an_earlier_result_keeps_its_own(sample_warehouse, tmp_path):
+    file = shutil.copyfile(sample_warehouse / "schedule_p.duckdb", tmp_path / "schedule_p.duckdb")
+    warehouse = schedule_p.Warehouse(tmp_path)
+    earlier = warehouse.study()
+    # Opening it to write would fail if the what-if still had it open.
+    with duckdb.connect(file) as db:
+        db.execute("update company_runoffs set development = development * 2")
+    later = warehouse.study()
+    gc.collect()
+    assert_series_equal(later.reserve_points["development"], earlier.reserve_points["development"] * 2)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +98,7 @@ def test_nothing_heavy_is_imported_before_it_is_needed(sample_warehouse):
     script = f"""
 import sys, schedule_p
 assert not {{"duckdb", "polars", "numpy", "pydantic"}} & sys.modules.keys()
-schedule_p.Warehouse({str(sample_warehouse)!r}).study(percentile=0.9)
+schedule_p.Warehouse({str(sample_warehouse)!r}).study(percentile=0.9).premium_factors
 assert "dagster" not in sys.modules"""
     subprocess.run([sys.executable, "-c", script], check=True)
 

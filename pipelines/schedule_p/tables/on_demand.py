@@ -77,6 +77,7 @@ def work_out_studies(
     studies: Mapping[str, Study],
     settings: Settings,
     *,
+    keep: Collection[str] = (),
     only: Mapping[str, str] | None = None,
     read_again: bool = False,
 ) -> None:
@@ -94,7 +95,7 @@ def work_out_studies(
     _drop(db, ["study_catastrophes"])
     db.register("study_catastrophes", pa.concat_tables(each.cast(events[0].schema) for each in events))
     changed = Settings.model_construct(**vars(settings) | {"studies": studies})
-    work_out(db, names, changed, keep=["study_catastrophes"], only=only)
+    work_out(db, names, changed, keep=["study_catastrophes", *keep], only=only)
 
 
 def _drop(db: duckdb.DuckDBPyConnection, names: Collection[str]) -> None:

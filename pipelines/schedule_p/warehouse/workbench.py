@@ -1,7 +1,7 @@
 """A database in memory on which tables can be worked out again, from a published warehouse's or a bundle's."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from types import TracebackType
 from typing import Any, Self
 
@@ -18,6 +18,7 @@ from schedule_p.warehouse.folder import OutputFolder
 
 # All that a study's results depend on. No other section of the settings leaves the warehouse.
 STUDY_SECTIONS = ("studies", "interval", "capital")
+_QUIET = "set enable_progress_bar = false"
 # This table is not published, but its rows are.
 _FILED_AMOUNTS = """
 create view filed_amounts as
@@ -33,7 +34,7 @@ class Workbench:
     def __init__(self, settings: Settings) -> None:
         self.settings = settings
         self.db = duckdb.connect(config=dict(OFFLINE))
-        self._setup = "set enable_progress_bar = false"
+        self._setup = _QUIET
         self.db.execute(self._setup)
         if threads := thread_limit():
             self.db.execute(f"set threads = {threads}")
@@ -51,6 +52,13 @@ class Workbench:
         bench.require("statement_amounts", "part_1", "company_runoffs")
         bench.db.execute(_FILED_AMOUNTS)
         return bench
+
+    def hold(self, names: Collection[str]) -> None:
+        """Keep only these of the warehouse's tables, in memory, and let go of its file."""
+        for name in names:
+            self.db.execute(f"create table memory.{name} as from published.{name}")
+        self.db.execute("drop view filed_amounts; reset search_path; detach published")
+        self._setup = _QUIET
 
     def fresh(self) -> duckdb.DuckDBPyConnection:
         return self.db.cursor().execute(self._setup)
