@@ -121,12 +121,13 @@ class _Statement:
         for level in range(4) if header else ():
             for n, (left, right) in edges.items():
                 words = _WORDS.get(n, "Other") if part == "1" else str(self.year - 10 + n) if n <= 10 else "Year"
-                texts = [str(n) * (n > 10), str(n) * (n <= 10), words, _FORMULAS.get(n, "") * (part == "1")]
+                number = [str(n), ""] if n > 10 else ["", str(n)]
+                texts = [*number, words, _FORMULAS.get(n, "") if part == "1" else ""]
                 self.put((left + right) / 2, texts[level], size=5)
             self.y -= 7
         for index, (label, cells) in enumerate(rows.items(), 1):
             shown = self.style.years_in_lower_blocks or numbers[0] == 1
-            self.put(30, f"{index}. {label * shown}{'......' * self.style.leaders}", "left")
+            self.put(30, f"{index}. {label if shown else ''}{'......' if self.style.leaders else ''}", "left")
             for n, (left, right) in edges.items():
                 if label != "Totals" or part == "1" or n > 10:
                     self._cell(cells.get(n), n, left, right)
@@ -141,7 +142,7 @@ class _Statement:
         if style.leaders:
             room = right - left - 5 - self.canvas.stringWidth(text, _FONT, _SIZE)
             dots = "." * int(room / self.canvas.stringWidth(".", _FONT, _SIZE) / (1 + (value is None)))
-            text = dots + text + dots * (value is None)
+            text = dots + text + (dots if value is None else "")
         self.put({"left": left + 2, "right": right - 2}.get(align, (left + right) / 2), text, align)
 
 
@@ -185,7 +186,7 @@ def statement_pdf(
     pdf.end_page()
     for line, part in [("A", "1"), ("A", "2"), *((line, part) for line in TITLES for part in "234")]:
         if (line, part) not in figures:
-            pdf.line(f"Sch. P - Pt. {part}{line[0]}{' - Sn. 2' * (line == 'H2')}")
+            pdf.line(f"Sch. P - Pt. {part}{line[0]}{' - Sn. 2' if line == 'H2' else ''}")
             pdf.line("N O N E", 14)
     pdf.end_page()
     pdf.line("SCHEDULE P - PART 6C - COMMERCIAL AUTO/TRUCK LIABILITY/MEDICAL")

@@ -77,7 +77,9 @@ def _described(source: Source, reading: Reading) -> str:
     facts = [" and ".join(_LAYOUTS[name] for name in reading.layout.split("+")), _counted(reading.row_count, "row")]
     if years := reading.statement_years:
         facts.append(f"statement {years[0]}" if len(years) == 1 else f"statements {years[0]} to {years[-1]}")
-    return ", ".join(facts + ["amended"] * source.amended)
+    if source.amended:
+        facts.append("amended")
+    return ", ".join(facts)
 
 
 def _counted(count: int, thing: str) -> str:

@@ -85,7 +85,8 @@ def pools(data: Published) -> list[Exhibit]:
     }
     pool = Column("entity", "Pool")
     on_page = [pool, Column("size", "Members", Format.AMOUNT), Column("members", "Companies", Format.PROSE)]
-    on_page = [_STUDY] * (len(data.rows("studies")) > 1) + on_page
+    if len(data.rows("studies")) > 1:
+        on_page.insert(0, _STUDY)
     on_sheet = [_STUDY, pool, Column("company_code", "Code"), Column("company_name", "Company")]
     return [
         Exhibit("Pools and their members", "pools", on_page, gathered, only="page", **shared),
@@ -184,7 +185,7 @@ def sources(data: Published) -> Exhibit:
 
 
 def credit(data: Published) -> Notes:
-    items = [("Data.", CAS_CREDIT)] * data.has_cas_data + [
+    items = [
         (
             "Premium risk.",
             "The calibration follows Report 6, on premium risk charges, of the CAS Risk-Based Capital Dependencies and "
@@ -201,4 +202,6 @@ def credit(data: Published) -> Notes:
             "Ballweg on the reserving cycle. Their data differs, so their figures do too.",
         ),
     ]
+    if data.has_cas_data:
+        items.insert(0, ("Data.", CAS_CREDIT))
     return Notes("Credit", items, sheet="Credit")

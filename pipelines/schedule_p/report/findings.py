@@ -76,7 +76,8 @@ def findings_by_check(data: Published) -> Exhibit:
 
 
 def findings_listed(data: Published) -> Exhibit:
-    cut = any(row["findings"] > FINDINGS_LISTED for row in data.rows("findings_by_check"))
+    is_cut = any(row["findings"] > FINDINGS_LISTED for row in data.rows("findings_by_check"))
+    only_some = f"Only the first {FINDINGS_LISTED} of each kind are listed. The table data_findings has them all."
     return Exhibit(
         "Findings one by one",
         "data_findings, companies",
@@ -91,7 +92,7 @@ def findings_listed(data: Published) -> Exhibit:
             Column("source_file", "File"),
         ],
         [{**row, "fault": _fault(row["check_name"])[0]} for row in data.rows("data_findings")],
-        note=f"Only the first {FINDINGS_LISTED} of each kind are listed. The table data_findings has them all." * cut,
+        note=only_some if is_cut else "",
         missing=_NOTHING_FOUND,
         sheet="Findings listed",
         only="workbook",

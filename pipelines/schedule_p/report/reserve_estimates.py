@@ -63,6 +63,11 @@ def reserve_backtest(data: Published) -> Exhibit:
     for row in scores:
         own = methods.setdefault(row["method"], {"name": _NAMES.get(row["method"]) or wording.in_words(row["method"])})
         own |= {f"{key} {row['valuation_year']}": row[key] for key in shown}
+    flattered = ""
+    if data.has_cas_data:
+        flattered = (
+            " The recommended estimate was chosen on the CAS database at 1997, and that data holds survivors only."
+        )
     return Exhibit(
         "Back-test of the reserve estimates",
         "reserve_backtest_summary",
@@ -76,9 +81,7 @@ def reserve_backtest(data: Published) -> Exhibit:
         ],
         list(methods.values()),
         note="Each method predicts a company's payments to 120 months. Miss is the mean absolute log error of unpaid, "
-        "cover the share of outcomes in the 90% range, and CRPS scores the whole range: lower is better."
-        + " The recommended estimate was chosen on the CAS database at 1997, and that data holds survivors only."
-        * data.has_cas_data,
+        "cover the share of outcomes in the 90% range, and CRPS scores the whole range: lower is better." + flattered,
         remark=f"Books scored: {wording.listed(f'{n:,} at {year}' for year, n in cases.items())}." if cases else "",
         missing="This needs ten accident years up to a valuation year, each followed to 120 months.",
         sheet="Reserve back-test",

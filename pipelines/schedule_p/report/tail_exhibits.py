@@ -134,6 +134,9 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
             f"{key} {row['valuation_year']}": row[key] for key in shown
         }
     latest_first = zip(reversed(years), _COLOURS, strict=False)
+    flattered = ""
+    if data.has_cas_data and 1997 in years:
+        flattered = " The recommended rule was chosen on the CAS database at 1997, so that score flatters it."
     return Exhibit(
         "Back-test of the tail methods",
         "tail_backtest_summary",
@@ -143,9 +146,7 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         "is the mean absolute log error, capped at 1, with 1 for no answer: lower is better. Bias is the median log "
         "error. Methods that run to ultimate, such as Bondy, are cut off at 120 months by their pattern. "
         "Recommended is the rule for one company, which weighs its own tail against the other companies', scaled to "
-        "it. Median of indications is the rule behind the industry's benchmark tails."
-        + " The recommended rule was chosen on the CAS database at 1997, so that score flatters it."
-        * (data.has_cas_data and 1997 in years),
+        "it. Median of indications is the rule behind the industry's benchmark tails." + flattered,
         remark=f"Company triangles scored: {wording.listed(f'{n:,} at {year}' for year, n in cases.items())}."
         if cases
         else "",
