@@ -66,7 +66,8 @@ def reserve_backtest(data: Published) -> Exhibit:
     flattered = ""
     if data.has_cas_data:
         flattered = (
-            " The recommended estimate was chosen on the CAS database at 1997, and that data holds survivors only."
+            " The recommended estimate and its range were chosen with sight of the CAS database's outcomes, which "
+            "flatters them. That data holds survivors only."
         )
     return Exhibit(
         "Back-test of the reserve estimates",

@@ -135,8 +135,8 @@ def tail_backtest(data: Published, line: str) -> Exhibit:
         }
     latest_first = zip(reversed(years), _COLOURS, strict=False)
     flattered = ""
-    if data.has_cas_data and 1997 in years:
-        flattered = " The recommended rule was chosen on the CAS database at 1997, so that score flatters it."
+    if data.has_cas_data:
+        flattered = " The recommended rule was chosen with sight of the CAS database's outcomes, which flatters it."
     return Exhibit(
         "Back-test of the tail methods",
         "tail_backtest_summary",
