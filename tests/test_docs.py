@@ -1,5 +1,6 @@
 """The manual is true of the product."""
 
+import argparse
 import re
 import tomllib
 from pathlib import Path
@@ -8,13 +9,16 @@ import pytest
 from warehouses import query
 
 import schedule_p.settings
+from schedule_p import cli
 from schedule_p.commands.reference import reference
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.settings import Settings
 from schedule_p.settings.studies import Study
 from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.subjects import all_subjects
 
 ROOT = Path(__file__).parents[1]
+EXAMPLE = Path(schedule_p.settings.__file__).with_name("example.toml").read_text(encoding="utf-8")
 PAGES = [ROOT / "README.md", ROOT / "data_raw/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
 
@@ -74,8 +78,7 @@ def test_the_table_reference_is_current(public_warehouse):
 
 
 def test_the_example_settings_are_the_defaults():
-    example = Path(schedule_p.settings.__file__).with_name("example.toml").read_text(encoding="utf-8")
-    settings = Settings.model_validate(tomllib.loads(example))
+    settings = Settings.model_validate(tomllib.loads(EXAMPLE))
     assert set(settings.studies["baseline"].min_maturity.values()) == {1}
     without_maturity = {"studies": {"baseline": {"min_maturity"}}}
     assert settings.model_dump(exclude=without_maturity) == Settings().model_dump(exclude=without_maturity)
@@ -83,6 +86,23 @@ def test_the_example_settings_are_the_defaults():
 
 def test_every_study_setting_is_documented():
     assert set(Study.model_fields) <= set(re.findall(r"^\| `(\w+)` \|", text("settings.md"), re.MULTILINE))
+
+
+def commands_and_flags(parser):
+    for action in parser._actions:
+        yield from (flag for flag in action.option_strings if flag.startswith("--"))
+        if isinstance(action, argparse._SubParsersAction):
+            for name, command in action.choices.items():
+                yield name
+                yield from commands_and_flags(command)
+
+
+def test_every_command_flag_subject_and_setting_is_listed():
+    schema = Settings.model_json_schema()
+    keys = {key for section in (schema, *schema["$defs"].values()) for key in section.get("properties", ())}
+    in_code = " ".join(re.findall(r"`([^`\n]+)`", text("settings.md")))
+    assert {*keys, *commands_and_flags(cli._parser()), *all_subjects()} - set(re.findall(r"[\w-]+", in_code)) == set()
+    assert keys - set(re.findall(r"\w+", EXAMPLE)) == set()
 
 
 def test_the_settings_shown_are_valid():
