@@ -4,12 +4,14 @@ from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import duckdb
 
 from schedule_p.errors import InputError, Problem
 from schedule_p.layout.saving import file_name
 from schedule_p.methods.triangles.book import Book
+from schedule_p.readers.capital.policies import read_mix_factors
 from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.readers.triangles.hints import Hints
@@ -18,13 +20,17 @@ from schedule_p.review.analysis.whole_book import Review, review_book
 from schedule_p.review.company import company_book
 from schedule_p.review.earlier import read_earlier
 from schedule_p.review.listings import with_terms
+from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path
+from schedule_p.settings.review import Selections
+from schedule_p.settings.studies import named_file
 from schedule_p.tables.industries import Industries
 from schedule_p.terminal import progress
 from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.folder import OutputFolder
 
+AnySelections = TypeVar("AnySelections", bound=Selections)
 FOLDER = "reviews"
 _LARGE_FILE = 1_000_000
 
@@ -66,11 +72,30 @@ def requested_review(request: Request) -> tuple[Review, str]:
             raise InputError(Problem(str(request.previous), cause))
         try:
             benchmarks = partial(industries.of, without=code) if industries else None
+            settings = _with_policies(settings, book)
             book = with_terms(book, settings.review.claims, request.limit)
             review = review_book(book, settings, benchmarks, line, earlier, progress)
         except UnusableSelection as error:
             raise InputError(Problem(str(settings_path(request.config)), cause) for cause in error.args) from None
     return review, "-".join(str(part) for part in (file_name(name, "review"), line, request.as_of) if part)
+
+
+def _with_policies(settings: Settings, book: Book) -> Settings:
+    """With each file of policy records as the loss levels that it gives. Raises UnusableSelection."""
+
+    def with_levels(own: AnySelections) -> AnySelections:
+        if not own.policies:
+            return own
+        if own.loss_levels:
+            raise UnusableSelection("review.policies: it gives the loss_levels, so set only one of the two")
+        trend = settings.review.loss_trend if own.loss_trend is None else own.loss_trend
+        return own.model_copy(update={"loss_levels": read_mix_factors(named_file(own.policies), trend or 0)})
+
+    review = with_levels(settings.review)
+    segments = {name: with_levels(own) for name, own in review.segments.items()}
+    if book.calendar.shift and any(own.rate_changes for own in (review, *segments.values())):
+        raise UnusableSelection("review.rate_changes: they need years that start in January; give on-level premium")
+    return settings.model_copy(update={"review": review.model_copy(update={"segments": segments})})
 
 
 def _line(label: str | None) -> str | None:

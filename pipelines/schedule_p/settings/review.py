@@ -1,5 +1,6 @@
 """The `[review]` table of the settings file: the actuary's selections. What is not given has a default."""
 
+import datetime
 from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -8,7 +9,7 @@ from schedule_p.lines import LINE_NAMES
 from schedule_p.settings.claims import ClaimSettings
 from schedule_p.settings.review_columns import ReviewColumns
 from schedule_p.settings.section import Section
-from schedule_p.settings.tails import METHODS, Average
+from schedule_p.settings.tails import METHODS
 
 LossMethod = Literal[
     "paid_development",
@@ -19,6 +20,7 @@ LossMethod = Literal[
     "carried_ultimate",
     "carried_development",
     "paid_to_date",
+    "frequency_severity",
 ]
 AlaeMethod = Literal["alae_development", "alae_ratio_to_paid", "alae_bornhuetter_ferguson"]
 TAILS = ("benchmark", "benchmark_matched", "benchmark_direct", "own_experience", *METHODS)
@@ -61,6 +63,22 @@ def _as_fraction(ratio: float) -> float:
     return ratio
 
 
+def _known_average(name: str) -> str:
+    # The settings are read by commands that never need NumPy.
+    from schedule_p.methods.triangles.link_ratios import averaging_of
+
+    averaging_of(name)
+    return name
+
+
+def _date(key: Any) -> Any:
+    return datetime.date.fromisoformat(key) if isinstance(key, str) else key
+
+
+Average = Annotated[str, AfterValidator(_known_average)]
+Reason = Annotated[str, Field(min_length=1, max_length=2000)]
+Trend = Annotated[float, Field(gt=-0.5, lt=0.5)]
+Level = Annotated[float, Field(gt=0.01, lt=100)]
 StartAge = Annotated[int, BeforeValidator(_whole_number), Field(ge=1)]
 AccidentYear = Annotated[int, BeforeValidator(_whole_number), Field(ge=0, le=2200)]
 Factors = Annotated[dict[StartAge, Annotated[float, Field(gt=0, lt=1e6)]], BeforeValidator(_by_start_age)]
@@ -75,6 +93,12 @@ class PatternSelections(Section):
     average: Average | None = None
     factors: Factors = {}
     tail: Annotated[Any, AfterValidator(_factor_or_method)] = None
+    leave_out: dict[StartAge, list[AccidentYear]] = {}
+    reason: Reason | None = None
+
+
+class LossSelections(PatternSelections):
+    berquist_sherman: bool | None = None
 
 
 class AlaeSelections(PatternSelections):
@@ -86,6 +110,7 @@ class YearSelections(Section):
     expected_loss_ratio: Ratio | None = None
     weights: LossWeights | None = None
     ultimate: float | None = Field(default=None, gt=-1e18, lt=1e18)
+    reason: Reason | None = None
 
 
 class Selections(Section):
@@ -94,10 +119,20 @@ class Selections(Section):
     average: Average | None = None
     expected_loss_ratio: Ratio | None = None
     weights: LossWeights | None = None
-    paid: PatternSelections = Field(default_factory=PatternSelections)
-    reported: PatternSelections = Field(default_factory=PatternSelections)
+    paid: LossSelections = Field(default_factory=LossSelections)
+    reported: LossSelections = Field(default_factory=LossSelections)
     alae: AlaeSelections = Field(default_factory=AlaeSelections)
     years: dict[AccidentYear, YearSelections] = {}
+    severity_trend: Trend | None = None
+    loss_trend: Trend | None = None
+    premium_trend: Trend | None = None
+    rate_changes: (
+        dict[Annotated[datetime.date, BeforeValidator(_date)], Annotated[float, Field(gt=-1, lt=5)]] | None
+    ) = None
+    policy_months: Annotated[int, Field(ge=1, le=120)] | None = None
+    loss_levels: dict[AccidentYear, Level] | None = None
+    policies: Annotated[str, Field(min_length=1)] | None = None
+    reason: Reason | None = None
 
 
 class ReviewSettings(Selections):

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from schedule_p.methods.reserving import credibility, guards, reserves
+from schedule_p.methods.reserving import by_counts, credibility, guards, reserves
 from schedule_p.methods.reserving.benchmarks import Benchmark
 from schedule_p.methods.reserving.methods import CARRIED, STANDARD, Kind, Method
 from schedule_p.methods.reserving.patterns import Pattern, patterns_of
@@ -111,7 +111,7 @@ def _from_patterns(
     if not rule.guards_each_year:
         erratic = {measure: years & ~has_weights for measure, years in erratic.items()}
 
-    basis, expected_ratio = _loss_ratios(at, erratic, books.premium, rule.loss_ratio_decay)
+    basis, expected_ratio = _loss_ratios(at, erratic, books.premium, selections)
     expected_ratio = np.where(np.isnan(selections.loss_ratios), expected_ratio, selections.loss_ratios)
     expected_losses = reserves.usable_premium(books.premium, paid.losses, reported.losses) * expected_ratio
     shown = (*STANDARD, *CARRIED) if Measure.INCURRED in patterns else STANDARD
@@ -157,6 +157,10 @@ def _from_patterns(
     by_default = ~has_weights & ~is_pinned
     if Method.PAID_TO_DATE in selections.weights:
         methods[Method.PAID_TO_DATE] = paid.losses
+    if Method.FREQUENCY_SEVERITY in selections.weights and Measure.REPORTED in patterns:
+        methods[Method.FREQUENCY_SEVERITY] = by_counts.frequency_severity(
+            books, patterns[Measure.REPORTED].tail
+        ).ultimate
     weights = {
         method: np.where(by_default, weights.get(method, 0.0), selections.weights.get(method, 0.0) * ~is_pinned)
         for method in methods
@@ -180,15 +184,22 @@ def _from_patterns(
 
 
 def _loss_ratios(
-    at: Mapping[Measure, Position], erratic: Mapping[Measure, Mask], premium: Floats, decay: float
+    at: Mapping[Measure, Position], erratic: Mapping[Measure, Mask], premium: Floats, selections: Selections
 ) -> tuple[dict[Measure, Floats], Floats]:
     """The losses that the Cape Cod ratios rest on, and those ratios: on reported losses, or with none on paid."""
     paid, reported = (at[m]._replace(losses=np.where(erratic[m], np.nan, at[m].losses)) for m in RECORDED)
     reported = reserves.without_empty(reported, at[Measure.PAID])
-    on_paid, on_reported = (reserves.nearby_loss_ratio(each, premium, decay) for each in (paid, reported))
+    on_paid, on_reported = (on_level_ratios(each, premium, selections) for each in (paid, reported))
     basis = {Measure.PAID: np.where(np.isnan(on_reported), paid.losses, np.nan)}
     basis[Measure.REPORTED] = np.where(np.isnan(on_reported), np.nan, reported.losses)
     return basis, np.where(np.isnan(on_reported), on_paid, on_reported)
+
+
+def on_level_ratios(at: Position, premium: Floats, selections: Selections, decay: float | None = None) -> Floats:
+    """Cape Cod at the latest year's level of losses and premium, taken back to each year's own."""
+    losses, rates = selections.loss_levels, selections.premium_levels
+    decay = selections.rule.loss_ratio_decay if decay is None else decay
+    return reserves.nearby_loss_ratio(at._replace(losses=at.losses * losses), premium * rates, decay) * rates / losses
 
 
 def _methods_that_count(paid: Position, reported: Position, methods: Mapping[Method, Floats]) -> dict[Method, Mask]:

@@ -35,6 +35,8 @@ class Method(StrEnum):
     CARRIED_DEVELOPMENT = "carried_development", Kind.DEVELOPMENT, Measure.INCURRED
     # It has weight only where a guard keeps unpaid from being negative.
     PAID_TO_DATE = "paid_to_date", Kind.AS_IT_STANDS, Measure.PAID
+    # It is worked out only where it is given a weight.
+    FREQUENCY_SEVERITY = "frequency_severity", Kind.OTHER, Measure.REPORTED
 
     ALAE_DEVELOPMENT = "alae_development", Kind.DEVELOPMENT, Measure.ALAE
     ALAE_RATIO_TO_PAID = "alae_ratio_to_paid", Kind.OTHER, Measure.ALAE
@@ -54,7 +56,7 @@ FOUR = (
 )
 STANDARD = (*FOUR[:2], Method.EXPECTED_LOSS_RATIO, *FOUR[2:])
 CARRIED = (Method.CARRIED_ULTIMATE, Method.CARRIED_DEVELOPMENT)
-ON_LOSSES = (*STANDARD, *CARRIED, Method.PAID_TO_DATE)
+ON_LOSSES = (*STANDARD, *CARRIED, Method.PAID_TO_DATE, Method.FREQUENCY_SEVERITY)
 ON_ALAE = (Method.ALAE_DEVELOPMENT, Method.ALAE_RATIO_TO_PAID, Method.ALAE_BORNHUETTER_FERGUSON)
 
 

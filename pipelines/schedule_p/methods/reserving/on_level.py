@@ -69,17 +69,3 @@ def mix_factors(
     )
     steps = divide(after, before)
     return np.cumprod(np.append(np.where(steps > 0, steps, 1), 1)[::-1])[::-1]
-
-
-def expected_loss_ratios(
-    losses: ArrayLike, premium: ArrayLike, loss_factors: ArrayLike = 1.0, premium_factors: ArrayLike = 1.0
-) -> Floats:
-    """One loss ratio at the latest level, from all years together, taken back to the level of each.
-
-    Give ultimate losses with premium; or, for Cape Cod, losses to date with the premium that they have used up.
-    `loss_factors` are the product of trend and mix factors, and `premium_factors` those of rate level.
-    """
-    losses, premium = as_floats(losses) * as_floats(loss_factors), as_floats(premium) * as_floats(premium_factors)
-    used = np.isfinite(losses) & (premium > 0)
-    on_level = divide(np.where(used, losses, 0).sum(axis=-1), np.where(used, premium, 0).sum(axis=-1))
-    return on_level[..., None] * np.broadcast_to(divide(premium_factors, loss_factors), used.shape)

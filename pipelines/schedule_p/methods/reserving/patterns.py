@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from schedule_p.methods.reserving import credibility, reserves
 from schedule_p.methods.reserving.benchmarks import Benchmark
 from schedule_p.methods.reserving.default_tail import NO_TAIL, by_whole_years, default_tail, horizon_of
-from schedule_p.methods.reserving.selections import Selections
+from schedule_p.methods.reserving.selections import PatternSelection, Selections
 from schedule_p.methods.tails.runoff import tail_link_ratios
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.interpolation import Curve, curve_of, earned_share
-from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, average_link_ratios
+from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, average_matched, matched
 from schedule_p.methods.triangles.measures import Measure
 
 SELECTED = "settings"  # the basis of a tail that the user selected
@@ -54,6 +54,15 @@ class Pattern:
     tail_basis: NDArray[np.str_]
     departs: Mask
     horizon_months: int | None
+    selection: PatternSelection
+
+    @cached_property
+    def cells(self) -> Floats:
+        """The triangle that the averages are taken from."""
+        return _for_averages(self.books, self.measure, self.selection)
+
+    def averaged(self, average: str) -> Floats:
+        return average_matched(*matched(self.cells, self.selection.left_out), average)
 
     @cached_property
     def is_known(self) -> Mask:
@@ -111,6 +120,10 @@ def recorded(books: Segment, measure: Measure) -> Floats:
     return np.where((cells == 0) & (books.triangle(Measure.PAID) > 0), np.nan, cells)
 
 
+def _for_averages(books: Segment, measure: Measure, chosen: PatternSelection) -> Floats:
+    return recorded(books, measure) if chosen.restated is None else chosen.restated
+
+
 def patterns_of(books: Segment, benchmark: Benchmark | None, selections: Selections) -> dict[Measure, Pattern]:
     """Of each triangle that the books hold and the rule uses."""
     used = {Measure.ALAE, *(method.measure for method in (*selections.rule.methods, *selections.weights))}
@@ -129,8 +142,10 @@ def patterns_of(books: Segment, benchmark: Benchmark | None, selections: Selecti
 def _pattern(
     books: Segment, measure: Measure, benchmark: Benchmark | None, selections: Selections, reported_tail: Floats | None
 ) -> Pattern:
-    chosen, ages, cells = selections.of(measure), books.age_months, recorded(books, measure)
-    volume = average_link_ratios(cells)
+    chosen, ages = selections.of(measure), books.age_months
+    cells = _for_averages(books, measure, chosen)
+    pairs = matched(cells, chosen.left_out)
+    volume = average_matched(*pairs)
     blank, blend = np.full(volume.shape, np.nan), None
     industry = blank
     if benchmark:
@@ -138,11 +153,11 @@ def _pattern(
         industry = np.broadcast_to(benchmark.link_ratios(measure, ages, typical=blends), volume.shape)
         if blends and not chosen.average:
             industry_paid = benchmark.link_ratios(Measure.PAID, ages, typical=True)
-            blend = credibility.blend(cells, industry, industry_paid)
+            blend = credibility.blend(cells, industry, industry_paid, chosen.left_out)
     candidates = {
         Basis.SELECTED: blank,
         Basis.BLEND: blend.link_ratios if blend else blank,
-        Basis.AVERAGE: average_link_ratios(cells, chosen.average) if chosen.average else volume,
+        Basis.AVERAGE: average_matched(*pairs, chosen.average) if chosen.average else volume,
         Basis.VOLUME: volume,
         Basis.INDUSTRY: industry,
         Basis.NONE: np.ones(volume.shape),
@@ -176,6 +191,7 @@ def _pattern(
         tail_basis,
         np.concatenate([departs, np.asarray(tail_departs)[..., None]], axis=-1),
         horizon_of(by_whole_years(books, factors)[0], selections.tail_fit),
+        chosen,
     )
 
 

@@ -6,17 +6,22 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from schedule_p.methods.reserving.methods import RECOMMENDED, Method, Rule
-from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.methods.triangles.link_ratios import Floats, Mask
 from schedule_p.methods.triangles.measures import Measure
 
 
 @dataclass(frozen=True)
 class PatternSelection:
-    """`factors` are by start age in months. `tail` is a factor, or a function of the selected link ratios."""
+    """`factors` are by start age in months. `tail` is a factor, or a function of the selected link ratios.
+
+    The averages are taken from the `restated` triangle if there is one, without the link ratios that are `left_out`.
+    """
 
     average: str | None = None
     factors: Mapping[int, float] = field(default_factory=dict)
     tail: float | Callable[[Floats], float] | None = None
+    restated: Floats | None = None
+    left_out: Mask | None = None
 
 
 @dataclass(frozen=True)
@@ -25,6 +30,7 @@ class Selections:
 
     `tail_fit` has the fit range and horizon of a book's own tail. With `to_last_age` there is no tail: the estimate is
     of what will have been paid at the triangles' last age, which is what a back-test can observe.
+    `loss_levels` and `premium_levels` bring each year to the latest one's level, for the expected loss ratios.
     """
 
     rule: Rule = RECOMMENDED
@@ -34,6 +40,8 @@ class Selections:
     ultimates: Floats | float = np.nan
     tail_fit: Mapping[str, int | None] = field(default_factory=dict)
     to_last_age: bool = False
+    loss_levels: Floats | float = 1.0
+    premium_levels: Floats | float = 1.0
 
     def of(self, measure: Measure) -> PatternSelection:
         return self.patterns.get(measure, PatternSelection())

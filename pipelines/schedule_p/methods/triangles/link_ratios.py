@@ -42,6 +42,22 @@ AVERAGINGS = {
 }
 
 
+def averaging_of(name: str) -> Averaging:
+    """One of `AVERAGINGS`, or the like over any number of latest years, such as `volume_7`."""
+    kind, _, years = name.rpartition("_")
+    if name in AVERAGINGS:
+        return AVERAGINGS[name]
+    least = 3 if kind == "excluding_high_low" else 1
+    if kind in ("volume", "simple", "excluding_high_low") and years.isdecimal() and int(years) >= least:
+        return Averaging(AVERAGINGS[kind].weighting, int(years))
+    raise ValueError(f"unknown average {name!r}: choose from {', '.join(AVERAGINGS)}, or another number of years")
+
+
+def matched(triangle: Floats, left_out: Mask | None = None) -> tuple[Floats, Floats]:
+    """The amounts at the start and the end of each period. The start of a link ratio that is `left_out` is blank."""
+    return triangle[..., :-1] if left_out is None else np.where(left_out, np.nan, triangle[..., :-1]), triangle[..., 1:]
+
+
 def as_floats(values: ArrayLike | None) -> Floats:
     """An array with NaN for each blank, whether it came as None, masked or infinite."""
     if isinstance(values, np.ma.MaskedArray):
@@ -94,10 +110,8 @@ def average_link_ratios(triangle: ArrayLike, average: str = "volume") -> Floats:
 
 def average_matched(amount_from: Floats, amount_to: Floats, average: str = "volume") -> Floats:
     """One average ratio for each start age, from the amounts at the start and end of each period."""
-    if average not in AVERAGINGS:
-        raise ValueError(f"unknown average {average!r}: choose from {', '.join(AVERAGINGS)}")
     used = np.isfinite(amount_from) & np.isfinite(amount_to)
-    weighting, years = AVERAGINGS[average]
+    weighting, years = averaging_of(average)
     if years:
         used = latest_years(used, years)
     if weighting is Weighting.VOLUME:

@@ -192,7 +192,8 @@ class _Guess:
         headers = self.found[role]
         if said := [header for header in headers if self.hints.meaning_of(header)]:
             return said
-        headers = [header for header in headers if self.holds_amounts(header)] or headers
+        if len(headers) > 1:
+            headers = [header for header in headers if self.holds_amounts(header)] or headers
         is_net = {header: "net" in plain(header).split() for header in headers}
         for is_better in (
             lambda header: not words.CHANGE.search(plain(header)),

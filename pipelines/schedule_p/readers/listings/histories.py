@@ -51,7 +51,7 @@ class Histories:
         self.stamp <<= 32
         self.stamp |= (~(self.at + 1) if self.is_reversed else self.at + 1).view(np.uint32)
         self._number(claims[self.used])
-        self.ages = self.age_at(self.timing.valuation, self.year.min()) + 1 + (not self.is_between_ages)
+        self.ages = int(self.age_at(self.timing.valuation, self.year.min())) + 1 + (not self.is_between_ages)
         self.cell = self.age_at(self.month, self.year[self.claim]).astype(np.intp)
         self.cell *= len(self.year)
         self.cell += self.claim
@@ -204,7 +204,8 @@ class Histories:
         """A blank leaves a balance as it was, except that a snapshot's blank case reserve is nil."""
         filled = pl.concat([values.fill_null(0), pl.Series([0], dtype=values.dtype)]).to_numpy()
         if role in self.listing.changes:
-            sums = np.bincount(self.cell, filled[:-1][self.used], self.ages * len(self.year)).reshape(self.ages, -1)
+            sums = np.bincount(self.cell, filled[:-1][self.used], self.ages * len(self.year)).view(np.float64)
+            sums = sums.reshape(self.ages, -1)
             for age in range(1, self.ages):
                 sums[age] += sums[age - 1]
             return sums.round(6, out=sums)

@@ -111,7 +111,7 @@ def _table(first: Grid, grid: Grid, row: int, columns: dict[str, str], listing: 
     return Table(grid.where(pl.col("row") > row), columns, valuation)
 
 
-def head_of(path: Path, size: int = 2**20) -> Grid | None:
+def head_of(path: Path, size: int = 2**19) -> Grid | None:
     """The first rows of a large text file, which are enough for a guess. None for any other file."""
     with suppress(InputError, OSError):
         if head := _head(path, size):

@@ -24,6 +24,7 @@ from schedule_p.methods.tails.england_verrall import england_verrall
 from schedule_p.methods.tails.lifetime_tails import corro, shane_morelli, sherman_diss
 from schedule_p.methods.triangles.book import Book
 from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios, divide
+from schedule_p.review.analysis.changed import by_claim_counts
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import plain
 from schedule_p.settings.claims import ClaimSettings
@@ -45,6 +46,7 @@ class Findings:
 def findings_of(review: SegmentReview, book: Book, settings: ClaimSettings, *, is_brief: bool) -> Findings:
     """A brief review, which is of very many segments, goes without the tests and their simulations."""
     found, name, listed = {"effect_tests": [] if is_brief else list(_effects(review))}, review.segment.name, None
+    found["by_claim_counts"] = [] if is_brief else by_claim_counts(review)
     if isinstance(book, ListedBook) and name in book.claims:
         listed = _Listed(review, book.claims[name], book.limits.get(name), settings)
         found |= {
@@ -131,7 +133,7 @@ class _Listed:
     def _developed(self, **columns: Floats) -> Rows:
         """With each year's age in the triangles, which is a valuation behind a review made between their ages."""
         segment = self.review.segment
-        rows = self._by_year(age_months=segment.age_months[segment.latest_age(self.measure)], **columns)
+        rows = self._by_year(age_months=segment.age_months[segment.latest_age(self.measure)].astype(float), **columns)
         return [row for row, seen in zip(rows, self.claims.seen, strict=True) if seen.any()]
 
     def _sum(self, values: Any) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from schedule_p.methods.reserving import reserves
+from schedule_p.methods.reserving.by_counts import counts_of
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios, divide
 from schedule_p.review.analysis.estimates import SegmentReview
@@ -17,7 +18,7 @@ _LEAST_SHIFT = {"paid_to_reported": 0.1, "closure_rate": 0.05, "case_adequacy": 
 def ratios_of(segment: Segment, ultimate: Floats) -> dict[str, Floats]:
     """Each diagnostic as a triangle. `ultimate` is [accident_year, age], or one column for all ages."""
     paid, reported = segment.triangle("paid"), segment.triangle("reported")
-    count, closed, still_open = _counts(segment)
+    count, closed, still_open = counts_of(segment)
     ratios = average_link_ratios(count)
     ultimate_count = count * reserves.age_to_ultimate(np.where(ratios > 0, ratios, 1), 1.0)
     case = np.where(reported > paid, reported - paid, np.nan)
@@ -29,15 +30,6 @@ def ratios_of(segment: Segment, ultimate: Floats) -> dict[str, Floats]:
         "frequency": divide(1000 * ultimate_count, np.where(segment.premium > 0, segment.premium, np.nan)[:, None]),
         "severity": divide(ultimate, ultimate_count),
     }
-
-
-def _counts(segment: Segment) -> tuple[Floats, Floats, Floats]:
-    """Reported, closed and open. Any two give the third."""
-    blank = np.full((len(segment.years), segment.ages), np.nan)
-    count, closed, still_open = (segment.counts.get(kind, blank) for kind in ("reported", "closed", "open"))
-    pairs = (count, closed + still_open), (closed, count - still_open), (still_open, count - closed)
-    count, closed, still_open = (np.where(np.isnan(given), derived, given) for given, derived in pairs)
-    return count, closed, still_open
 
 
 def diagnostics_of(review: SegmentReview) -> dict[str, Floats]:
@@ -60,7 +52,7 @@ def diagnostics_of(review: SegmentReview) -> dict[str, Floats]:
 def shifts_in(segment: Segment) -> Iterator[str]:
     """A sentence for each shift that may distort a method."""
     ratios = ratios_of(segment, np.full((len(segment.years), 1), np.nan))
-    count, closed, _ = _counts(segment)
+    count, closed, _ = counts_of(segment)
     paid_severity = divide(segment.triangle("paid"), closed)
     if np.isnan(paid_severity).all():
         paid_severity = divide(segment.triangle("paid"), count)

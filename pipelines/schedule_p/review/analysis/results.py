@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from schedule_p.methods.reserving.methods import CARRIED, ON_ALAE, STANDARD
+from schedule_p.methods.reserving.methods import CARRIED, ON_ALAE, STANDARD, Method
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide
 from schedule_p.methods.triangles.measures import SELECTABLE
 from schedule_p.review.analysis.estimates import SegmentReview
 
 TOTAL = "Total"
-METHODS = (*STANDARD, *CARRIED)
+METHODS = (*STANDARD, *CARRIED, Method.FREQUENCY_SEVERITY)
 Figures = dict[str, float | None]
 
 
@@ -80,6 +80,14 @@ def selections_of(review: SegmentReview) -> dict[str, Any]:
         "age_months": segment.age_months.tolist(),
         "link_ratios": {measure: pattern.factors.tolist() for measure, pattern in patterns.items()},
         "tail_link_ratios": {measure: pattern.tail_link_ratios.tolist() for measure, pattern in patterns.items()},
+        "restated": [measure for measure, pattern in patterns.items() if pattern.selection.restated is not None],
+        "left_out_link_ratios": [
+            {"measure": measure, "accident_year": int(segment.years[row]), "age_months": int(segment.age_months[age])}
+            for measure, pattern in patterns.items()
+            if pattern.selection.left_out is not None
+            for row, age in np.argwhere(pattern.selection.left_out)
+        ],
+        "reasons": review.chosen.reasons(segment),
         "years": [
             {"accident_year": year, **{name: own[name] for name in shown}, "expected_loss": own["expected_loss_ratio"]}
             for year, own in figures.items()

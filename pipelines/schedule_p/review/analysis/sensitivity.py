@@ -8,9 +8,10 @@ import numpy as np
 from schedule_p.methods.reserving import reserves
 from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_date
 from schedule_p.methods.reserving.default_tail import by_whole_years
+from schedule_p.methods.reserving.estimate import on_level_ratios
 from schedule_p.methods.reserving.methods import Method
-from schedule_p.methods.reserving.patterns import Basis, Pattern, recorded
-from schedule_p.methods.triangles.link_ratios import AVERAGINGS, Floats, average_link_ratios
+from schedule_p.methods.reserving.patterns import Basis, Pattern
+from schedule_p.methods.triangles.link_ratios import AVERAGINGS, Floats
 from schedule_p.methods.triangles.measures import RECORDED, Measure
 from schedule_p.review.analysis.estimates import OTHER_TAILS, SegmentReview
 from schedule_p.review.analysis.tail_indications import Indication
@@ -51,9 +52,9 @@ def sensitivity_tests(review: SegmentReview, *, each_alone: bool = True) -> dict
     return {kind: test(kind) for kind in kinds if each_alone} | {"all": test(*kinds)}
 
 
-def averages_of(pattern: Pattern, names: Iterable[str] = AVERAGINGS) -> dict[str, Floats]:
-    cells = recorded(pattern.books, pattern.measure)
-    return {name: average_link_ratios(cells, name) for name in names}
+def averages_of(pattern: Pattern, names: Iterable[str] = ()) -> dict[str, Floats]:
+    """By default the usual ones, and the one that is selected."""
+    return {name: pattern.averaged(name) for name in names or (*AVERAGINGS, pattern.average)}
 
 
 def _link_ratios(pattern: Pattern, pick: Callable[[Floats], Floats]) -> Floats:
@@ -85,7 +86,7 @@ def _loss_ratios(review: SegmentReview) -> Floats:
     for measure, method in zip(RECORDED, methods, strict=True):
         sound = np.where(review.loss.counts[method], review.at[measure].losses, np.nan)
         at = review.at[measure]._replace(losses=sound)
-        ratios += [np.full(len(premium), reserves.cape_cod_loss_ratio(at, each)) for each in (premium, recent)]
+        ratios += [on_level_ratios(at, each, review.loss.selections, decay=1) for each in (premium, recent)]
     return np.stack(ratios)
 
 

@@ -70,6 +70,52 @@ def _effect_tests(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     return Exhibit("Tests for calendar-year effects and trend", source, columns, shown, note=note)
 
 
+def _count_columns(rows: Rows) -> list[Column]:
+    columns = [
+        _YEAR,
+        _amount("paid_development", "As it is", "Paid development"),
+        _amount("paid_berquist_sherman", "Restated", "Paid development"),
+        _amount("reported_development", "As it is", "Reported development"),
+        _amount("reported_berquist_sherman", "Restated", "Reported development"),
+        _amount("claims", "Claims", "Frequency times severity"),
+        Column("severity", "Severity", Format.FACTOR, group="Frequency times severity"),
+        _amount("frequency_severity", "Ultimate", "Frequency times severity"),
+    ]
+    if all(row.get("severity") is None or abs(row["severity"]) > 100 for row in rows):
+        columns[-2] = _amount("severity", "Severity", "Frequency times severity")
+    return [column for column in columns if column.key in rows[0]]
+
+
+def _by_claim_counts(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
+    columns = _count_columns(rows)
+    note = (
+        "Ultimates with the review's tails. Berquist and Sherman restate paid to the latest speed of settlement, and "
+        "reported to the latest average case reserve. Frequency times severity develops reported claims and their "
+        "average cost apart. None has a say in the estimate unless the settings select it."
+    )
+    trend = rows[0].get("severity_trend")
+    remark = "" if trend is None else f"Case reserves are restated with severity growing {trend:.1%} a year."
+    footer = _total(rows, columns, "severity")
+    return Exhibit("If the book has changed", source, columns, rows, note=note, remark=remark, footer=footer)
+
+
+def by_counts_in_brief(findings: Findings) -> list[str]:
+    """That exhibit's totals, for the terminal."""
+    if not (rows := findings.rows.get("by_claim_counts")):
+        return []
+    total = {
+        key: f"{value:,.0f}" for key, value in _total(rows, _count_columns(rows))[0].items() if isinstance(value, float)
+    }
+    parts = [
+        f"{measure} development restated for {change}, {total[key]} against {total[f'{measure}_development']}"
+        for measure, change in (("paid", "settlement"), ("reported", "case reserves"))
+        if (key := f"{measure}_berquist_sherman") in total
+    ]
+    if "frequency_severity" in total:
+        parts.append(f"frequency times severity, {total['frequency_severity']}")
+    return [f"Ultimates from claim counts: {'; '.join(parts)}."] if parts else []
+
+
 def _ibnr_split(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
@@ -230,6 +276,7 @@ def _other_tails(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 
 _EXHIBITS: dict[str, Callable[[Rows, ClaimSettings, str], Exhibit]] = {
     "effect_tests": _effect_tests,
+    "by_claim_counts": _by_claim_counts,
     "ibnr_split": _ibnr_split,
     "large_claims": _large_claims,
     "excess": _excess,

@@ -23,6 +23,7 @@ from schedule_p.review.output.estimate_formulas import (
     EstimateFormulas,
     figure,
 )
+from schedule_p.review.output.wording import levels_of, reasons_of
 
 
 def _amount(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
@@ -38,7 +39,12 @@ METHODS = [
     _amount("reported_bornhuetter_ferguson", "Reported", "Bornhuetter-Ferguson"),
 ]
 _CARRIED = [_amount("carried_ultimate", "As it is", "Carried"), _amount("carried_development", "Developed", "Carried")]
+_BY_CLAIMS = _amount(Method.FREQUENCY_SEVERITY, "Frequency times severity")
 _PAID_TO_DATE = _amount(Method.PAID_TO_DATE, "Paid to date")
+_LEVELS = [
+    Column("loss_level", "Losses", Format.FACTOR, group="To the latest level"),
+    Column("premium_level", "Premium", Format.FACTOR, group="To the latest level"),
+]
 _UNPAID = [
     _amount("premium", "Premium"),
     _amount("paid", "Paid"),
@@ -58,6 +64,7 @@ _ALAE = [
     _amount("alae_ratio_to_paid", "Ratio to paid loss", "Ultimate ALAE"),
     _amount("alae_bornhuetter_ferguson", "Bornhuetter-Ferguson", "Ultimate ALAE"),
 ]
+_NOT_ON_LEVEL = "on premium that is not brought to one rate level"
 _IBNR = "IBNR is ultimate less reported, so it includes development on known claims."
 _TAILS_AND_TOTAL = (
     "From tails is how much less would be unpaid with tails of 1.000; in the workbook it does not recalculate. The "
@@ -135,6 +142,7 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
     ]
     parts = [Series("Case reserves", "case_reserves", "bars"), Series("IBNR", "ibnr", "bars", "orange")]
     carried = _CARRIED if results.has(Method.CARRIED_ULTIMATE) else []
+    methods = [*METHODS, _BY_CLAIMS] if results.has(Method.FREQUENCY_SEVERITY) else METHODS
     exhibits = [
         exhibit(
             UNPAID,
@@ -143,7 +151,7 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
             f"{_IBNR} {_TAILS_AND_TOTAL}",
             Chart("accident_year", parts, Format.AMOUNT, wide=True),
         ),
-        exhibit(ULTIMATES, "Ultimates by method", [*METHODS, *carried, *selected], _NOT_AN_INTERVAL, ultimates),
+        exhibit(ULTIMATES, "Ultimates by method", [*methods, *carried, *selected], _NOT_AN_INTERVAL, ultimates),
     ]
     if results.has("carried"):
         later = results.has("carried_later")
@@ -179,11 +187,14 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
 def assumptions(review: SegmentReview, live: EstimateFormulas, source: str) -> Exhibit:
     """All that is needed to work each ultimate out again by hand."""
     names = {"paid": "Paid", "reported": "Reported", "incurred": "Carried", "alae": "ALAE"}
-    methods = [column for column in (*METHODS, *_CARRIED, _PAID_TO_DATE) if column.key in review.loss.methods]
+    methods = [
+        column for column in (*METHODS, _BY_CLAIMS, *_CARRIED, _PAID_TO_DATE) if column.key in review.loss.methods
+    ]
     columns = [
         YEAR,
         Column("age", "Age, months", Format.YEAR),
         *(Column(m, name, Format.FACTOR, group="To ultimate") for m, name in names.items() if m in review.patterns),
+        *(_LEVELS if levels_of(review) else ()),
         _amount("basis_losses", "Losses", "Cape Cod"),
         _amount("used_premium", "Premium used up", "Cape Cod"),
         Column("expected_ratio", "Expected loss ratio", Format.PERCENT),
@@ -197,14 +208,16 @@ def assumptions(review: SegmentReview, live: EstimateFormulas, source: str) -> E
         "The selected ultimate is the median of the methods. The weights show which are in the middle, and do not "
         "recalculate."
     )
+    basis = "at the latest level, taken back to the year's own" if levels_of(review) else _NOT_ON_LEVEL
+    remarks = [remark] if review.is_recommended else []
     return Exhibit(
         "Assumptions",
         source,
         columns,
         [_assumed(review, live, int(row)) for row in np.flatnonzero(review.segment.has_losses)],
-        note=f"Unless the settings give one, a year's expected loss ratio is the Cape Cod ratio {ratio}, on premium "
-        "that is not brought to one rate level. A year without weights has its ultimate from the settings.",
-        remark=remark if review.is_recommended else "",
+        note=f"Unless the settings give one, a year's expected loss ratio is the Cape Cod ratio {ratio}, {basis}. "
+        "A year without weights has its ultimate from the settings.",
+        remark=" ".join([*remarks, *levels_of(review), *reasons_of(review)]),
         name=(live.scope, ASSUMPTIONS),
     )
 
@@ -217,16 +230,33 @@ def _assumed(review: SegmentReview, live: EstimateFormulas, row: int) -> Row:
         if np.isfinite(at.losses[row] + at.to_ultimate[row]):
             formula = live.patterns[measure].factor_at(ages[measure])
             cells[measure] = Cell(float(at.to_ultimate[row]), formula=formula)
+    on_losses, on_premium = (
+        float(np.broadcast_to(each, segment.years.shape)[row])
+        for each in (loss.selections.loss_levels, loss.selections.premium_levels)
+    )
+    if is_levelled := bool(levels_of(review)):
+        cells |= {"loss_level": Cell(on_losses, is_input=True), "premium_level": Cell(on_premium, is_input=True)}
+
+    def levelled(amount: Formula, text: str) -> Formula:
+        levels = {key: live.assumption(key, year) for key in ("loss_level", "premium_level") if key in text}
+        return Formula(text, amount=amount, **levels) if is_levelled else amount
+
     for measure, basis in loss.loss_ratio_basis.items():
         if not (measure in cells and np.isfinite(basis[row]) and segment.premium[row] > 0):
             continue
         losses, premium = (figure(live.scope, key, year) for key in (measure, "premium"))
         used = Formula("{premium}/{factor}", premium=premium, factor=live.assumption(measure, year))
-        cells["basis_losses"] = Cell(float(basis[row]), formula=Formula("{cell}", cell=losses))
-        cells["used_premium"] = Cell(float(segment.premium[row] / cells[measure].value), formula=used)
+        cells["basis_losses"] = Cell(
+            float(basis[row] * on_losses), formula=levelled(Formula("{cell}", cell=losses), "{amount}*{loss_level}")
+        )
+        cells["used_premium"] = Cell(
+            float(segment.premium[row] * on_premium / cells[measure].value),
+            formula=levelled(used, "{amount}*{premium_level}"),
+        )
     if (ratio := plain(loss.expected_ratio[row])) is not None:
         is_given = review.chosen.for_year(year, "expected_loss_ratio") is not None
-        cells["expected_ratio"] = Cell(ratio, formula=None if is_given else live.expected_ratio(year), is_input=True)
+        at_own_level = levelled(live.expected_ratio(year), "{amount}*{premium_level}/{loss_level}")
+        cells["expected_ratio"] = Cell(ratio, formula=None if is_given else at_own_level, is_input=True)
     if review.alae:
         cells["alae_expected"] = Cell(plain(review.alae.expected_ratio[row]), is_input=True)
     for estimates in (loss, review.alae) if review.alae else (loss,):

@@ -11,7 +11,7 @@ from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Mark, Referenc
 from schedule_p.layout.triangles import SHADING, age_key, triangle_columns, triangle_rows
 from schedule_p.methods.reserving.credibility import scatter
 from schedule_p.methods.reserving.patterns import Basis
-from schedule_p.methods.triangles.link_ratios import Floats, link_ratios
+from schedule_p.methods.triangles.link_ratios import Floats, link_ratios, matched
 from schedule_p.methods.triangles.measures import Measure
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import plain
@@ -32,7 +32,7 @@ from schedule_p.review.output.pattern_formulas import (
     VOLUME,
     PatternFormulas,
 )
-from schedule_p.review.output.wording import AVERAGE_NAMES, factor_basis, tail_name
+from schedule_p.review.output.wording import AVERAGE_NAMES, adjustments_of, average_name, factor_basis, tail_name
 
 _WEIGHT = (
     "The weight on own is n / (n + 3), where n is volume x the industry's paid development / dispersion. Dispersion is "
@@ -50,6 +50,8 @@ def pattern_exhibits(live: PatternFormulas, source: str) -> list[Exhibit]:
     review, measure = live.review, live.measure
     name = measure.heading
     exhibits = [_triangle(live, name, source)]
+    if live.pattern.selection.restated is not None:
+        exhibits.append(_restated(live, name, source))
     if review.industry and measure is not Measure.ALAE:
         source += f"; industry as of {review.industry.as_of_year}"
     exhibits.append(_link_ratios(live, name, source))
@@ -88,6 +90,20 @@ def _triangle(live: PatternFormulas, name: str, source: str) -> Exhibit:
     return Exhibit(f"{name} triangle", source, columns, rows, note="Cumulative amounts.", name=live.triangle)
 
 
+def _restated(live: PatternFormulas, name: str, source: str) -> Exhibit:
+    segment = live.review.segment
+    ages = segment.age_months.tolist()
+    rows = [
+        {"accident_year": year}
+        | {age_key(age): Cell(each, is_input=True) for age, each in zip(ages, cells, strict=True) if np.isfinite(each)}
+        for year, cells in zip(segment.years.tolist(), live.cells.tolist(), strict=True)
+    ]
+    note = "The link ratios are taken from these amounts. In the workbook they do not follow the triangle above."
+    return Exhibit(
+        f"{name} restated", source, triangle_columns(ages, Format.AMOUNT), rows, note=note, name=live.averaged
+    )
+
+
 def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
     segment, pattern = live.review.segment, live.review.patterns[live.measure]
     ages, triangle = segment.age_months.tolist(), live.cells
@@ -107,13 +123,14 @@ def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
         return {"accident_year": title, **cells}
 
     averages, industry, note = averages_of(pattern), live.review.industry, SHADING
-    footer = [row(title, averages[average], partial(live.average, average)) for average, title in AVERAGE_NAMES.items()]
+    shown = dict.fromkeys([*AVERAGE_NAMES, pattern.average])
+    footer = [row(average_name(each), averages[each], partial(live.average, each)) for each in shown]
     if industry and live.measure is not Measure.ALAE:
         totals = industry.link_ratios(live.measure, segment.age_months)
         totals = np.append(totals, industry.tail(live.measure, ages[-1]))
         footer += [row(INDUSTRY, totals)] if np.isfinite(totals).any() else []
     if (blend := pattern.blend) and Basis.BLEND in pattern.bases:
-        squares, freedom = scatter(triangle)
+        squares, freedom = scatter(triangle, pattern.selection.left_out)
         steps = {
             OWN: (blend.own, Format.FACTOR),
             VOLUME: (blend.volume, Format.AMOUNT),
@@ -143,15 +160,19 @@ def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
             Format.PERCENT,
         ),
     ]
-    ratios, both = link_ratios(triangle), np.isfinite(triangle[:, 1:] + triangle[:, :-1])
+    ratios, both = link_ratios(triangle), np.isfinite(np.add(*matched(triangle, pattern.selection.left_out)))
     cells = {(int(segment.years[at]), ages[period]): plain(ratios[at, period]) for at, period in np.argwhere(both)}
-    rows = [dict(each) for each in triangle_rows(cells, shaded=True)] or [{"accident_year": int(segment.years[0])}]
+    by_year = {each["accident_year"]: dict(each) for each in triangle_rows(cells, shaded=True)}
+    # A year whose link ratios are all left out keeps its row, so that these rows stay level with the triangle's.
+    years = range(min(by_year), max(by_year) + 1) if by_year else [int(segment.years[0])]
+    rows = [by_year.get(year, {"accident_year": year}) for year in years]
     for each in rows:
         for period, key in enumerate(keys):
             if isinstance(cell := each.get(key), Cell):
                 each[key] = cell._replace(
                     formula=live.link_ratio(each["accident_year"] - int(segment.years[0]), period)
                 )
+    basis = f"Selected: {factor_basis(pattern) or 'none'}. The tail starts at {ages[-1]} months."
     step = ages[1] - ages[0] if len(ages) > 1 else 12
     return Exhibit(
         f"{name} link ratios",
@@ -162,7 +183,7 @@ def _link_ratios(live: PatternFormulas, name: str, source: str) -> Exhibit:
         ],
         rows,
         note=f"{note} {_BLANKING}",
-        remark=f"Selected: {factor_basis(pattern) or 'none'}. The tail starts at {ages[-1]} months.",
+        remark=" ".join([basis, *adjustments_of(live.review, live.measure)]),
         footer=footer,
         name=live.ratios,
     )
@@ -172,7 +193,7 @@ def _averages(live: PatternFormulas, name: str, source: str) -> Exhibit:
     totals = with_each_average(live.review, live.measure)
     selected = totals.pop("selected")
     rows = [
-        {"average": AVERAGE_NAMES[key], "ultimate": total, "difference": total - selected}
+        {"average": average_name(key), "ultimate": total, "difference": total - selected}
         for key, total in totals.items()
     ]
     return Exhibit(

@@ -9,12 +9,20 @@ import numpy as np
 from schedule_p.layout.formulas import Formula, Ref, Span, Term
 from schedule_p.layout.triangles import age_key
 from schedule_p.methods.reserving.credibility import DIAGONAL_DECAY, EQUAL_WEIGHT_CLAIMS, LEAST_DEVELOPMENT
-from schedule_p.methods.reserving.patterns import Basis, Pattern, recorded
+from schedule_p.methods.reserving.patterns import Basis, Pattern
 from schedule_p.methods.triangles.interpolation import earned_share
-from schedule_p.methods.triangles.link_ratios import AVERAGINGS, Floats, Mask, Weighting, latest_years
+from schedule_p.methods.triangles.link_ratios import (
+    AVERAGINGS,
+    Floats,
+    Mask,
+    Weighting,
+    averaging_of,
+    latest_years,
+    matched,
+)
 from schedule_p.methods.triangles.measures import Measure
 from schedule_p.review.analysis.estimates import SegmentReview
-from schedule_p.review.output.wording import AVERAGE_NAMES
+from schedule_p.review.output.wording import average_name
 
 SELECTED, TO_ULTIMATE, INDUSTRY = "Selected", "To ultimate", "Industry, volume"
 OWN, TYPICAL, OWN_WEIGHT = "Own, later years heavier", "Industry, typical", "Weight on own"
@@ -38,6 +46,11 @@ class PatternFormulas:
         return self.scope, self.measure, "triangle"
 
     @property
+    def averaged(self) -> Hashable:
+        """The triangle that the link ratios are taken from."""
+        return self.triangle if self.pattern.selection.restated is None else (self.scope, self.measure, "restated")
+
+    @property
     def ratios(self) -> Hashable:
         return self.scope, self.measure, "link ratios"
 
@@ -51,7 +64,7 @@ class PatternFormulas:
 
     @cached_property
     def cells(self) -> Floats:
-        return recorded(self.review.segment, self.measure)
+        return self.pattern.cells
 
     @cached_property
     def _years(self) -> list[int]:
@@ -60,17 +73,18 @@ class PatternFormulas:
     @cached_property
     def _seen(self) -> dict[int | None, Mask]:
         """The cells that start a link ratio, in each window of years that an average takes."""
-        seen = np.isfinite(self.cells[:, :-1] + self.cells[:, 1:])
-        return {years: latest_years(seen, years) if years else seen for _, years in AVERAGINGS.values()}
+        seen = np.isfinite(np.add(*matched(self.cells, self.pattern.selection.left_out)))
+        windows = (averaging_of(name).years for name in (*AVERAGINGS, self.pattern.average))
+        return {years: latest_years(seen, years) if years else seen for years in windows}
 
     def amount(self, row: int, age: int) -> Ref:
-        return Ref(self._keys[age], self._years[row], self.triangle)
+        return Ref(self._keys[age], self._years[row], self.averaged)
 
     def latest(self, row: int) -> Ref:
         segment = self.review.segment
         if segment.diagonal:
             return Ref("latest", int(segment.years[row]), self.triangle)
-        return self.amount(row, int(segment.latest_age(self.measure)[row]))
+        return Ref(self._keys[segment.latest_age(self.measure)[row]], self._years[row], self.triangle)
 
     def footer(self, title: str, period: int) -> Ref:
         """The period after the last is the tail."""
@@ -90,14 +104,14 @@ class PatternFormulas:
         return {
             "ratios": span(self._keys[period], self.ratios),
             "years": span("accident_year", self.ratios),
-            "earlier": span(self._keys[period], self.triangle),
-            "later": span(self._keys[period + 1], self.triangle),
+            "earlier": span(self._keys[period], self.averaged),
+            "later": span(self._keys[period + 1], self.averaged),
             "last": last,
         }
 
     def average(self, name: str, period: int) -> Formula:
         """With no link ratio left, it falls back on what the review itself would use."""
-        weighting, years = AVERAGINGS[name]
+        weighting, years = averaging_of(name)
         terms, seen = self._columns(period, years), self._seen[years][:, period]
         has_base = self.cells[:, period] != 0
         if weighting is Weighting.VOLUME:
@@ -114,7 +128,7 @@ class PatternFormulas:
         else:
             text = "(SUM({ratios})-MAX({ratios})-MIN({ratios}))/(COUNT({ratios})-2)"
         fallback = float(np.nan_to_num(self.pattern.industry[period], nan=1))
-        terms["otherwise"] = fallback if name == "volume" else self.footer(AVERAGE_NAMES["volume"], period)
+        terms["otherwise"] = fallback if name == "volume" else self.footer(average_name("volume"), period)
         return Formula(f"IFERROR({text},{{otherwise}})", **terms)
 
     def blend(self, title: str, period: int) -> Formula | None:
@@ -159,7 +173,7 @@ class PatternFormulas:
                 return Formula("{only}", only=own if pattern.blend.own[period] > 0 else typical)
             return Formula("{weight}*{own}+(1-{weight})*{typical}", weight=weight, own=own, typical=typical)
         average = {Basis.AVERAGE: pattern.average, Basis.VOLUME: "volume"}.get(basis)
-        return Formula("{average}", average=self.footer(AVERAGE_NAMES[average], period)) if average else None
+        return Formula("{average}", average=self.footer(average_name(average), period)) if average else None
 
     def to_ultimate(self, period: int) -> Formula:
         own = self.footer(SELECTED, period)

@@ -16,7 +16,18 @@ from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.results import TOTAL, Figures
 from schedule_p.review.analysis.whole_book import Part, Review
-from schedule_p.review.output.wording import benchmark_of, change_of, factor_basis, ranges_of, tail_name, title_of
+from schedule_p.review.output.claim_exhibits import by_counts_in_brief
+from schedule_p.review.output.wording import (
+    adjustments_of,
+    benchmark_of,
+    change_of,
+    factor_basis,
+    levels_of,
+    ranges_of,
+    reasons_of,
+    tail_name,
+    title_of,
+)
 from schedule_p.terminal import printable, text_table
 
 _WIDTH, _MOST_PLACES, _MOST_RATIOS = 120, 8, 11
@@ -26,6 +37,7 @@ _METHODS = {
     "reported_development": "Reported\ndevelopment",
     "paid_bornhuetter_ferguson": "Paid\nB-F",
     "reported_bornhuetter_ferguson": "Reported\nB-F",
+    "frequency_severity": "Frequency\nx severity",
     "carried": "Carried",
     "carried_development": "Carried,\ndeveloped",
     "ultimate": "Selected\nultimate",
@@ -100,6 +112,7 @@ def _segment(part: Part) -> Iterator[str]:
     yield _lines([title_of(review), benchmark_of(review)])
     yield from _link_ratios(review)
     yield from _ultimates(part)
+    yield _lines([*levels_of(review), *reasons_of(review), *by_counts_in_brief(part.findings)])
     yield _lines([*ranges_of(part), *change_of(part)])
 
 
@@ -112,7 +125,8 @@ def _link_ratios(review: SegmentReview) -> Iterator[str]:
                 if np.isfinite(values).any():
                     rows.append([f"{measure.heading}, {kind}", *("" if np.isnan(v) else f"{v:{form}}" for v in values)])
             tail = tail_name(review.tail_basis(measure))
-            bases.append(f"{measure.heading}: {factor_basis(pattern) or 'no link ratios'}. Tail: {tail}.")
+            basis = f"{measure.heading}: {factor_basis(pattern) or 'no link ratios'}. Tail: {tail}."
+            bases.append(" ".join([basis, *adjustments_of(review, measure)]))
     if not rows:
         return
     periods = [*(f"{start}-{end}" for start, end in pairwise(ages)), f"{ages[-1]}-"]

@@ -6,7 +6,8 @@ import numpy as np
 
 from schedule_p.lines import LINE_NAMES
 from schedule_p.methods.reserving.patterns import SELECTED, Basis, Pattern
-from schedule_p.methods.triangles.measures import RECORDED
+from schedule_p.methods.triangles.link_ratios import Weighting, averaging_of
+from schedule_p.methods.triangles.measures import RECORDED, Measure
 from schedule_p.report.wording import method_name
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import name_of
@@ -43,9 +44,53 @@ def tail_name(method: str) -> str:
     return _TAIL_NAMES.get(method) or method_name(method)
 
 
+def average_name(average: str) -> str:
+    weighting, years = averaging_of(average)
+    kind = {Weighting.VOLUME: "Volume,", Weighting.EQUAL: "Simple,"}.get(weighting, f"Middle {(years or 0) - 2} of")
+    return AVERAGE_NAMES.get(average, f"{kind} latest {years}")
+
+
+def adjustments_of(review: SegmentReview, measure: Measure) -> list[str]:
+    """What the settings did to a triangle before its averages were taken, and why."""
+    segment, chosen, sentences = review.segment, review.patterns[measure].selection, []
+    if chosen.restated is not None and measure is Measure.PAID:
+        sentences.append("Restated to the latest speed of settlement, by Berquist and Sherman's method.")
+    elif chosen.restated is not None:
+        trend = f"with severity growing {review.chosen.severity_trend(segment):.1%} a year"
+        sentences.append(f"Restated to the latest level of case reserves, by Berquist and Sherman's method, {trend}.")
+    if chosen.left_out is not None and chosen.left_out.any():
+        places = (f"{segment.years[row]} from {segment.age_months[age]}" for row, age in np.argwhere(chosen.left_out))
+        sentences.append(f"Link ratios left out: {', '.join(places)} months.")
+    if reason := review.chosen.reasons(segment).get(measure):
+        sentences.append(f"Reason: {reason}")
+    return sentences
+
+
+def levels_of(review: SegmentReview) -> list[str]:
+    """What brings the years to one level, if anything does."""
+    chosen = review.chosen
+    parts = [f"{kind} trend of {rate:.1%}" for kind in ("loss", "premium") if (rate := chosen.value(f"{kind}_trend"))]
+    if chosen.value("rate_changes"):
+        parts.append("the rate changes")
+    if chosen.value("loss_levels"):
+        parts.append(
+            f"the mix of business in {chosen.value('policies')}" if chosen.value("policies") else "the loss levels"
+        )
+    return [f"Expected loss ratios allow for {', '.join(parts)}."] if parts else []
+
+
+def reasons_of(review: SegmentReview) -> list[str]:
+    """Those that are not for one triangle."""
+    return [
+        f"Reason for {'the selections' if subject == 'all' else subject}: {reason}"
+        for subject, reason in review.chosen.reasons(review.segment).items()
+        if subject not in review.patterns
+    ]
+
+
 def factor_basis(pattern: Pattern) -> str:
     """Where the selected link ratios are from, with the start ages if they differ."""
-    names = _BASES | {Basis.AVERAGE: AVERAGE_NAMES[pattern.average].lower()}
+    names = _BASES | {Basis.AVERAGE: average_name(pattern.average).lower()}
     if pattern.blend and Basis.BLEND in pattern.bases:
         weights = pattern.blend.own_weight
         shares = " to ".join(dict.fromkeys(f"{weight:.0%}" for weight in (weights.min(), weights.max())))

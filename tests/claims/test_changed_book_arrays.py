@@ -76,10 +76,3 @@ def test_pearl_and_smiths_table_4():
     written = (years >= as_of) & (years <= np.array([2012, 2007, 2012, 2008, 2010, 2012])[:, None])
     mix = on_level.mix_factors(exposure, losses, written, trend=0.03)
     assert_allclose(mix, [0.577, 0.577, 0.577, 0.525, 0.668, 0.668, 1, 1], atol=0.0006)
-    book = (losses * written).sum(axis=0), (exposure * written).sum(axis=0)
-    expected = on_level.expected_loss_ratios(*book, mix * on_level.trend_factors(years, 0.03))
-    assert_allclose(expected, [4.00, 4.12, 4.24, 4.81, 3.89, 4.01, 2.76, 2.84], atol=0.005)
-
-
-def test_expected_loss_ratios_at_each_years_rate_level():
-    assert_allclose(on_level.expected_loss_ratios([60, 72], [100, 120], [1.2, 1], [1.5, 1]), [2 / 3, 144 / 270])
