@@ -2,6 +2,7 @@
 
 import numpy as np
 import openpyxl
+import polars as pl
 import pytest
 from pytest import approx
 from spreadsheets import recalculated, values_of
@@ -56,6 +57,14 @@ def test_both_restatements_together(review, book):
     settings = "severity_trend = 0.1\npaid.berquist_sherman = true\nreported.berquist_sherman = true"
     found = segment(review, book(stronger=1.5, faster=6), settings)
     assert by_method(found, "reported_development") == approx(TRUE)
+
+
+def test_an_unbelievable_severity_trend_is_not_used(review, book):
+    path = book()
+    rows = pl.read_csv(path).with_columns(pl.col("paid", "reported") * 0.5 ** (pl.col("accident_year") - 2019))
+    rows.write_csv(path)
+    assert "reported_berquist_sherman" not in segment(review, path)["checks"]["by_claim_counts"][0]
+    assert "needs a severity_trend" in review(path, settings="[review.reported]\nberquist_sherman = true").err
 
 
 def test_frequency_times_severity_has_a_say_only_where_it_is_given_weight(review, book):

@@ -13,6 +13,7 @@ from schedule_p.methods.triangles.measures import Measure
 
 # Later ages have too few years, and too few claims, to show a trend.
 _TREND_AGES = 4
+_LEAST_TREND, _MOST_TREND = -0.05, 0.25
 
 
 class Counts(NamedTuple):
@@ -30,9 +31,13 @@ def counts_of(segment: Segment) -> Counts:
 
 
 def paid_severity_trend(segment: Segment) -> float:
-    """Of one book: the median, over its first four ages, of the yearly growth in paid for each closed claim."""
+    """Of one book: the median, over its first four ages, of the yearly growth in paid for each closed claim.
+
+    Blank if it is beyond belief, as it often is with few claims.
+    """
     trends = fitted_trend(divide(segment.triangle(Measure.PAID), counts_of(segment).closed).T[:_TREND_AGES])
-    return float(np.nanmedian(trends)) if np.isfinite(trends).any() else np.nan
+    trend = float(np.nanmedian(trends)) if np.isfinite(trends).any() else np.nan
+    return trend if _LEAST_TREND <= trend <= _MOST_TREND else np.nan
 
 
 def restated(segment: Segment, *, settlement: bool, trend: float | None) -> dict[Measure, Floats]:

@@ -124,6 +124,8 @@ def _restated(segment: Segment, chosen: Chosen) -> dict[Measure, Floats]:
     for measure in (each for each in wanted if each not in found):
         whose = f" for {segment.name!r}" if segment.name else ""
         needs = "paid losses, and two of reported, closed and open claim counts, at two ages"
+        if measure is Measure.REPORTED and by_counts.restated(segment, settlement=False, trend=0):
+            needs = "a severity_trend, since paid for each closed claim shows no believable one"
         raise UnusableSelection(f"review.{measure}.berquist_sherman: needs {needs}{whose}")
     return found
 

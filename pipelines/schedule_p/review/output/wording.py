@@ -76,7 +76,7 @@ def levels_of(review: SegmentReview) -> list[str]:
         parts.append(
             f"the mix of business in {chosen.value('policies')}" if chosen.value("policies") else "the loss levels"
         )
-    return [f"Expected loss ratios allow for {', '.join(parts)}."] if parts else []
+    return [f"Expected loss ratios allow for {' and '.join(parts)}."] if parts else []
 
 
 def reasons_of(review: SegmentReview) -> list[str]:
