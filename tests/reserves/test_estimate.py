@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from schedule_p.methods.reserving import credibility
-from schedule_p.methods.reserving.benchmarks import benchmark_for_each, benchmark_of
+from schedule_p.methods.reserving.benchmarks import benchmark_for_each, benchmark_of, summed, without_each
 from schedule_p.methods.reserving.estimate import estimate
 from schedule_p.methods.reserving.methods import MEAN_OF_FOUR, Method
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
@@ -80,6 +80,28 @@ def test_the_industry_loses_its_weight_to_a_book_that_is_plainly_unlike_it(power
     blend = credibility.blend(triangle, industry, industry)
     assert blend.relativity == approx(power)
     assert blend.own_weight == approx([unlike] * 4, abs=0.001)
+
+
+def test_a_book_that_develops_far_less_leaves_the_industry_unless_a_large_claim_says_otherwise():
+    industry = np.array([1.5, 1.2, 1.1, 1.05, 1.04])
+    triangle = as_triangle(steady(list(100 * np.cumprod([1, *industry**0.2]))))
+    assert credibility.blend(triangle, industry, industry).unlike == 1
+    triangle[0, 3:] *= 3
+    assert credibility.blend(triangle, industry, industry).unlike == 0
+
+
+def test_the_industrys_totals_leave_each_company_out():
+    large, small = steady([700, 770, 790, 800, 802]), steady([100, 200, 240, 260, 270])
+    books = book(paid=[large, small])
+    books = replace(
+        books,
+        triangles={"paid": np.pad(books.triangles["paid"], [(0, 0), (0, 0), (0, 5)], constant_values=np.nan)},
+        age_months=12 * np.arange(1, 11),
+    )
+    others, alone = without_each(summed(books), books).take(0), summed(books.take(np.array([1])))
+    assert others.factors["paid"][:4] == approx([2, 1.2, 260 / 240, 270 / 260])
+    assert others.tail("paid", 60) == approx(alone.tail("paid", 60))
+    assert others.tail("paid", 60) > summed(books).tail("paid", 60) > 1
 
 
 def test_a_large_company_is_scaled_down_and_none_is_its_own_benchmark():

@@ -35,11 +35,27 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--map", type=user_path, metavar="MAP", help="read the file by this map, with no guessing")
     parser.add_argument("--limit", type=float, metavar="AMOUNT", help="cap each claim of a listing at this amount")
+    parser.add_argument(
+        "--peers",
+        metavar="CODE,...",
+        help="take these companies as the benchmark; or nearest, or nearest:N, for those nearest in size",
+    )
+    parser.add_argument("--discount", type=_rate, metavar="RATE", help="give present values at this rate, such as 0.04")
     parser.add_argument("--previous", type=user_path, metavar="FILE", help="an earlier review's JSON, to compare with")
     add_format(parser)
     add_output(parser, "the warehouse with the benchmarks")
     add_save_to(parser, "reviews")
     add_config(parser)
+
+
+def _rate(text: str) -> float:
+    try:
+        rate = float(text.removesuffix("%")) / (100 if text.endswith("%") else 1)
+    except ValueError:
+        rate = -1
+    if not 0 <= rate < 0.5:
+        raise argparse.ArgumentTypeError(f"give a yearly rate from 0 to below 0.5, such as 0.04 or 4%, not {text!r}")
+    return rate
 
 
 def main(args: argparse.Namespace) -> int:
@@ -61,7 +77,17 @@ def result(args: argparse.Namespace) -> "Result":
 
     hints = Hints(args.measure, args.incremental, tuple(args.sheet), map=args.map, write_map=args.write_map)
     request = Request(
-        args.file, args.company, args.line, args.as_of, args.output, args.config, hints, args.previous, limit=args.limit
+        args.file,
+        args.company,
+        args.line,
+        args.as_of,
+        args.output,
+        args.config,
+        hints,
+        args.previous,
+        limit=args.limit,
+        peers=args.peers,
+        discount=args.discount,
     )
     review, name = requested_review(request)
     settings_file = path.name if (path := settings_path(args.config)) else None

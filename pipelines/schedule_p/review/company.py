@@ -9,6 +9,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.lines import LINE_NAMES, SUMMARY
 from schedule_p.methods.triangles.book import Book, as_at, segment_of
 from schedule_p.tables.industries import Industries
+from schedule_p.tables.statement_books import OLDER_YEARS
 
 # The CAS database follows each accident year for ten years, so its last statements show only old years in run-off.
 _COMPANY = """
@@ -48,14 +49,14 @@ anti join (select line, accident_year from suspect_years) using (line, accident_
 order by all
 """
 # The same years as the statement of the valuation year shows them, and older ones as they were last shown.
-_AS_STATED = """
+_AS_STATED = f"""
 with shown as (
     select
         *, unnest(paid_by_age) as paid, unnest(incurred_by_age) as incurred,
         unnest(incurred_by_age) - unnest(bulk_ibnr_by_age) as reported, unnest(range(len(paid_by_age))) as age
     from statement_books
     where company_code = $code
-        and (statement_year = $year or statement_year = accident_year + 9 and statement_year < $year)
+        and (statement_year = $year or (line, accident_year, statement_year) in ({OLDER_YEARS}))
 )
 select line, measure, accident_year, age, amount, statement_year
 from (unpivot shown on paid, reported, incurred into name measure value amount)
@@ -98,7 +99,7 @@ def company_book(
         cause = f"has no paid or reported losses{f' in line {line}' if line else ''} for {year - 9} to {year}"
         raise InputError(Problem(place, cause + (f"; its lines are {', '.join(filed)}" if filed and line else "")))
 
-    notes = ["Amounts are net loss and DCC in thousands of dollars. Years in Schedule P's Prior row are not reviewed."]
+    notes = ["Amounts are in thousands of dollars. The triangles are net loss and DCC, without the Prior row."]
     notes += [
         f"Line {each.line} has no benchmark, so its link ratios and tail also rest on the years {each.years[0]} to "
         f"{year - 10}, from the company's older statements."

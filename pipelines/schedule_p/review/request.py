@@ -15,11 +15,14 @@ from schedule_p.readers.capital.policies import read_mix_factors
 from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.triangles.files import read_book
 from schedule_p.readers.triangles.hints import Hints
+from schedule_p.review.analysis.results import name_of
 from schedule_p.review.analysis.selections import UnusableSelection
-from schedule_p.review.analysis.whole_book import Review, review_book
+from schedule_p.review.analysis.whole_book import Benchmarks, Review, review_book
 from schedule_p.review.company import company_book
 from schedule_p.review.earlier import read_earlier
 from schedule_p.review.listings import with_terms
+from schedule_p.review.peers import peers_of
+from schedule_p.review.statement import statement_of
 from schedule_p.settings import Settings
 from schedule_p.settings.file import load_settings, settings_path
 from schedule_p.settings.review import Selections
@@ -48,6 +51,8 @@ class Request:
     hints: Hints
     previous: Path | None
     limit: float | None = None
+    peers: str | None = None
+    discount: float | None = None
 
 
 def requested_review(request: Request) -> tuple[Review, str]:
@@ -71,12 +76,17 @@ def requested_review(request: Request) -> tuple[Review, str]:
             cause = f"is valued at {book.date_of(earlier.months)}, which is not before {book.date_of(book.valuation)}"
             raise InputError(Problem(str(request.previous), cause))
         try:
-            benchmarks = partial(industries.of, without=code) if industries else None
+            benchmarks: Benchmarks | None = partial(industries.of, without=code) if industries else None
+            if request.peers is not None:
+                benchmarks = peers_of(request.peers, db, industries, book, code).of
             settings = _with_policies(settings, book)
             book = with_terms(book, settings.review.claims, request.limit)
             review = review_book(book, settings, benchmarks, line, earlier, progress)
         except UnusableSelection as error:
             raise InputError(Problem(str(settings_path(request.config)), cause) for cause in error.args) from None
+        statement = statement_of(db, code, book.valuation_year) if db and code else None
+    notes = [*review.notes, *(_without_peers(review) if request.peers is not None else [])]
+    review = replace(review, notes=notes, statement=statement, has_every_line=not line, discount=request.discount)
     return review, "-".join(str(part) for part in (file_name(name, "review"), line, request.as_of) if part)
 
 
@@ -96,6 +106,23 @@ def _with_policies(settings: Settings, book: Book) -> Settings:
     if book.calendar.shift and any(own.rate_changes for own in (review, *segments.values())):
         raise UnusableSelection("review.rate_changes: they need years that start in January; give on-level premium")
     return settings.model_copy(update={"review": review.model_copy(update={"segments": segments})})
+
+
+def _without_peers(review: Review) -> list[tuple[str, str]]:
+    """A line that no peer writes keeps its usual benchmark. Raises InputError if that is so of every line."""
+    lacking = [
+        part.review.segment for part in review.parts if not (part.review.industry and part.review.industry.peers)
+    ]
+    if len(lacking) == len(review.parts):
+        lines = ", ".join(sorted({segment.line for segment in lacking if segment.line}))
+        cause = (
+            f"the warehouse has no such peers in line {lines} by the valuation" if lines else "give a line with --line"
+        )
+        raise InputError(Problem("--peers", cause))
+    return [
+        ("Benchmarks", f"{name_of(segment)} has no peers in its line, so they are not used there.")
+        for segment in lacking
+    ]
 
 
 def _line(label: str | None) -> str | None:

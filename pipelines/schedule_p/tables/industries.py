@@ -10,13 +10,13 @@ import numpy as np
 from schedule_p.engine.duckdb_options import OFFLINE
 from schedule_p.engine.quoting import literal
 from schedule_p.lines import LINE_NAMES
-from schedule_p.methods.reserving.benchmarks import AGES, Benchmark, benchmark_for_each
+from schedule_p.methods.reserving.benchmarks import AGES, Benchmark, benchmark_for_each, without_each
 from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 from schedule_p.tables.range_fits import range_fits
-from schedule_p.tables.statement_books import StatementBooks, statements_of
+from schedule_p.tables.statement_books import statements_of, with_older_years
 
 # The companies of one group count as one insurer.
 FEWEST_INSURERS = 10
@@ -77,6 +77,9 @@ figures as (
 )
 select * from figures semi join industries using (line, as_of_year)
 where amount is not null and age_months <= {12 * AGES}"""
+_PRIOR_PAYMENTS = """
+select line, as_of_year, arg_max(prior_rows_tail, age_months) - 1 from benchmark_tails
+where measure = 'paid' and prior_rows_tail is not null group by all"""
 _TYPICAL = "union all select line, as_of_year, 'typical', measure, null, age_months, link_ratio from reserve_patterns"
 
 
@@ -85,7 +88,7 @@ class Industry(Benchmark):
     """A line's benchmark as of a year. `typical` is from the statements of `typical_year`, if that is the warehouse's.
 
     It `leaves_out` the company whose benchmark it is. `stands_in` says that it is the public data's, for a line in
-    which the warehouse has too few insurers.
+    which the warehouse has too few insurers. `peers` are the codes of the companies in it, if they were chosen.
     """
 
     line: str
@@ -95,11 +98,27 @@ class Industry(Benchmark):
     range_fits: dict[str, RangeFit] = field(default_factory=dict)
     leaves_out: bool = False
     stands_in: bool = False
+    peers: tuple[str, ...] = ()
+    # A year's payments in the Prior rows, over one accident year's paid at the last age.
+    prior_payments: float = np.nan
+    # Claim counts are known only for all companies together, so this has them with the losses that they belong to.
+    with_counts: Segment | None = None
 
-    def for_each(self, statement: StatementBooks) -> "Industry":
-        """For each of the line's books in the statement of `typical_year`, leaving that book out."""
-        typical = benchmark_for_each(statement.books, statement.line).typical
-        return replace(self, typical=_or_factors(typical, self.factors), leaves_out=True)
+    def for_each(self, books: Segment) -> "Industry":
+        """For each of the line's books in the statement of `typical_year`, with their older years: the others alone."""
+        others = without_each(self, books, self.prior_payments)
+        shown = {measure: cells[:, books.history :] for measure, cells in books.triangles.items()}
+        stated = Segment("", books.years[books.history :], shown, books.premium[:, books.history :])
+        typical = benchmark_for_each(stated, np.zeros(len(books.premium))).typical
+        return replace(
+            self,
+            typical=_or_factors(typical, others.factors),
+            totals=others.totals,
+            factors=others.factors,
+            tails=others.tails,
+            leaves_out=True,
+            with_counts=self.totals,
+        )
 
 
 class Industries:
@@ -119,14 +138,18 @@ class Industries:
             if without and industry and industry.typical_year == year and "statement_books" in self._own.tables:
                 for statement in statements_of(self._db, [year], line):
                     codes = statement.keys["company_code"].to_pylist()
-                    industry = industry.for_each(statement).take(codes.index(without)) if without in codes else industry
+                    if without in codes:
+                        industry = industry.for_each(with_older_years(self._db, statement)).take(codes.index(without))
             self._found[line, year, without] = industry
         return self._found[line, year, without]
 
     @cached_property
+    def has_public_data(self) -> bool:
+        return bool(self._db.sql("select bool_or(is_public) from source_files").fetchall()[0][0])
+
+    @cached_property
     def _own(self) -> "_Source":
-        [(is_public,)] = self._db.sql("select bool_or(is_public) from source_files").fetchall()
-        return _Source(self._db, figures_query(self._db), bool(is_public), stands_in=False)
+        return _Source(self._db, figures_query(self._db), self.has_public_data, stands_in=False)
 
     @cached_property
     def _public(self) -> "_Source":
@@ -178,7 +201,15 @@ class _Source:
             typical_year=None if self._stands_in else typical_year,
             range_fits=self._range_fits(as_of_year),
             stands_in=self._stands_in,
+            prior_payments=self._prior_payments.get((line, as_of_year), np.nan),
         )
+
+    @cached_property
+    def _prior_payments(self) -> dict[tuple[str, int], float]:
+        """Only a warehouse with `statement_books` can leave a company out, so no other needs them."""
+        if "statement_books" not in self.tables:
+            return {}
+        return {(line, year): share for line, year, share in self._db.sql(_PRIOR_PAYMENTS).fetchall()}
 
     @cached_property
     def _fitted_years(self) -> list[int]:

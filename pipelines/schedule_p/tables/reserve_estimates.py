@@ -1,6 +1,7 @@
 """The recommended estimate and its range for every company and line."""
 
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 import duckdb
 import numpy as np
@@ -38,8 +39,8 @@ def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.T
     industries, selections = Industries(db), Selections(tail_fit=settings.tails.fit)
     parts = []
     for statement in statements_of(db):
-        for own, benchmark, fits in _by_benchmark(statement, industries):
-            for chosen, books in _alike(own.books if benchmark else with_older_years(db, own)):
+        for own, benchmark, fits in _by_benchmark(statement, with_older_years(db, statement), industries):
+            for chosen, books in _alike(own.books):
                 found = estimate(books, benchmark.take(chosen) if benchmark else None, selections)
                 columns = {name: numbers(each) for name, each in _amounts(found, fits, own.line[chosen]).items()}
                 parts.append(rows_of(own.keys.take(chosen), _SCHEMA, statement_year=statement.year, **columns))
@@ -47,7 +48,7 @@ def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.T
 
 
 def _by_benchmark(
-    statement: StatementBooks, industries: Industries
+    statement: StatementBooks, with_history: Segment, industries: Industries
 ) -> Iterator[tuple[StatementBooks, Benchmark | None, Mapping[str, RangeFit]]]:
     """The lines whose benchmarks are of one source and year are estimated together, and so are those with none."""
     lines = statement.line
@@ -55,14 +56,15 @@ def _by_benchmark(
     for line in np.unique(lines).tolist():
         books, industry = np.flatnonzero(lines == line), industries.of(line, statement.year)
         if industry and industry.typical_year == statement.year:
-            industry = industry.for_each(statement.take(books))
+            industry = industry.for_each(with_history.take(books))
         groups.setdefault((industry.stands_in, industry.as_of_year) if industry else None, []).append((books, industry))
     for group in groups.values():
-        own = statement.take(np.concatenate([books for books, _ in group]))
+        chosen = np.concatenate([books for books, _ in group])
+        own = statement.take(chosen)
         if found := [industry for _, industry in group if industry]:
             yield own, joined(found, [len(books) for books, _ in group]), found[0].range_fits
         else:
-            yield own, None, {}
+            yield replace(own, books=with_history.take(chosen)), None, {}
 
 
 def _alike(books: Segment) -> Iterator[tuple[np.ndarray, Segment]]:

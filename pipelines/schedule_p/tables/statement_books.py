@@ -28,10 +28,15 @@ books as (
     from (select distinct statement_year, company_code, line from chosen)
 )
 from chosen inner join books using (statement_year, company_code, line)"""
-# An accident year that has left the statement, from the last statement that showed all ten of its ages.
+# The accident years that have left the statement, each from the last statement of its line that showed it.
+OLDER_YEARS = f"""
+select line, accident_year, max(statement_year) as statement_year from statement_books
+where statement_year < $year and accident_year < $year - {AGES - 1}
+group by all"""
 _OLDER_ROWS = f"""
-select * from statement_books inner join wanted_books using (company_code, line)
-where statement_year < ? and accident_year = statement_year - {AGES - 1}"""
+select * from statement_books
+semi join ({OLDER_YEARS}) using (line, accident_year, statement_year)
+inner join wanted_books using (company_code, line)"""
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,7 @@ def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -
     """The books with the accident years of their earlier statements in front, as `history`."""
     books = statement.books
     db.register("wanted_books", statement.keys.append_column("book", pa.array(np.arange(len(statement.keys)))))
-    rows = db.sql(_OLDER_ROWS, params=[statement.year]).to_arrow_table().combine_chunks()
+    rows = db.sql(_OLDER_ROWS, params={"year": statement.year}).to_arrow_table().combine_chunks()
     db.unregister("wanted_books")
     if not len(rows):
         return books

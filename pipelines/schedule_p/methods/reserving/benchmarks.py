@@ -7,9 +7,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from schedule_p.methods.reserving.reserves import age_to_ultimate
+from schedule_p.methods.tails.consensus import consensus, to_paid_at_last_age
+from schedule_p.methods.tails.recommended import LEAST_AGES
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.interpolation import Curve, curve_of
-from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios, divide
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 
 AGES = 10
@@ -81,7 +84,7 @@ def joined(benchmarks: Sequence[Benchmark], books: Sequence[int]) -> Benchmark:
 
     def padded(own: Segment, measure: Measure) -> Floats:
         gaps = own.years[0] - years[0], years[-1] - own.years[-1]
-        return np.pad(own.triangle(measure), [gaps, (0, 0)], constant_values=np.nan)
+        return np.pad(own.triangle(measure), [*[(0, 0)] * (own.premium.ndim - 1), gaps, (0, 0)], constant_values=np.nan)
 
     triangles: dict[str, Floats] = {m: each_book((padded(own, m) for own in totals), 2) for m in LOSSES}
     return Benchmark(
@@ -92,11 +95,61 @@ def joined(benchmarks: Sequence[Benchmark], books: Sequence[int]) -> Benchmark:
     )
 
 
-def size_weights(books: Segment) -> Floats:
-    """Each book's weight [book]. Its size is the yearly mean of its premium, or of its losses where they are more."""
+def sizes_of(books: Segment) -> Floats:
+    """Each book's yearly mean of its premium, or of its losses where they are more."""
     yearly = np.fmax(books.premium, np.fmax(books.latest(Measure.PAID), books.latest(Measure.REPORTED)))
-    size = divide(np.where(yearly > 0, yearly, 0).sum(axis=-1), (yearly > 0).sum(axis=-1))
-    return np.nan_to_num(size**-SIZE_POWER)
+    return divide(np.where(yearly > 0, yearly, 0).sum(axis=-1), (yearly > 0).sum(axis=-1))
+
+
+def size_weights(books: Segment) -> Floats:
+    return np.nan_to_num(sizes_of(books) ** -SIZE_POWER)
+
+
+def summed(peers: Segment) -> Benchmark:
+    """The totals of these books, with their link ratios and tails. It has no typical company."""
+
+    def total(amounts: Floats) -> Floats:
+        return np.where(np.isfinite(amounts).any(axis=0), np.nansum(amounts, axis=0), np.nan)
+
+    triangles: dict[str, Floats] = {measure: total(peers.triangle(measure)) for measure in LOSSES}
+    return of_totals(Segment("", peers.years, triangles, total(peers.premium)))
+
+
+def of_totals(totals: Segment, prior_payments: float = np.nan) -> Benchmark:
+    """The volume-weighted link ratios of totals [..., accident_year, age], and their tails by the industry's rule."""
+    factors = {measure: average_link_ratios(totals.triangle(measure)) for measure in LOSSES}
+    tails = {measure: np.full((*totals.premium.shape[:-1], AGES), np.nan) for measure in LOSSES}
+    if (ages := int(totals.latest_age(Measure.PAID).max()) + 1) >= LEAST_AGES:
+        seen: dict[str, Floats] = {measure: totals.triangle(measure)[..., :ages] for measure in LOSSES}
+        paid = consensus(seen, factors[Measure.PAID][..., : ages - 1], prior_payments=prior_payments).filled()
+        reported = paid / to_paid_at_last_age(seen[Measure.REPORTED], seen[Measure.PAID])
+        for measure, last in {Measure.PAID: paid, Measure.REPORTED: reported}.items():
+            tails[measure][..., :ages] = age_to_ultimate(factors[measure][..., : ages - 1], last)
+    return Benchmark({}, totals=totals, factors=factors, tails=tails)
+
+
+def without_each(industry: Benchmark, books: Segment, prior_payments: float = np.nan) -> Benchmark:
+    """For each of the books that are in the industry's totals, those totals less its own.
+
+    The industry's link ratios and tails move in the proportion that the book's leaving moves those of the totals, so
+    they keep whatever settings they were made with. Where the others have nothing at an age, there is no figure.
+    """
+    assert industry.totals
+    whole = industry.totals
+    shared = np.intersect1d(whole.years, books.years)
+    triangles: dict[str, Floats] = {}
+    for measure in LOSSES:
+        cells = np.repeat(whole.triangle(measure)[None], len(books.premium), axis=0)
+        cells[:, shared - whole.years[0]] -= np.nan_to_num(books.triangle(measure)[:, shared - books.years[0]])
+        triangles[measure] = cells
+    premium = np.full((len(books.premium), len(whole.years)), np.nan)
+    others = of_totals(replace(whole, triangles=triangles, premium=premium, counts={}), prior_payments)
+    every = of_totals(whole, prior_payments)
+    return replace(
+        others,
+        factors={m: industry.factors[m] * divide(others.factors[m], every.factors[m]) for m in LOSSES},
+        tails={m: industry.tails[m] * divide(others.tails[m], every.tails[m]) for m in LOSSES},
+    )
 
 
 def benchmark_of(peers: Segment) -> Benchmark:

@@ -8,17 +8,19 @@ from typing import NamedTuple
 import numpy as np
 
 from schedule_p.methods.tails.fitting import median_of
-from schedule_p.methods.triangles.link_ratios import YEARS, Floats, Mask, divide, matched
+from schedule_p.methods.triangles.link_ratios import YEARS, Floats, Mask, average_matched, divide, matched
 
 # Each diagonal counts for this share of the next one.
 DIAGONAL_DECAY = 0.7
 # An age with this many claims' worth of development gives the book and the industry equal weight.
 EQUAL_WEIGHT_CLAIMS = 3.0
 LEAST_DEVELOPMENT = 0.002
-# The industry starts to lose its weight to a book that develops three times as much, and has none at four times.
+# The industry starts to lose its weight to a book that develops three times as much, or a third as much. It has none at
+# four times, or a quarter.
 UNLIKE_FROM, UNLIKE_AT = 3.0, 4.0
 # Books are compared on at least this many link ratios, at ages where the industry still develops by this much.
 _LEAST_RATIOS, _LEAST_COMPARED = 6, 0.02
+_MOST = 0.9
 
 
 class Blend(NamedTuple):
@@ -38,13 +40,14 @@ class Blend(NamedTuple):
     unlike: Floats
 
 
-def diagonal_weights(triangle: Floats, left_out: Mask | None = None) -> Floats:
+def diagonal_weights(triangle: Floats, decay: Floats, left_out: Mask | None = None) -> Floats:
     """The weight of each year's link ratio in the book's own average. A ratio over no losses has none."""
     seen = np.isfinite(np.add(*matched(triangle, left_out)))
     year = np.arange(triangle.shape[YEARS])[:, None]
     age_of_ratio = np.where(seen, year, -1).max(axis=YEARS, keepdims=True, initial=-1) - year
-    decay = DIAGONAL_DECAY ** np.arange(len(year))
-    return np.where(seen & (triangle[..., :-1] > 0), decay[np.maximum(age_of_ratio, 0)], 0)
+    by_age = decay[..., None] ** np.arange(len(year))
+    weights = np.take_along_axis(by_age[..., None], np.maximum(age_of_ratio, 0), axis=YEARS)
+    return np.where(seen & (triangle[..., :-1] > 0), weights, 0)
 
 
 def usual_development(paid_link_ratios: Floats) -> Floats:
@@ -67,15 +70,32 @@ def dispersion_of(triangle: Floats, paid_link_ratios: Floats, left_out: Mask | N
 
 
 def relativity_of(triangle: Floats, industry: Floats, left_out: Mask | None = None) -> Floats:
-    """The median, over the book's link ratios, of ln(own) / ln(industry). No few claims can move it far."""
-    compared = np.log(np.where(industry > 1 + _LEAST_COMPARED, industry, np.nan))[..., None, :]
+    """How many times as much the book develops as the industry, from ln(own) / ln(industry) for each link ratio.
+
+    It is their median, which no few claims can move far. A small book often shows no development by chance, so it is
+    taken to develop less only as far as nine in ten of its link ratios agree, and its volume-weighted averages too.
+    """
+    compared = np.log(np.where(industry > 1 + _LEAST_COMPARED, industry, np.nan))
     before, after = matched(triangle, left_out)
     ratios = divide(after, np.where(before > 0, before, np.nan))
-    each = np.log(np.where(ratios > 0, ratios, np.nan)) / compared
-    each = each.reshape(*each.shape[:-2], each.shape[-2] * each.shape[-1])
+    each = np.log(np.where(ratios > 0, ratios, np.nan)) / compared[..., None, :]
+    each = np.sort(each.reshape(*each.shape[:-2], each.shape[-2] * each.shape[-1]), axis=-1)
     if each.shape[-1] < _LEAST_RATIOS:
         return np.full(each.shape[:-1], np.nan)
-    return np.where(np.isfinite(each).sum(axis=-1) >= _LEAST_RATIOS, median_of(each), np.nan)
+    count = np.isfinite(each).sum(axis=-1)
+    median = median_of(each)
+    most = np.take_along_axis(each, np.ceil(_MOST * (count - 1).clip(0)).astype(np.intp)[..., None], axis=-1)[..., 0]
+    own = average_matched(before, after)
+    both = (own > 0) & np.isfinite(compared)
+    by_volume = divide(np.log(np.where(both, own, 1)).sum(axis=-1), np.where(both, compared, 0).sum(axis=-1))
+    relativity = np.where(median > 1, median, np.minimum(np.fmax(most, by_volume), 1))
+    return np.where(count >= _LEAST_RATIOS, relativity, np.nan)
+
+
+def unlikeness(relativity: Floats) -> Floats:
+    """From 0 to 1."""
+    times = np.fmax(relativity, 1 / np.maximum(relativity, 1 / UNLIKE_AT))
+    return np.asarray(np.nan_to_num((times - UNLIKE_FROM) / (UNLIKE_AT - UNLIKE_FROM)).clip(0, 1))
 
 
 def blend(triangle: Floats, industry: Floats, industry_paid: Floats, left_out: Mask | None = None) -> Blend:
@@ -83,7 +103,10 @@ def blend(triangle: Floats, industry: Floats, industry_paid: Floats, left_out: M
 
     There n is the development expected of the book over its dispersion: the number of claims that would scatter so.
     """
-    weights = diagonal_weights(triangle, left_out)
+    relativity = relativity_of(triangle, industry, left_out)
+    unlike = unlikeness(relativity)
+    # A book that leaves the industry goes to its plain volume-weighted ratios, as it would with no benchmark.
+    weights = diagonal_weights(triangle, np.asarray(DIAGONAL_DECAY + (1 - DIAGONAL_DECAY) * unlike), left_out)
     before, after = (np.where(weights > 0, each, 0) for each in (triangle[..., :-1], triangle[..., 1:]))
     volume = (weights * before).sum(axis=YEARS)
     own = divide((weights * after).sum(axis=YEARS), volume)
@@ -91,9 +114,6 @@ def blend(triangle: Floats, industry: Floats, industry_paid: Floats, left_out: M
     expected, dispersion = volume * usual, dispersion_of(triangle, industry_paid, left_out)
     # With no two ratios at any age the scatter is unknown, and the book gets half the weight.
     weight = np.nan_to_num(divide(expected, expected + EQUAL_WEIGHT_CLAIMS * dispersion[..., None]), nan=0.5)
-    relativity = relativity_of(triangle, industry, left_out)
-    unlike = (np.fmax(relativity, UNLIKE_FROM) - UNLIKE_FROM).clip(max=UNLIKE_AT - UNLIKE_FROM)
-    unlike = np.asarray(unlike / (UNLIKE_AT - UNLIKE_FROM))
     weight = weight + unlike[..., None] * (1 - weight)
     weight = np.where(own > 0, np.where(industry > 0, weight, 1), 0)
     mixed = weight * np.nan_to_num(own) + (1 - weight) * np.nan_to_num(industry, nan=1)

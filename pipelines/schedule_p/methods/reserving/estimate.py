@@ -77,9 +77,13 @@ class Estimate:
     @cached_property
     def dispersion(self) -> Floats:
         """Of the paid link ratios, for each unit of the development that the benchmark, or else the book, shows."""
-        if blend := self.patterns[Measure.PAID].blend:
-            return blend.dispersion
         cells = self.books.triangles[Measure.PAID]
+        if blend := self.patterns[Measure.PAID].blend:
+            if not (blend.unlike == 1).any():
+                return blend.dispersion
+            return np.where(
+                blend.unlike == 1, credibility.dispersion_of(cells, average_link_ratios(cells)), blend.dispersion
+            )
         if self.benchmark:
             usual = self.benchmark.link_ratios(Measure.PAID, self.books.age_months, typical=True)
             return credibility.dispersion_of(cells, usual)

@@ -42,7 +42,10 @@ def diagnostics_of(review: SegmentReview) -> dict[str, Floats]:
     }
     if review.industry and review.industry.totals:
         totals = review.industry.totals
-        for name, cells in ratios_of(totals, totals.triangle("incurred")).items():
+        counted = review.industry.with_counts or totals
+        on_counts = ratios_of(counted, counted.triangle("incurred"))
+        for name, on_losses in ratios_of(totals, totals.triangle("incurred")).items():
+            cells = on_losses if np.isfinite(on_losses).any() else on_counts[name]
             latest = np.where(np.isfinite(cells), np.arange(len(cells))[:, None], 0).max(axis=0)
             by_age = cells[latest, np.arange(totals.ages)]
             found[f"industry_{name}"] = np.interp(segment.age_months[age], totals.age_months, by_age, np.nan, np.nan)

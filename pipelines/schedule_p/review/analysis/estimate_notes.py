@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from schedule_p.methods.reserving.credibility import UNLIKE_FROM
 from schedule_p.methods.reserving.default_tail import NO_TAIL, OWN, by_whole_years
 from schedule_p.methods.reserving.estimate import Estimate
 from schedule_p.methods.reserving.guards import MOST_LOSS_RATIO, MOST_OF_LARGEST, Fault
@@ -46,10 +45,12 @@ def alerts_of(loss: Estimate) -> Iterator[str]:
             yield f"With these selections, {_CAUSES[doubt.fault]} for {named}. Check them."
     for measure in RECORDED:
         blend = loss.patterns[measure].blend if measure in loss.patterns else None
-        if blend and blend.relativity > UNLIKE_FROM:
+        if blend and blend.unlike > 0:
+            times = f"{blend.relativity:.1f} times as much"
+            times = times if blend.relativity > 1 else f"at most {max(blend.relativity, 0.01):.0%} as much"
             lost = "no weight" if blend.unlike == 1 else f"{blend.unlike:.0%} less weight"
             yield (
-                f"This book is unlike the industry: its {measure} losses develop {blend.relativity:.1f} times as much. "
+                f"This book is unlike the industry: its {measure} losses develop {times}. "
                 f"The industry's link ratios get {lost}. Check that the line is the right one."
             )
 

@@ -7,19 +7,23 @@ from functools import cached_property
 import numpy as np
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.methods.reserving.payments import Payments, added_payments, future_payments
 from schedule_p.methods.reserving.stochastic import Reserve
 from schedule_p.methods.triangles.book import Book, Segment, added_up, as_at
+from schedule_p.methods.triangles.measures import Measure
 from schedule_p.review.analysis.cautions import stale
 from schedule_p.review.analysis.claim_findings import Findings, findings_of
 from schedule_p.review.analysis.comparison import Comparison, as_earlier, compare, takes_todays_tail
 from schedule_p.review.analysis.diagnostics import shifts_in
 from schedule_p.review.analysis.estimates import SegmentReview, review_segment
+from schedule_p.review.analysis.independent import WithoutCarried, without_carried
 from schedule_p.review.analysis.outcomes import Outcomes, added_outcomes, outcomes_of, stochastic_methods
 from schedule_p.review.analysis.results import TOTAL, Results, added, name_of, results_of
-from schedule_p.review.analysis.selections import UnusableSelection, chosen_for, own_selections, unusable
+from schedule_p.review.analysis.selections import Chosen, UnusableSelection, chosen_for, own_selections, unusable
 from schedule_p.review.analysis.sensitivity import Test, sensitivity_tests
 from schedule_p.review.analysis.tail_cautions import tail_cautions
 from schedule_p.review.earlier import Earlier
+from schedule_p.review.statement import Statement
 from schedule_p.settings import Settings
 from schedule_p.tables.industries import Industry
 
@@ -33,13 +37,17 @@ _SEGMENTS_PER_REPORT = 10
 
 @dataclass(frozen=True)
 class Part:
-    """A segment's review, with all that is worked out from it. One that `is_brief` gives results, and no working."""
+    """A segment's review, with all that is worked out from it. One that `is_brief` gives results, and no working.
+
+    Where reserves are carried, `independent` is the same review without any carried figure.
+    """
 
     review: SegmentReview
     comparison: Comparison | None
     tests: dict[str, Test]
     findings: Findings
     is_brief: bool = False
+    independent: "Part | None" = None
 
     @cached_property
     def results(self) -> Results:
@@ -52,6 +60,9 @@ class Part:
     @cached_property
     def outcomes(self) -> Outcomes | None:
         return outcomes_of(self.review)
+
+    def payments(self, valuation: int) -> Payments | None:
+        return future_payments(self.review.loss, valuation)
 
     def tested(self, kind: str = "all") -> tuple[float, float]:
         """The change in total unpaid with the low and the high alternatives, within the 90% range of outcomes."""
@@ -68,7 +79,8 @@ class Part:
 class Review:
     """`parts` are the segments, each reviewed apart. `combined` is their triangles added up and reviewed as one.
 
-    `alerts` go before any result. Each of them and of the `notes` has a lead and a text.
+    `alerts` go before any result. Each of them and of the `notes` has a lead and a text. A company has its
+    `statement`, and `has_every_line` unless one was asked for. `discount` is a yearly rate.
     """
 
     book: Book
@@ -76,6 +88,9 @@ class Review:
     combined: Part | None
     alerts: list[tuple[str, str]]
     notes: list[tuple[str, str]]
+    statement: Statement | None = None
+    has_every_line: bool = True
+    discount: float | None = None
 
     @property
     def every(self) -> list[Part]:
@@ -101,6 +116,11 @@ class Review:
     def outcomes(self) -> Outcomes | None:
         return added_outcomes([part.outcomes for part in self.in_total])
 
+    @cached_property
+    def payments(self) -> Payments | None:
+        given = [each for part in self.in_total if (each := part.payments(self.book.valuation))]
+        return added_payments(given) if given and len(given) == len(self.in_total) else None
+
 
 def review_book(
     book: Book,
@@ -118,10 +138,21 @@ def review_book(
     notes = [("Data", note) for note in book.notes]
     segments, combined = _with_lines(book, settings, line, notes)
 
-    def reviewed(segment: Segment, valuation: int) -> SegmentReview:
+    def reviewed(segment: Segment, valuation: int, chosen: Chosen | None = None) -> SegmentReview:
         year = valuation // 12 - 1 if book.calendar.dated else _ANY_YEAR
         industry = benchmarks(segment.line, year) if benchmarks and segment.line else None
-        return review_segment(segment, chosen_for(selections, segment.name), industry, settings.tails)
+        return review_segment(segment, chosen or chosen_for(selections, segment.name), industry, settings.tails)
+
+    def independent(segment: Segment, part: Part) -> Part | None:
+        if Measure.INCURRED not in segment.triangles or part.review.is_withheld:
+            return None
+        try:
+            review = reviewed(without_carried(segment), book.valuation, WithoutCarried(part.review.chosen.layers))
+        except UnusableSelection:
+            return None
+        if review.is_withheld:
+            return None
+        return replace(part, review=review, tests=sensitivity_tests(review, each_alone=False))
 
     def one_diagonal_back(segment: Segment) -> SegmentReview | None:
         valuations = segment.valuations[segment.known]
@@ -165,7 +196,8 @@ def review_book(
         notes += [(lead, note) for note in tail_cautions(review, then)]
         tests = {} if review.is_withheld else sensitivity_tests(review, each_alone=not is_brief)
         findings = findings_of(review, book, selections.claims, is_brief=is_brief)
-        parts.append(Part(review, compared(segment, review, then), tests, findings, is_brief))
+        part = Part(review, compared(segment, review, then), tests, findings, is_brief)
+        parts.append(part if segment is combined else replace(part, independent=independent(segment, part)))
         if len(parts) % _SEGMENTS_PER_REPORT == 0 and len(parts) <= len(segments):
             progress(f"Reviewed {len(parts)} of {len(segments)} segments")
     return Review(book, parts[: len(segments)], parts[-1] if combined else None, alerts, list(dict.fromkeys(notes)))

@@ -7,11 +7,14 @@ import numpy as np
 
 import schedule_p
 from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.review.analysis.adequacy import Adequacy, Tested, adequacy_of
 from schedule_p.review.analysis.diagnostics import diagnostics_of
 from schedule_p.review.analysis.outcomes import SHOWN, Outcomes
 from schedule_p.review.analysis.results import Results, plain, selections_of
 from schedule_p.review.analysis.sensitivity import by_accounting_date
 from schedule_p.review.analysis.whole_book import Part, Review
+from schedule_p.review.output.adequacy_wording import iris_ratios
+from schedule_p.review.output.payment_exhibits import payments_json
 
 _TOTALS = ("paid", "reported", "ultimate", "ibnr", "unpaid", "from_tails", "carried_unpaid", "alae_unpaid")
 
@@ -19,6 +22,11 @@ _TOTALS = ("paid", "reported", "ultimate", "ibnr", "unpaid", "from_tails", "carr
 def review_json(review: Review) -> dict[str, Any]:
     book, year = review.book, review.book.valuation_year
     total = review.total and _totals(review.total, review.outcomes) | {"partial": review.is_partial}
+    total = total and total | payments_json(review.payments, review.discount)
+
+    def segment(part: Part) -> dict[str, Any]:
+        return _segment(part) | payments_json(part.payments(book.valuation), review.discount)
+
     passed_over = [f"Passed over {each}." for each in book.reading.passed_over]
     return {
         "version": schedule_p.__version__,
@@ -26,12 +34,47 @@ def review_json(review: Review) -> dict[str, Any]:
         "source": book.source,
         "sha256": book.sha256,
         "valuation": {"year": year, "months": book.valuation - 12 * year, "date": book.date_of(book.valuation)},
+        "adequacy": (found := adequacy_of(review)) and _adequacy(review, found),
+        "discount_rate": review.discount,
         "reading": asdict(book.reading),
-        "segments": [_segment(part) for part in review.parts],
+        "segments": [segment(part) for part in review.parts],
         "left_out": book.left_out,
         "total": total,
-        "combined": review.combined and _segment(review.combined),
+        "combined": review.combined and segment(review.combined),
         "notes": [*(f"{lead}: {text}" for lead, text in (*review.alerts, *review.notes)), *passed_over],
+    }
+
+
+def _adequacy(review: Review, adequacy: Adequacy) -> dict[str, Any]:
+    development = review.statement.development if review.statement else {}
+
+    def tested(each: Tested) -> dict[str, Any]:
+        return {
+            "carried": each.carried,
+            "independent_unpaid": each.independent,
+            "reasonable_range": [each.low, each.high],
+            "verdict": each.verdict.value,
+            "difference": each.difference,
+            "difference_to_surplus": adequacy.share_of_surplus(each.difference),
+            "recommended_unpaid": each.recommended,
+        }
+
+    def segment(each: Tested) -> dict[str, Any]:
+        one, two = development.get(each.name, (None, None))
+        return {"name": each.name, **tested(each), "one_year_development": one, "two_year_development": two}
+
+    items = [
+        {"item": each.key, **{key: plain(getattr(each, key)) for key in ("gross", "ceded", "net", "estimate")}}
+        for each in adequacy.items
+    ]
+    return tested(adequacy.total) | {
+        "statement_unpaid": adequacy.statement_unpaid,
+        "statement_estimate": adequacy.statement_estimate if items else None,
+        "surplus": adequacy.surplus,
+        "segments": [segment(each) for each in adequacy.tested.values()],
+        "untested": adequacy.untested,
+        "reconciliation": items,
+        "iris_ratios": [each._asdict() for each in iris_ratios(review.statement)] if review.statement else [],
     }
 
 
@@ -71,6 +114,7 @@ def _segment(part: Part) -> dict[str, Any]:
         **found,
         **_totals(part.results, outcomes),
         "line": review.segment.line,
+        "peers": list(review.industry.peers) if review.industry and review.industry.peers else None,
         "method": loss.selections.rule.name,
         "own_weights": {measure: blend.own_weight.tolist() for measure, blend in blends.items()},
         "own_link_ratios": {measure: list(map(plain, blend.own)) for measure, blend in blends.items()},

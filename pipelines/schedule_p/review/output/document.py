@@ -9,20 +9,29 @@ from schedule_p.methods.triangles.book import Book
 from schedule_p.methods.triangles.measures import SELECTABLE, Measure
 from schedule_p.methods.triangles.reading import address_of
 from schedule_p.report.basis import CAS_CREDIT
+from schedule_p.review.analysis.adequacy import adequacy_of
 from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.results import TOTAL, Results
 from schedule_p.review.analysis.whole_book import Part, Review
+from schedule_p.review.output.adequacy_exhibits import (
+    adequacy_section,
+    beyond_exhibit,
+    development_exhibit,
+    independent_exhibit,
+)
 from schedule_p.review.output.change_exhibits import comparison_exhibits, diagnostics_exhibit
 from schedule_p.review.output.claim_exhibits import claim_exhibits
 from schedule_p.review.output.estimate_exhibits import assumptions, estimate_exhibits, unpaid_by_segment
-from schedule_p.review.output.estimate_formulas import EstimateFormulas
+from schedule_p.review.output.estimate_formulas import EstimateFormulas, figure
 from schedule_p.review.output.pattern_exhibits import pattern_exhibits, selected_ratios
+from schedule_p.review.output.payment_exhibits import payments_exhibit
 from schedule_p.review.output.range_exhibits import other_methods, outcomes_exhibit, sensitivity_exhibit
 from schedule_p.review.output.wording import benchmark_of, change_of, ranges_of, title_of
 
 _LIMITS = (
-    "These estimates come from past development, undiscounted. They allow for no change in claim handling, case "
-    "reserving, mix or inflation, and what the settings do not select is a default, not an actuary's opinion."
+    "These estimates come from past development, and are undiscounted unless they say so. They allow for no change "
+    "in claim handling, case reserving, mix or inflation, and what the settings do not select is a default, "
+    "not an actuary's opinion."
 )
 
 
@@ -36,9 +45,18 @@ def review_document(review: Review, settings_file: str | None) -> Document:
     first, *others = sections[0].blocks
     notes = Notes("Notes", [(f"{lead}:", note) for lead, note in items], sheet="Notes")
     warnings = " ".join(f"Warning, {lead}: {text}" for lead, text in review.alerts)
-    sections[0] = replace(
-        sections[0], blocks=[first, notes, *_reading(book), *others], intro=f"{warnings} {sections[0].intro}".strip()
-    )
+    if review.payments:
+        unpaid = figure(TOTAL if len(review.every) > 1 else 0, "unpaid", TOTAL)
+        others.insert(0, payments_exhibit(review.payments, review.discount, unpaid, book.source))
+    adequacy = adequacy_of(review)
+    if review.statement and review.statement.development:
+        others.insert(0, development_exhibit(review.statement))
+    if adequacy and adequacy.beyond:
+        others.insert(0, beyond_exhibit(adequacy))
+    intro = sections[0].intro if adequacy else f"{warnings} {sections[0].intro}".strip()
+    sections[0] = replace(sections[0], blocks=[first, notes, *_reading(book), *others], intro=intro)
+    if adequacy:
+        sections.insert(0, adequacy_section(review, adequacy, warnings))
     public = any(part.review.industry and part.review.industry.is_public for part in review.every)
     origin = f" from {book.source}, SHA-256 {book.sha256}" if book.sha256 else ""
     made = f"Made by schedule-p {schedule_p.__version__}{origin}."
@@ -81,6 +99,8 @@ def _section(part: Part, live: EstimateFormulas, source: str) -> Section:
         blocks = [replace(exhibit, chart=None) for exhibit in blocks]
     else:
         blocks = _working(part, live, source)
+    if part.independent and part.independent.results.total["unpaid"] is not None:
+        blocks.insert(2, independent_exhibit(part, live, source))
     return Section(title_of(review), blocks, intro=intro, figures=_figures(part.results, part.outcomes))
 
 

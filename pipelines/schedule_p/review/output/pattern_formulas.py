@@ -162,7 +162,8 @@ class PatternFormulas:
             SCATTER: f"IFERROR(SUMPRODUCT({used}*({{ratios}}-{mean})^2,{{earlier}})/{{usual}},0)",
             FREEDOM: f"MAX(SUMPRODUCT({used})-1,0)",
         }
-        return Formula(texts[title], decay=DIAGONAL_DECAY, **terms, **self._columns(period))
+        decay = Formula("{usual}+(1-{usual})*{unlike}", usual=DIAGONAL_DECAY, unlike=self.footer(UNLIKE, 0))
+        return Formula(texts[title], decay=decay, **terms, **self._columns(period))
 
     def selected(self, period: int) -> Formula | None:
         pattern = self.pattern

@@ -6,17 +6,23 @@ from itertools import pairwise
 
 import numpy as np
 
+from schedule_p.layout.model import Document
+from schedule_p.layout.text import as_text
 from schedule_p.methods.reserving.default_tail import BENCHMARK
 from schedule_p.methods.reserving.methods import CARRIED, FOUR, Method
 from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.methods.triangles.book import Book
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
+from schedule_p.review.analysis.adequacy import adequacy_of
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.outcomes import Outcomes
 from schedule_p.review.analysis.results import TOTAL, Figures
 from schedule_p.review.analysis.whole_book import Part, Review
+from schedule_p.review.output.adequacy_exhibits import adequacy_section
+from schedule_p.review.output.adequacy_wording import TITLE
 from schedule_p.review.output.claim_exhibits import by_counts_in_brief
+from schedule_p.review.output.payment_exhibits import payments_sentence
 from schedule_p.review.output.wording import (
     adjustments_of,
     benchmark_of,
@@ -66,6 +72,7 @@ def summary(review: Review, settings_file: str | None) -> str:
         f"Reserve review: {book.name}, valued at {book.date_of(book.valuation)}, {selections}",
         _lines([f"Warning, {lead}: {text}" for lead, text in review.alerts]),
         _lines(list(_reading(book))),
+        *_adequacy(review),
     ]
     for part in review.every:
         paragraphs += _segment(part)
@@ -76,8 +83,19 @@ def summary(review: Review, settings_file: str | None) -> str:
         totals.append((review.total_name, _with_range(review.total.total, review.outcomes)))
     if review.combined:
         totals.append(("Combined, as one", _with_range(review.combined.results.total, review.combined.outcomes)))
+    payments = [payments_sentence(review.payments, review.discount)] if review.payments else []
     notes = [*(f"{lead}: {note}" for lead, note in review.notes), *_range_notes(review)]
-    return printable("\n\n".join(filter(None, [*paragraphs, _table("Segment", totals, _TOTALS), _lines(notes)])))
+    return printable(
+        "\n\n".join(filter(None, [*paragraphs, _table("Segment", totals, _TOTALS), _lines(payments), _lines(notes)]))
+    )
+
+
+def _adequacy(review: Review) -> Iterator[str]:
+    """The page's first section, as text."""
+    if not (adequacy := adequacy_of(review)):
+        return
+    title = f"{TITLE} Amounts in {review.book.units}." if review.statement else TITLE
+    yield as_text(Document(title, [adequacy_section(review, adequacy, "")]))
 
 
 def _range_notes(review: Review) -> Iterator[str]:

@@ -112,7 +112,9 @@ def benchmark_of(review: SegmentReview) -> str:
     if industry := review.industry:
         data = "the public CAS database" if industry.is_public else "the warehouse's filings"
         line = f"line {industry.line} ({LINE_NAMES[industry.line]})"
-        others = " The typical link ratios leave this company out." if industry.leaves_out else ""
+        others = " They leave this company out." if industry.leaves_out else ""
+        if industry.peers:
+            others = f" They are those of the peers {', '.join(industry.peers)}."
         return f"Benchmarks: net loss and DCC of {line}, from {data} as of {industry.as_of_year}.{others} {method}"
     return f"Reviewed without benchmarks. {method}"
 

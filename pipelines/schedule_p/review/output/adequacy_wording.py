@@ -1,0 +1,99 @@
+"""What the terminal, the page and the workbook all say of reserve adequacy."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from schedule_p.lines import SUMMARY
+from schedule_p.review.analysis.adequacy import Adequacy, Verdict
+from schedule_p.review.statement import Statement
+
+TITLE = "Are the reserves adequate?"
+WHICH_IS_WHICH = (
+    "The independent estimate uses no carried figure, so carried is tested against it. The recommended estimate also "
+    "weighs what is carried, and is the better forecast. This is an indication, and not an actuarial opinion."
+)
+IRIS_SOURCES = (
+    "Development includes the Prior row, and is adverse above 0. Ratios 11 and 12 are defined as the statement's "
+    "five-year page prints them. Ratio 13 (from Horowitz's paper) and the limits (from study notes) are second-hand."
+)
+
+
+class Ratio(NamedTuple):
+    """An IRIS reserve ratio. `printed` is the five-year page's figure for its `amount`."""
+
+    number: int
+    name: str
+    amount: float | None
+    printed: float | None
+    ratio: float | None
+    limit: float
+    is_unusual: bool | None
+
+    @property
+    def standing(self) -> str | None:
+        return None if self.is_unusual is None else "unusual" if self.is_unusual else "usual"
+
+
+def conclusion(adequacy: Adequacy) -> Iterator[str]:
+    total = adequacy.total
+    share = adequacy.share_of_surplus(abs(total.difference))
+    side = "more" if total.difference >= 0 else "less"
+    yield (
+        f"Carried reserves of {total.carried:z,.0f} are {total.verdict} the reasonable range of {total.low:z,.0f} to "
+        f"{total.high:z,.0f}. They are {abs(total.difference):,.0f} {side} than the independent estimate of "
+        f"{total.independent:z,.0f}" + (f", which is {share:.1%} of surplus." if share is not None else ".")
+    )
+    if total.verdict is not Verdict.BELOW and (
+        short := [each.name for each in adequacy.tested.values() if each.verdict is Verdict.BELOW]
+    ):
+        yield f"They are below the range in {', '.join(short)}."
+    if weak := [each.name for each in adequacy.tested.values() if each.is_on_paid_alone]:
+        where = f" in {', '.join(weak)}" if len(adequacy.tested) > 1 else ""
+        yield f"The test is weak{where}: with no premium or reported triangle, it rests on paid development alone."
+    if adequacy.untested:
+        yield f"This leaves out {', '.join(adequacy.untested)}, for want of a carried figure or an estimate."
+
+
+def reconciled(adequacy: Adequacy) -> str:
+    assert adequacy.statement_unpaid is not None
+    difference = adequacy.statement_unpaid - adequacy.statement_estimate
+    share = adequacy.share_of_surplus(abs(difference))
+    return (
+        f"On all {adequacy.statement_unpaid:z,.0f} of Part 1's column 24, carried is {abs(difference):,.0f} "
+        f"{'more' if difference >= 0 else 'less'} than the estimates{f', or {share:.1%} of surplus' if share else ''}. "
+        "What has no estimate is taken as carried. Only the ten accident years have a range, and so a verdict."
+    )
+
+
+def iris_ratios(statement: Statement) -> list[Ratio]:
+    """For the whole company. Without its surplus there are only the two amounts of development."""
+    row, developed = statement.ratios, statement.development.get(SUMMARY, (None, None))
+    found = [
+        Ratio(
+            number,
+            f"{name} development to surplus",
+            amount,
+            row.get(f"printed_{key}_development"),
+            row.get(f"{key}_to_surplus"),
+            0.2,
+            row.get(f"{key}_is_unusual"),
+        )
+        for number, name, key, amount in zip(
+            (11, 12), ("One-year", "Two-year"), ("one_year", "two_year"), developed, strict=True
+        )
+    ]
+    amount, ratio = row.get("estimated_deficiency"), row.get("deficiency_to_surplus")
+    found.append(
+        Ratio(13, "Estimated deficiency to surplus", amount, None, ratio, 0.25, row.get("deficiency_is_unusual"))
+    )
+    return [each for each in found if each.amount is not None]
+
+
+def tie(ratios: list[Ratio], statement: Statement) -> str:
+    """Whether Part 2's development agrees with the five-year page, to its rounding."""
+    pairs = [(each.amount, each.printed) for each in ratios if each.amount is not None and each.printed is not None]
+    if not pairs:
+        return "" if statement.surplus else "Give surplus in the company inputs file to see shares of it."
+    if all(abs(amount - printed) <= 1 for amount, printed in pairs):
+        return "Part 2's development agrees with the five-year page."
+    return "Part 2's development does not agree with the five-year page. Check the statement."

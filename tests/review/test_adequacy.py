@@ -1,0 +1,191 @@
+"""Carried reserves against the independent estimate, the statement, peers, and future payments."""
+
+import shutil
+
+import duckdb
+import numpy as np
+import openpyxl
+import pytest
+from pytest import approx
+from spreadsheets import find_cell, recalculated, values_of
+from warehouses import query
+
+from schedule_p.methods.reserving.beyond_triangles import adjusting_expense, disposal_cost
+from schedule_p.review.output.adequacy_wording import iris_ratios, tie
+from schedule_p.review.statement import Statement
+
+JSON = "--format", "json"
+# Every method on paid and reported puts the ultimates at 300, 600 and 900, so unpaid is 800.
+BOOK = {
+    "paid": [[100, 200, 300], [200, 400], [300]],
+    "reported": [[200, 250, 300], [400, 500], [600]],
+    "premium": [500, 1000, 1500],
+}
+NO_TAILS = "[review]\npaid.tail = 1\nreported.tail = 1\n"
+COMPANY = "--company", "90040"
+
+
+def carrying(ibnr):
+    """The book with this much IBNR in its latest year."""
+    return BOOK | {"incurred with IBNR": [[300, 300, 300], [600, 600], [600 + ibnr]]}
+
+
+@pytest.mark.parametrize(("ibnr", "verdict"), [(0, "below"), (300, "within"), (900, "above")])
+def test_the_verdict_and_the_independent_estimate_ignore_what_is_carried(ibnr, verdict, review, long_file):
+    found = review(long_file({"": carrying(ibnr)}, 2022), *JSON, settings=NO_TAILS).json["adequacy"]
+    assert (found["carried"], found["independent_unpaid"], found["verdict"]) == (500 + ibnr, approx(800), verdict)
+    assert found["statement_unpaid"] is None
+
+
+def test_selections_that_rest_on_carried_figures_stay_out_of_the_test(review, long_file):
+    settings = '[review]\nweights.carried_ultimate = 1\nreported.tail = 1\npaid.tail = "industry_booked"\n'
+    low, high = (
+        review(long_file({"": carrying(ibnr)}, 2022), *JSON, settings=settings).json["adequacy"] for ibnr in (0, 900)
+    )
+    assert (low["recommended_unpaid"], high["recommended_unpaid"]) == (500, 1400)
+    assert low["independent_unpaid"] == high["independent_unpaid"]
+
+
+def test_with_nothing_carried_there_is_no_verdict(review, long_file):
+    assert review(long_file({"": BOOK}, 2022), *JSON).json["adequacy"] is None
+
+
+def test_the_cost_of_closing_the_prior_rows_case_reserves():
+    paid = np.array([0, 0, 0, 0, 100, 120, 140, 160, 170, 180.0])
+    assert disposal_cost(paid, np.array([900, 800, 700, 600, 150, 130, 110, 90, 70, 50.0])) == approx(80 / 100)
+    assert disposal_cost(paid, np.full(10, 50.0)) == 1
+    assert np.isnan(disposal_cost(paid, np.full(10, np.nan)))
+
+
+def test_adjusting_expense_is_on_all_ibnr_and_half_the_case_reserves():
+    assert adjusting_expense(0.1, 1000, 400) == approx(0.1 * (600 + 200))
+    assert adjusting_expense(0.1, 300, 400) == approx(0.1 * 150)
+
+
+def test_development_is_tied_to_the_printed_page():
+    def said(printed):
+        ratios = {"printed_one_year_development": printed, "one_year_to_surplus": 0.25, "one_year_is_unusual": True}
+        statement = Statement({}, 400, {"SUMMARY": (100, 50)}, ratios)
+        [one, two] = iris_ratios(statement)
+        assert (one.amount, one.standing, two.amount, two.standing) == (100, "unusual", 50, None)
+        return tie([one, two], statement)
+
+    assert "agrees" in said(100)
+    assert "does not agree" in said(90)
+
+
+def test_future_payments_follow_the_paid_pattern(review, long_file):
+    """2023 pays its last 200 in 2025. 2024 pays 300 in each of the next two years."""
+    done = review(long_file({"": BOOK}, 2022), *JSON, "--discount", "21%", settings=NO_TAILS).json["total"]
+    assert [(each["calendar_year"], each["amount"]) for each in done["future_payments"]] == [
+        (2025, approx(500)),
+        (2026, approx(300)),
+    ]
+    assert done["discounted_unpaid"] == approx(500 / 1.1 + 300 / 1.1**3)
+
+
+def test_payments_after_a_mid_year_valuation_start_with_the_rest_of_that_year(review, tmp_path):
+    (tmp_path / "june.csv").write_text("Paid\nAY,6,18,30\n2022,100,600,800\n2023,100,600\n2024,100\n")
+    found = review("june.csv", *JSON, "--discount", "0.1", settings="[review]\npaid.tail = 1").json["total"]
+    first = found["future_payments"][0]
+    assert (first["calendar_year"], first["present_value"]) == (2024, approx(first["amount"] / 1.1**0.25))
+    assert sum(each["amount"] for each in found["future_payments"]) == approx(found["unpaid"])
+
+
+def test_a_rate_in_percent_without_its_sign_is_refused(review, capsys):
+    with pytest.raises(SystemExit):
+        review("book.csv", "--discount", "4")
+    assert "such as 0.04 or 4%" in capsys.readouterr().err
+
+
+def test_the_reconciliation_adds_up_to_part_1(review, sample_warehouse):
+    done = review(*COMPANY, *JSON, warehouse=sample_warehouse).json
+    found, where = done["adequacy"], "from part_1 where company_code = '90040' and statement_year = 2010"
+    [(unpaid, adjusting)] = query(
+        sample_warehouse,
+        f"select sum(c24_net_unpaid), sum(c21_direct_ao_unpaid - c22_ceded_ao_unpaid) {where} and row_kind <> 'totals'",
+    )
+    items = {each["item"]: each for each in found["reconciliation"]}
+    assert found["statement_unpaid"] == unpaid == approx(sum(each["net"] for each in items.values()))
+    assert (items["years"]["net"], items["adjusting"]["net"]) == (done["total"]["carried_unpaid"], adjusting)
+    assert items["years"]["gross"] - items["years"]["ceded"] == approx(found["carried"], abs=20)
+    one_line = review(*COMPANY, "--line", "D", *JSON, warehouse=sample_warehouse).json["adequacy"]
+    assert [(one_line["statement_unpaid"],)] == query(
+        sample_warehouse, f"select sum(c24_net_unpaid) {where} and line = 'D' and row_kind <> 'totals'"
+    )
+
+
+def test_the_summary_comes_first_and_the_workbook_gives_it_again(review, sample_warehouse, tmp_path):
+    done = review(*COMPANY, "--discount", "0.04", warehouse=sample_warehouse)
+    assert done.out.index("Are the reserves adequate?") < done.out.index("Link ratios")
+    path = done.file(".xlsx")
+    stored, edited = openpyxl.load_workbook(path), openpyxl.load_workbook(path)
+    assert stored.sheetnames[1:3] == ["Adequacy", "Reconciliation"]
+    find_cell(edited["Reported link ratios"], "Selected", "12\N{EN DASH}24").value = 5
+    same, moved = recalculated([stored, edited], tmp_path)
+    assert same == approx(values_of(path), rel=1e-9, abs=1e-6)
+    total = "Adequacy", find_cell(stored["Adequacy"], "Total", "Estimate").coordinate
+    assert moved[total] > same[total]
+
+
+def test_cutting_booked_ibnr_moves_only_what_is_carried(review, sample_warehouse, tmp_path):
+    (copy := tmp_path / "cut").mkdir()
+    shutil.copy(sample_warehouse / "schedule_p.duckdb", copy)
+    (copy / "schedule_p.duckdb").chmod(0o644)
+    with duckdb.connect(str(copy / "schedule_p.duckdb")) as db:
+        own = "where company_code = '90040' and line = 'D' and statement_year = 2010"
+        db.execute(
+            f"""create temp table cuts as select accident_year, 12 * unnest(range(1, len(bulk_ibnr_by_age) + 1)) as age,
+            0.3 * unnest(bulk_ibnr_by_age) as cut from statement_books {own}"""
+        )
+        db.execute(
+            f"""update statement_books set bulk_ibnr_by_age = [0.7 * each for each in bulk_ibnr_by_age],
+            incurred_by_age = [each[1] - 0.3 * each[2] for each in list_zip(incurred_by_age, bulk_ibnr_by_age)] {own}"""
+        )
+        [(cut,)] = db.sql("select sum(cut) from cuts where accident_year + age // 12 - 1 = 2010").fetchall()
+    before, after = (
+        review(*COMPANY, "--peers", "nearest", "--line", "D", *JSON, warehouse=each).json["adequacy"]
+        for each in (sample_warehouse, copy)
+    )
+    assert cut > 0
+    assert before["difference"] - after["difference"] == approx(cut)
+    assert after["independent_unpaid"] == approx(before["independent_unpaid"])
+
+
+def test_the_industry_leaves_the_company_out(review, public_warehouse):
+    done = review("--company", 1767, "--line", "B", "--as-of", 1997, warehouse=public_warehouse)
+    [(others,)] = query(
+        public_warehouse,
+        """select sum(paid_by_age[2]) / sum(paid_by_age[1]) from statement_books
+        where line = 'B' and statement_year = 1997 and accident_year < 1997 and company_code <> '1767'""",
+    )
+    assert done.factors("Paid", "Industry, volume")[0] == approx(others)
+
+
+def test_peers_are_the_benchmark(review, public_warehouse):
+    def segment(peers):
+        arguments = "--company", 353, "--line", "C", "--as-of", 1997, "--peers", peers, *JSON
+        return review(*arguments, warehouse=public_warehouse).json["segments"][0]
+
+    where = "from statement_books where line = 'C' and statement_year = 1997"
+    one = segment("388, 353")
+    [(ratio,)] = query(
+        public_warehouse,
+        f"select sum(paid_by_age[2]) / sum(paid_by_age[1]) {where} and accident_year < 1997 and company_code = '388'",
+    )
+    assert (one["peers"], one["industry_link_ratios"]["paid"][0]) == (["388"], approx(ratio))
+    nearest = segment("nearest:3")["peers"]
+    premiums = dict(
+        query(public_warehouse, f"select company_code, avg(premium) filter (premium > 0) {where} group by 1")
+    )
+    assert len(set(nearest) - {"353"}) == 3
+    assert [premiums[code] for code in nearest] == approx([premiums["353"]] * 3, rel=0.25)
+
+
+@pytest.mark.parametrize(
+    ("peers", "cause"),
+    [("353,nobody", "nobody: no such company"), ("353", "not its own peer"), ("86", "no such peers in line C")],
+)
+def test_peers_that_cannot_serve_are_refused(peers, cause, review, public_warehouse):
+    done = review("--company", 353, "--line", "C", "--peers", peers, warehouse=public_warehouse)
+    assert (done.status, cause in done.err) == (2, True)
