@@ -20,7 +20,8 @@ where method = 'benchmark' and valuation_year = {BUILT_IN_YEAR} and predicted > 
 
 
 def shown(scale: Scale) -> str:
-    return f"Scale({scale.common:z.2f}, {scale.process:z.2f}, {scale.disagreement:z.2f}, {scale.unevenness:z.2f})"
+    numbers = scale.constant, scale.scatter_power, scale.spread_power, scale.swing_power
+    return f"Scale({', '.join(f'{each:z.2f}' for each in numbers)})"
 
 
 def print_fits(db: duckdb.DuckDBPyConnection) -> None:
@@ -37,7 +38,7 @@ def main() -> None:
         print_fits(db)
         errors = np.asarray(db.sql(_TAILS).fetchnumpy()["error"])
     scale = fit_scale(errors, np.zeros((len(errors), 4)), None, uses_size=False)
-    print(f"TAIL_SCALE = {scale.common:.2f}, from {len(errors)} tails")
+    print(f"TAIL_SCALE = {scale.constant:.2f}, from {len(errors)} tails")
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from schedule_p.methods.reserving.ranges import RangeFit, Scale
 from schedule_p.methods.triangles.book import Segment
 
 T95 = 2.131847
-SCALE = Scale(0.7, process=0.1, disagreement=0.4, unevenness=0.1, size=-0.15, lines={"B": 0.8})
+SCALE = Scale(0.7, scatter_power=0.1, spread_power=0.4, swing_power=0.1, size_power=-0.15, lines={"B": 0.8})
 FIT = RangeFit(SCALE, SCALE, 0.2, 500)
 
 
@@ -56,7 +56,7 @@ def test_the_swing_is_the_median_change_in_growth():
 
 
 def test_the_scale_is_at_least_half_the_spread_of_the_methods():
-    narrow = replace(FIT, total=replace(SCALE, common=0.01))
+    narrow = replace(FIT, total=replace(SCALE, constant=0.01))
     assert ranges.range_of(EXAMPLE, narrow).scale == approx(0.5 * 1000 / 5000)
 
 
@@ -90,7 +90,7 @@ def test_no_range_has_no_width(book):
 
 
 def test_a_fit_for_any_unit_scales_with_the_amounts():
-    fit = replace(FIT, total=replace(SCALE, size=0))
+    fit = replace(FIT, total=replace(SCALE, size_power=0))
     larger = estimate(EXAMPLE.counted * 1000, EXAMPLE.paid * 1000, dispersion=50_000.0)
     assert ranges.range_of(larger, fit).percentiles() == approx(1000 * ranges.range_of(EXAMPLE, fit).percentiles())
 
@@ -111,9 +111,17 @@ def test_the_fit_finds_the_scale_that_made_the_errors():
     true = replace(SCALE, lines={"B": 0.8, "D": 1.25})
     errors = true.of(logs, line) * random.standard_t(4, len(logs))
     found = range_fits.fit_scale(errors, logs, line, uses_size=True)
-    numbers = [found.common, found.process, found.disagreement, found.unevenness, found.size, *found.lines.values()]
+    powers = found.scatter_power, found.spread_power, found.swing_power, found.size_power
+    numbers = [found.constant, *powers, *found.lines.values()]
     assert numbers == approx([0.7, 0.1, 0.4, 0.1, -0.15, 0.8, 1.25], abs=0.03)
-    assert range_fits.fit_scale(errors, logs, line, uses_size=False).size == 0
+    assert range_fits.fit_scale(errors, logs, line, uses_size=False).size_power == 0
+
+
+def test_the_released_columns_are_still_the_terms_of_a_squared_scale():
+    scatter, spread = (each.ravel() for each in np.meshgrid([0.02, 0.3, 1.5], [0.03, 0.4, 1.2]))
+    logs = np.log(np.column_stack([scatter, spread, np.ones((9, 2))]))
+    found = range_fits.as_variance(np.sqrt(0.05 + 0.1 * scatter**2 + 0.6 * spread**2), logs)
+    assert found == approx({"common": 0.05, "process": 0.1, "disagreement": 0.6}, rel=0.01)
 
 
 @pytest.mark.parametrize("correlation", [0, 0.5, 1])

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
 from schedule_p.lines import SUMMARY
-from schedule_p.methods.reserving.range_fits import LEAST_BOOKS, fit_ranges, past_estimates
+from schedule_p.methods.reserving.range_fits import LEAST_BOOKS, VARIANCE_TERMS, fit_ranges, past_estimates
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
 from schedule_p.settings import Settings
 from schedule_p.tables.statement_books import READS, StatementBooks, statements_of
@@ -18,13 +18,15 @@ from schedule_p.tables.statement_books import READS, StatementBooks, statements_
 _MOST_BOOKS = 3000
 _GRAIN = ("as_of_year", "data_set")
 _BY_YEAR = "_by_year"
+_SCOPES = ("", _BY_YEAR)
+_NUMBERS = ("constant", "scatter_power", "spread_power", "swing_power", "size_power")
 _SCHEMA = pa.schema(
     {"as_of_year": pa.int32(), "data_set": pa.string(), "books": pa.int32()}
-    | {f"{term}{scope}": pa.float64() for scope in ("", _BY_YEAR) for term in ("common", "process", "disagreement")}
-    | dict.fromkeys(["correlation", "unevenness", f"unevenness{_BY_YEAR}", "size", f"size{_BY_YEAR}"], pa.float64())
+    | {f"{term}{scope}": pa.float64() for scope in _SCOPES for term in VARIANCE_TERMS}
+    | {"correlation": pa.float64()}
+    | {f"{name}{scope}": pa.float64() for scope in _SCOPES for name in _NUMBERS}
     | dict.fromkeys(["line_factors", f"line_factors{_BY_YEAR}"], pa.string())
 )
-_NUMBERS = ("common", "process", "disagreement", "unevenness", "size")
 
 
 @computed(subject="reserves", grain=_GRAIN, reads=READS, by_statement_year=True)
@@ -56,7 +58,7 @@ def _fits(statement: StatementBooks) -> dict[str, RangeFit]:
 
 def _columns(scale: Scale, scope: str) -> dict[str, Any]:
     columns = {name: getattr(scale, name) for name in _NUMBERS} | {"line_factors": json.dumps(scale.lines)}
-    return {f"{name}{scope}": value for name, value in columns.items()}
+    return {f"{name}{scope}": value for name, value in (columns | dict(scale.as_variance)).items()}
 
 
 def _scale(row: dict[str, Any], scope: str) -> Scale:
@@ -67,7 +69,7 @@ def _scale(row: dict[str, Any], scope: str) -> Scale:
 def range_fits(db: duckdb.DuckDBPyConnection, year: int) -> dict[str, RangeFit]:
     """The rows of `reserve_range_fits` for one year, by `data_set`."""
     rows = db.sql(f"from reserve_range_fits where as_of_year = {year:d}").to_arrow_table()
-    # A warehouse from before the line factors holds the coefficients of another formula.
+    # A warehouse from an earlier release has only the rough form.
     if not set(_SCHEMA.names) <= set(rows.column_names):
         return {}
     return {

@@ -1,6 +1,7 @@
 """Fit the range to the errors that the estimate made before the valuation."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ _LEAST_UNPAID = 10
 # Each power, and each line's factor, is held back as if by this many more books that showed no such effect.
 _PRIOR_BOOKS = 4.0
 _MOST_STEPS, _SMALL_STEP = 100, 1e-5
+VARIANCE_TERMS, _VARIANCE_STEPS = ("common", "process", "disagreement"), 30
 
 
 class Fitted(NamedTuple):
@@ -144,9 +146,20 @@ def fit_scale(errors: Floats, logs: Floats, line: NDArray[np.str_] | None, *, us
         found += step
         if np.abs(step).max() < _SMALL_STEP:
             break
-    common, *powers = found[:5].tolist()
+    constant, *powers = found[:5].tolist()
     factors = dict(zip(names.tolist(), np.exp(found[5:]).tolist(), strict=True))
-    return Scale(float(np.exp(common)), *powers[:4], lines=factors)
+    scale = Scale(float(np.exp(constant)), *powers[:4], lines=factors)
+    return replace(scale, as_variance=as_variance(scale.of(logs, line), logs))
+
+
+def as_variance(scales: Floats, logs: Floats) -> dict[str, float]:
+    """The coefficients that bring common + process x scatter^2 + disagreement x spread^2 nearest to these books'
+    squared scales, as ratios. Each step keeps them positive."""
+    terms, found = np.column_stack([np.ones(len(logs)), np.exp(2 * logs[:, :2])]), np.array([0.02, 0.3, 0.2])
+    for _ in range(_VARIANCE_STEPS if len(logs) else 0):
+        variance = terms @ found
+        found *= ((scales / variance) ** 2 @ terms) / ((1 / variance) @ terms)
+    return dict(zip(VARIANCE_TERMS, found.tolist(), strict=True))
 
 
 def mean_correlation(scaled_errors: Floats, company: NDArray[np.intp]) -> float:

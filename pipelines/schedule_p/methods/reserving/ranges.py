@@ -1,7 +1,7 @@
 """The range of outcomes around an estimate. The square root of unpaid is Student's t, scaled by past errors.
 
     outcome = estimate x (1 + scale x t / 2)^2
-    scale = common x line's factor x scatter^process x spread^disagreement x swing^unevenness x (ultimate / 5,000)^size
+    scale = constant x line's factor x scatter^a x spread^b x swing^c x (ultimate / 5,000)^d
 
 `scatter` is how much the book's payments vary by chance, and `spread` how far its methods disagree, both as shares of
 unpaid. `swing` is how unevenly its ultimates run from year to year. The square root lets a small book run off for
@@ -69,22 +69,26 @@ class Unpaid(NamedTuple):
 
 @dataclass(frozen=True)
 class Scale:
-    """The coefficients of the scale. `size` is 0 in a fit for amounts of unknown unit, and else takes $000."""
+    """The coefficients of the scale. `size_power` is 0 in a fit for amounts of unknown unit, and else takes $000.
 
-    common: float
-    process: float
-    disagreement: float = 0.0
-    unevenness: float = 0.0
-    size: float = 0.0
+    `as_variance` is a fitted scale in a rougher form, which `reserve_range_fits` has always given and no range uses.
+    """
+
+    constant: float
+    scatter_power: float
+    spread_power: float = 0.0
+    swing_power: float = 0.0
+    size_power: float = 0.0
     lines: Mapping[str, float] = field(default_factory=dict)
+    as_variance: Mapping[str, float] = field(default_factory=dict)
 
     def of(self, logs: Floats, line: ArrayLike | None = None) -> Floats:
         """A line that the fit did not see has the factor 1."""
         factor = np.ones(np.shape(line))  # type: ignore[arg-type]
         for name, own in self.lines.items():
             factor[np.asarray(line) == name] = own
-        powers = [self.process, self.disagreement, self.unevenness, self.size]
-        return np.clip(self.common * factor * np.exp(logs @ powers), *_SCALES)
+        powers = [self.scatter_power, self.spread_power, self.swing_power, self.size_power]
+        return np.clip(self.constant * factor * np.exp(logs @ powers), *_SCALES)
 
 
 @dataclass(frozen=True)
