@@ -51,6 +51,15 @@ def test_the_charge_takes_the_fitted_factor_as_it_is(capital, public_warehouse, 
     assert found["factors"] == factors
 
 
+def test_a_charge_of_nothing_is_explained(capital, public_warehouse):
+    found = capital(public_warehouse, 1767)
+    notes = " ".join(found["notes"])
+    assert found["premium_charge"] == 0 and "In B, C, D, H, the premium risk rate is at our floor of 0" in notes
+    assert "In B, D, the reserve risk rate" in notes and "leaves out adjusting and other expense" in notes
+    assert "medical" not in notes
+    assert "rely on neither the F1 nor" in " ".join(capital(public_warehouse, 41467)["notes"])
+
+
 def test_a_pool_s_member_has_the_pool_s_factors(capital, sample_warehouse):
     [(company, pool)] = query(sample_warehouse, "select company_code, entity from pools order by all limit 1")
     found = factors_in(capital(sample_warehouse, company))

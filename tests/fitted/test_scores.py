@@ -16,6 +16,17 @@ def points_of(warehouse, risk, method):
     return np.array(query(warehouse, select, [risk, method])).T
 
 
+def test_the_line_s_factor_scores_as_in_the_study_s_own_back_test(public_warehouse):
+    own = """select risk, lob, tested_points, exceeded, round(pinball_loss, 9) from backtest_verdicts
+        where method = 'study' and lob <> 'all' order by all"""
+    here = """select risk, lob, count(*), count(*) filter (actual > factor), round(avg(points.pinball_loss), 9)
+        from factor_backtest_points as points inner join backtest_verdicts as verdicts using (study, risk, lob)
+        where points.method = 'line_factor' and verdicts.method = 'study' and year between first_year and last_year
+        group by all order by all"""
+    assert len(found := query(public_warehouse, here)) == 14
+    assert found == query(public_warehouse, own)
+
+
 def loss_of(factor, actual):
     return np.where(actual > factor, 0.875 * (actual - factor), 0.125 * (factor - actual))
 

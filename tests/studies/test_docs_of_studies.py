@@ -41,6 +41,9 @@ def public_folder(public_warehouse, tmp_path, monkeypatch):
 def test_each_number_of_the_memo_is_printed_by_its_command(public_folder, capsys):
     printed = follow(MEMO, capsys)
     assert "Study baseline is verified" in printed["study verify memo.zip"]
+    assert "?-0.052" in printed["study verify memo.zip"]
+    assert "the largest move is -0.882 (R, fragile)" in " ".join(printed["study compare current baseline"].split())
+    assert re.search(r"(?m)^baseline .* \?-0.052 .* !0.700$", printed["study compare current baseline"])
     traced = set()
     for numbers, command, heading in re.findall(r"^\| (.+) \| `(.+)` \| (.+) \|$", MEMO, re.MULTILINE):
         paragraphs = printed[command].split("\n\n")

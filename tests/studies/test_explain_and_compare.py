@@ -9,8 +9,10 @@ import polars as pl
 import pytest
 from warehouses import query
 
+from schedule_p.capital.impact import impact_between
 from schedule_p.cli import main
 from schedule_p.readers.files.sources import public_source
+from schedule_p.studies.factors import open_studies
 
 
 @pytest.fixture
@@ -73,6 +75,22 @@ def test_explain_leads_with_the_factor_and_its_weakness(study, public_warehouse,
     )
     assert {code for (code,) in entities} <= {cell.value for row in sheet.rows for cell in row}
     assert "mart_reserving_model_training.parquet" in (tmp_path / "baseline-reserve-R.html").read_text("utf-8")
+
+
+def test_a_medical_reserve_factor_that_is_not_fragile_is_still_marked(study, public_warehouse):
+    printed = study(public_warehouse, "compare", "2025", "baseline")
+    premium, reserve = (line.split() for line in printed.splitlines() if line.startswith("F2 "))
+    assert "1.122" in premium and "?-0.052" in reserve
+    explained = " ".join(study(public_warehouse, "explain", "--lob", "F2", "--risk", "reserve").split())
+    assert "It is fragile" not in explained and "rely on neither" in explained[:500]
+
+
+def test_the_runs_own_impact_is_the_one_that_compare_would_work_out(study, sample_warehouse):
+    shown = study(sample_warehouse, "compare", "2025", "baseline", "--format", "json")["impact"]
+    with open_studies(sample_warehouse) as bench:
+        worked_out = impact_between(bench.db, 2025, "baseline", bench.settings)
+    assert [impact["summary"] for impact in shown] == [impact.sentence() for impact in worked_out]
+    assert [impact["change"] < 0 for impact in shown] == [True, True]
 
 
 def test_a_walk_back_retraces_the_walk_there(study, sample_warehouse):

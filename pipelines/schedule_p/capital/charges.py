@@ -8,6 +8,7 @@ from pydantic import ValidationError
 
 from schedule_p.capital.fitted import fitted_steps, is_fitted, use_fitted_factors
 from schedule_p.errors import InputError, Problem
+from schedule_p.report.conclusions import MEDICAL_SPLIT, split_factors
 from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import CapitalSettings
 from schedule_p.tables.on_demand import tables_on, work_out
@@ -99,6 +100,8 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         "capital_settings where factor_source = 'study') order by all"
     )
     negative = records("select lob, risk from charge_inputs where volume_is_negative order by all")
+    split = split_factors(db) if in_force.capital.factor_source == "study" else set()
+    is_split = any(line["volume"] and (line["risk"], line["lob"]) in split for line in lines)
     return Charges(
         code,
         db.execute("select company_name from companies where company_code = ?", [code]).fetchall()[0][0],
@@ -108,6 +111,7 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
         {risk: [row for row in lines if row["risk"] == risk and row["volume"]] for risk in RISKS},
         dict(db.execute("select kind, lobs from charge_notes").fetchall()),
         [row["warning"] for row in warnings]
+        + ([MEDICAL_SPLIT] if is_split else [])
         + [f"The {row['risk']} volume of {row['lob']} is negative, and counts as 0." for row in negative],
         fitted,
     )

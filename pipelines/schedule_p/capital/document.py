@@ -53,6 +53,12 @@ _FITTED = (
     "They start from the baseline study's and already hold the company's own experience, so the formula's adjustment "
     "for it is not made. They are our own method, and no part of the RBC formula."
 )
+_FLOORED = {
+    "reserve": "In {lobs}, the reserve risk rate is at our floor of 0, since investment income covers the factor. "
+    "That does not mean that the reserves have no risk.",
+    "premium": "In {lobs}, the premium risk rate is at our floor of 0, since the premium covers the discounted factor "
+    "and the expenses. That does not mean that the business has no risk.",
+}
 _GROWTH = {"reserve": 0.45, "premium": 0.225}
 _SUMMARY = "summary"
 
@@ -88,6 +94,9 @@ def notes_of(charges: Charges) -> Iterator[tuple[str, str]]:
         "naic_year": settings.factors if settings.factor_source == "naic" else settings.base_year,
         "study": settings.factors if settings.factor_source == "study" else BASELINE,
     }
+    for risk in RISKS:
+        if lobs := [line["lob"] for line in charges.lines[risk] if line["charge_rate"] == 0]:
+            yield "Warning", _FLOORED[risk].format(lobs=", ".join(lobs))
     if charges.fitted:
         yield "Fitted factors", _FITTED
         if settings.max_change is not None or settings.charge_floor is not None:

@@ -111,7 +111,7 @@ def _verify(args: argparse.Namespace) -> int:
         lines = [f"Study {made.study} is NOT verified: {worked_out}, and these differ.", *checked.differences, ""]
     else:
         lines = [f"Study {made.study} is verified: {worked_out} from the bundle alone, and all agree."]
-        lines += ["", *_factor_lines(checked.factors), ""]
+        lines += ["", *_factor_lines(checked.factors, made.split_lobs), ""]
     lines += [
         f"It is from run {made.run_id} of schedule-p {made.version}, {made.finished_at[:10]}.",
         f"SHA-256: {checked.sha256}",
@@ -121,14 +121,21 @@ def _verify(args: argparse.Namespace) -> int:
     return 1 if checked.differences else 0
 
 
-def _factor_lines(factors: list[dict[str, Any]]) -> list[str]:
-    from schedule_p.report.wording import FRAGILE
+def _factor_lines(factors: list[dict[str, Any]], split_lobs: list[str]) -> list[str]:
+    from schedule_p.report.wording import FRAGILE, SPLIT
 
-    def shown(factor: float | None, is_fragile: bool | None) -> str:
-        return "" if factor is None else f"{FRAGILE.symbol if is_fragile else ''}{factor:.3f}"
+    used = set()
 
-    rows = [[row["lob"], shown(row["prf"], row["fragile"]), shown(row["rrf"], row["fragile_rrf"])] for row in factors]
-    lines = [text_table(["lob", "premium risk factor", "reserve risk factor"], rows, "lrr")]
-    if any(row["fragile"] or row["fragile_rrf"] for row in factors):
-        lines.append(f"{FRAGILE.symbol} {FRAGILE.meaning}")
-    return lines
+    def shown(factor: float | None, is_fragile: bool | None, is_split: bool = False) -> str:
+        if factor is None:
+            return ""
+        marks = [mark for mark, applies in ((FRAGILE, is_fragile), (SPLIT, is_split)) if applies]
+        used.update(marks)
+        return f"{''.join(mark.symbol for mark in marks)}{factor:.3f}"
+
+    rows = [
+        [row["lob"], shown(row["prf"], row["fragile"]), shown(row["rrf"], row["fragile_rrf"], row["lob"] in split_lobs)]
+        for row in factors
+    ]
+    table = text_table(["lob", "premium risk factor", "reserve risk factor"], rows, "lrr")
+    return [table, *(f"{mark.symbol} {mark.meaning}" for mark in sorted(used))]

@@ -10,7 +10,7 @@ from schedule_p.engine.quoting import read_parquet
 from schedule_p.layout.model import Row
 from schedule_p.lines import LINE_NAMES
 from schedule_p.report.conclusions import TABLES, Conclusions, conclusions_of
-from schedule_p.report.wording import FEW_POINTS, FRAGILE
+from schedule_p.report.wording import FEW_POINTS, FRAGILE, SPLIT
 from schedule_p.settings.public import RELABELLED
 from schedule_p.terminal import printable, text_table
 from schedule_p.warehouse.coverage import read_coverage
@@ -21,7 +21,7 @@ from schedule_p.warehouse.subjects import absence_notice, absent_tables
 _WIDTH = 120
 _EXAMPLES = 3
 _TABLES = (*TABLES, "benchmark_tails", "companies", "published_factors", "statement_amounts")
-_MARKS = (FRAGILE, FEW_POINTS._replace(symbol="*"))
+_MARKS = (FRAGILE, FEW_POINTS._replace(symbol="*"), SPLIT)
 _INDEPENDENT = "The intervals take years as independent, so they are too narrow under an underwriting cycle."
 
 

@@ -78,17 +78,25 @@ class Impact:
         return f"{move}. Company {self.largest_company} is {self.largest_share:.0%} of the base."
 
 
+def split_factors(db: duckdb.DuckDBPyConnection) -> set[tuple[str, str]]:
+    """The risk and lob of each factor that `MEDICAL_SPLIT` is about: none, unless the data's line was split."""
+    is_split = db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall()
+    return {("reserve", "F1"), ("reserve", "F2")} if is_split else set()
+
+
 def backtest_sentence(verdicts: Sequence[Row]) -> str:
     """From the rows of `backtest_verdicts` for one study, risk and lob."""
     methods = {row["method"]: row for row in verdicts}
     if not (study := methods.get("study")):
         return "There are too few statement years for a back-test."
     text = f"Exceeded {study['exceeded_share']:.1%} of the time"
+    tested = f"on {counted(study['tested_points'], 'point')} of {span(study['first_year'], study['last_year'])}"
     if study["share_low"] is None:
-        text += f" against {study['expected_share']:.1%} expected, in too few years for a verdict."
+        text += f" against {study['expected_share']:.1%} expected, {tested}: too few years for a verdict."
     else:
         judged = "consistent with" if study["verdict"] == "as expected" else f"{study['verdict']} for"
-        text += f" ({study['share_low']:.1%} to {study['share_high']:.1%}): {judged} {study['expected_share']:.1%}."
+        text += f" ({study['share_low']:.1%} to {study['share_high']:.1%}), {tested}: "
+        text += f"{judged} {study['expected_share']:.1%}."
     if current := methods.get("current"):
         text += (
             f" Current method, same points: {current['exceeded_share']:.1%}. Pinball loss {study['pinball_loss']:.4f} "
@@ -120,7 +128,8 @@ def conclusions_of(
         return [] if table in absent else rows(f"from {table} where study = $1")
 
     charges = {(row["risk"], row["lob"]): row for row in of_study("factor_charges")}
-    factors: list[Row] = [{**charges.get((row["risk"], row["lob"]), {}), **row} for row in rows(_FACTORS)]
+    split, own = split_factors(db), {(row["risk"], row["lob"]): row for row in rows(_FACTORS)}
+    factors: list[Row] = [{**charges.get(key, {}), **row, "split": key in split} for key, row in own.items()]
     totals = [row for row in of_study("charge_impact") if row["breakdown"] == "total" and is_industry]
     verdicts = of_study("backtest_verdicts")
     overall = {risk: [row for row in verdicts if (row["risk"], row["lob"]) == (risk, "all")] for risk in _RISKS}
@@ -162,8 +171,7 @@ def _cautions(db: duckdb.DuckDBPyConnection, factors: Sequence[Row], verdicts: S
     by_lob = [row for row in verdicts if row["method"] == "study" and row["lob"] != "all"]
     if failed := [row for row in by_lob if row["verdict"] == "too often"]:
         yield sentences(f"the back-test finds these exceeded too often: {_named(failed)}")
-    has_medical = any(row["risk"] == "reserve" and row["lob"] in ("F1", "F2") for row in factors)
-    if has_medical and db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall():
+    if any(row["split"] for row in factors):
         yield MEDICAL_SPLIT
     if factors and db.execute("from source_files where layout = 'cas'").fetchall():
         yield (

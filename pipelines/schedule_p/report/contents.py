@@ -155,12 +155,11 @@ def _cautions(data: Published, lob: str) -> list[str]:
     cautions = [
         f"The {risk} factor is fragile: {row['fragile_reason']}" for risk, row in factors.items() if row.get("fragile")
     ]
-    is_split = lob in ("F1", "F2") and MEDICAL_SPLIT in data.conclusions.cautions
-    return [*cautions, MEDICAL_SPLIT] if is_split else cautions
+    return [*cautions, MEDICAL_SPLIT] if factors["reserve"].get("split") else cautions
 
 
 def _factor_name(risk: str, factor: Row) -> str:
-    return f"{risk} risk factor, fragile" if factor["fragile"] else f"{risk} risk factor"
+    return wording.with_doubt(f"{risk} risk factor", factor)
 
 
 def _key_figures(data: Published, lob: str) -> list[KeyFigure]:

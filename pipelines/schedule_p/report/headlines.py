@@ -108,7 +108,7 @@ def reserve_factors(data: Published) -> Exhibit:
         remark=wording.sentences(
             *_by_reason([(row["lob"], row["reason"]) for row in rows]),
             *(wording.fragile_remark(row) for row in rows),
-            MEDICAL_SPLIT if MEDICAL_SPLIT in data.conclusions.cautions else None,
+            MEDICAL_SPLIT if any(row["split"] for row in rows) else None,
         ),
         missing="This needs Parts 2 and 3 of the statements.",
         chart=Chart("title", series, horizontal=True, wide=True),

@@ -29,7 +29,7 @@ def conclusions(data: Published) -> Notes:
 def _ranges(data: Published) -> Iterator[str]:
     for risk in _RISKS:
         rows = sorted((row for row in data.conclusions.factors if row["risk"] == risk), key=lambda row: row["factor"])
-        ends = [f"{Format.FACTOR.show(row['factor'])} ({row['lob']})" for row in rows]
+        ends = [f"{Format.FACTOR.show(row['factor'])} ({wording.with_doubt(row['lob'], row)})" for row in rows]
         if len(ends) > 1:
             yield f"{risk} risk factors run from {ends[0]} to {ends[-1]}"
         elif ends:

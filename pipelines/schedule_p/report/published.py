@@ -166,7 +166,8 @@ class Published:
         return self.row("premium_risk_factors", study="baseline", lob=lob)
 
     def reserve_factor(self, lob: str) -> Row:
-        return self.row("reserve_risk_factors", lob=lob)
+        is_split = any(row["split"] for row in self.conclusions.factors if row["lob"] == lob)
+        return (factor := self.row("reserve_risk_factors", lob=lob)) and {**factor, "split": is_split}
 
     def lob_heading(self, lob: str) -> dict[str, str]:
         return _heading(lob, self.row("published_factors", lob=lob)["name"])

@@ -186,7 +186,8 @@ def _across(
             own, group = (name, heading) if len(shown) > 1 else (heading, "")
             columns.append(Column(f"{value} {field}", own, format, group=group, marks=few if field == "prf" else ()))
     rows = [
-        {**data.lob_heading(lob), **{field: factor_of(lob).get(field) for field in ("prf", "few_points", "fragile")}}
+        data.lob_heading(lob)
+        | {field: factor_of(lob).get(field) for field in ("prf", *(mark.key for mark in wording.FACTOR.marks))}
         | {
             f"{value} {field}": data.row(table, lob=lob, **{key: value}).get(field)
             for value in headings

@@ -10,8 +10,9 @@ FEW_POINTS = Mark("few_points", "†", "Too few points to rely on: fewer than fi
 FRAGILE = Mark(
     "fragile", "!", "Fragile: it rests on under 20 entities or 8 years, or one entity moves it by over 0.05."
 )
+SPLIT = Mark("split", "?", "Do not rely on it: splitting medical liability at 2000 drops reserve years 2000 to 2003.")
 POINTS = Column("points", "Points", Format.AMOUNT)
-FACTOR = Column("prf", "Factor", Format.FACTOR, strong=True, marks=(FEW_POINTS, FRAGILE))
+FACTOR = Column("prf", "Factor", Format.FACTOR, strong=True, marks=(FEW_POINTS, FRAGILE, SPLIT))
 CHARGE = Column("risk_charge", "Risk charge", Format.PERCENT)
 LINE = Column("code", "Line", strong=True), Column("name", "Name", Format.PROSE)
 
@@ -93,6 +94,13 @@ def load_remark(factor: Row) -> str:
 
 def of_baseline(*tables: str) -> str:
     return f"{', '.join(tables)} (study baseline)"
+
+
+def with_doubt(name: str, factor: Row) -> str:
+    """For a sentence or a heading that singles a factor out, where no mark can stand."""
+    if factor["fragile"]:
+        return f"{name}, fragile"
+    return f"{name}, unreliable" if factor.get("split") else name
 
 
 def fragile_remark(factor: Row) -> str:

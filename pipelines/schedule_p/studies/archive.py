@@ -47,6 +47,8 @@ class Manifest(BaseModel):
     inputs: dict[_Name, dict[_Name, _Type]]
     results: list[str]
     checksums: dict[str, str]
+    # The lobs whose reserve factors lose years to the split of the public data's medical liability.
+    split_lobs: list[str] = []
 
 
 def sha256(content: bytes) -> str:

@@ -121,7 +121,7 @@ def _paired(db: duckdb.DuckDBPyConnection, before: Side, after: Side) -> list[Ro
         row: Row = {"risk": risk, "lob": lob, "name": names.get(lob)}
         for label, side in {"before": old.get((risk, lob), {}), "after": new.get((risk, lob), {})}.items():
             row[label] = side.get("factor")
-            for field in ("low", "high", "points", "fragile", "fragile_reason", "statement_year"):
+            for field in ("low", "high", "points", "fragile", "fragile_reason", "split", "statement_year"):
                 row[f"{label}_{field}"] = side.get(field)
         row["change"] = None if None in (row["before"], row["after"]) else row["after"] - row["before"]
         rows.append(row)
@@ -163,6 +163,10 @@ def _step(row: Row) -> Row:
 
 
 def _impact(bench: Workbench, before: Side, after: Side) -> list[Impact]:
+    if (before.kind, before.name, after.kind) == ("naic", str(bench.settings.capital.base_year), "study"):
+        # The run has worked this one out.
+        totals = "from charge_impact where study = ? and breakdown = 'total' order by risk"
+        return [Impact.of(row) for row in records(bench.db, totals, [after.name])]
     with bench.fresh() as db:
         if current := next((side for side in (before, after) if side.kind == "current"), None):
             db.execute(_CURRENT_AS_A_STUDY.format(study=literal(str(current.study))))

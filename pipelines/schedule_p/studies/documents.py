@@ -1,6 +1,6 @@
 """What `study explain`, `study compare` and a bundle show, as documents. Each leads with its conclusion."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from schedule_p.layout.formats import Format
@@ -8,7 +8,6 @@ from schedule_p.layout.model import Cell, Column, Document, Exhibit, KeyFigure, 
 from schedule_p.report import wording
 from schedule_p.report.basis import CAS_CREDIT
 from schedule_p.report.conclusions import MEDICAL_SPLIT, backtest_sentence
-from schedule_p.settings.public import RELABELLED
 from schedule_p.studies.compare import Comparison, Side, compare
 from schedule_p.studies.exhibits import ORDER_MATTERS, factor_exhibits, setting_text, step_name
 from schedule_p.studies.explain import Explanation, explanation_of
@@ -18,6 +17,7 @@ from schedule_p.warehouse.coverage import read_coverage
 from schedule_p.warehouse.workbench import Workbench
 
 _show, _change = Format.FACTOR.show, Format.CHANGE.show
+_MARKS = wording.FRAGILE, wording.SPLIT
 
 
 def explanation_document(bench: Workbench, explained: Explanation) -> Document:
@@ -77,11 +77,8 @@ def _factor_section(bench: Workbench, explained: Explanation) -> Section:
     factor = explained.factor
     figures = []
     if factor["factor"] is not None:
-        figures.append(
-            KeyFigure(
-                "Fragile factor" if factor["fragile"] else "Factor", _show(factor["factor"]), _interval(bench, factor)
-            )
-        )
+        name = wording.with_doubt("Factor", factor)
+        figures.append(KeyFigure(name, _show(factor["factor"]), _interval(bench, factor)))
     if explained.safety:
         covered = f"{Format.PERCENT.show(explained.safety['share_of_points'])} of points"
         figures.append(KeyFigure("Volume covered", Format.PERCENT.show(explained.safety["share_of_volume"]), covered))
@@ -115,11 +112,11 @@ def _conclusion(bench: Workbench, explained: Explanation) -> str:
         f"{wording.counted(factor['entities'], 'entity', 'entities')}, in "
         f"{wording.span(factor['first_year'], factor['last_year'])}",
         f"It is fragile: {factor['fragile_reason']}" if factor["fragile"] else None,
+        MEDICAL_SPLIT if factor["split"] else None,
         f"The current method gives {_show(start['factor'])}, and the largest step from there is "
         f'"{step_name(largest["name"])}", {_change(largest["change"])}'
         if start["name"] == CURRENT_METHOD
         else None,
-        _medical_split(bench, factor["risk"], [factor["lob"]]),
         f"Back-test: {backtest_sentence(explained.backtest)}" if explained.backtest else None,
     )
 
@@ -136,19 +133,11 @@ def _against_the_naic(explained: Explanation) -> Notes:
     return Notes(title, [(f"{explained.factor['lob']}, {explained.factor['risk']} risk.", factors)], "Impact")
 
 
-def _medical_split(bench: Workbench, risk: str, lobs: Iterable[str]) -> str | None:
-    """What to say beside the medical reserve factors, if the public data's line was split."""
-    if risk != "reserve" or not {"F1", "F2"}.intersection(lobs):
-        return None
-    is_split = records(bench.db, "select 1 from data_findings where contains(message, ?)", [RELABELLED])
-    return MEDICAL_SPLIT if is_split else None
-
-
 def _comparison_sections(bench: Workbench, compared: Comparison) -> list[Section]:
     sections = [
         Section(
             "Factors and impact",
-            [*(_factors(bench, compared, risk) for risk in RISKS), _impact(bench, compared)],
+            [*(_factors(compared, risk) for risk in RISKS), _impact(bench, compared)],
             intro=_largest_moves(compared),
         )
     ]
@@ -167,6 +156,11 @@ def _sides(compared: Comparison) -> dict[str, Side]:
     return {"before": compared.before, "after": compared.after}
 
 
+def _doubts(row: Row) -> dict[str, bool]:
+    """Whether each mark is on either side's factor."""
+    return {mark.key: bool(row[f"before_{mark.key}"] or row[f"after_{mark.key}"]) for mark in _MARKS}
+
+
 def _largest_moves(compared: Comparison) -> str:
     texts = []
     for risk in RISKS:
@@ -182,18 +176,18 @@ def _largest_moves(compared: Comparison) -> str:
             most = max(rows, key=lambda row: abs(row["change"]))
             texts.append(
                 f"Of {wording.counted(len(rows), f'{risk} risk factor')}, {up} up and {down} down; "
-                f"{most['lob']} moves most, by {_change(most['change'])}"
+                f"the largest move is {_change(most['change'])} ({wording.with_doubt(most['lob'], _doubts(most))})"
             )
     if "naic" in (compared.before.kind, compared.after.kind):
         texts.append("The NAIC's factors are model-transcribed, and a published factor has no walk to it")
     return wording.sentences(*texts)
 
 
-def _factors(bench: Workbench, compared: Comparison, risk: str) -> Exhibit:
+def _factors(compared: Comparison, risk: str) -> Exhibit:
     columns, sources = list(wording.LINE), []
     for key, side in _sides(compared).items():
-        fragile = wording.FRAGILE._replace(key=f"{key}_fragile")
-        columns.append(Column(key, side.title, Format.FACTOR, strong=True, marks=(fragile,)))
+        marks = tuple(mark._replace(key=f"{key}_{mark.key}") for mark in _MARKS)
+        columns.append(Column(key, side.title, Format.FACTOR, strong=True, marks=marks))
         if side.kind == "study":
             columns += [Column(f"{key}_{end}", end.title(), Format.FACTOR) for end in ("low", "high")]
         elif side.kind == "current":
@@ -201,18 +195,19 @@ def _factors(bench: Workbench, compared: Comparison, risk: str) -> Exhibit:
             columns.append(Column(f"{key}_points", "Points", Format.AMOUNT))
         sources.append({"study": f"{risk}_risk_factors", "current": "factor_walk", "naic": "naic_factors"}[side.kind])
     kinds = {side.kind for side in _sides(compared).values()}
+    rows = [row | {"code": row["lob"]} for row in compared.factors if row["risk"] == risk]
     return Exhibit(
         f"{risk.title()} risk factors",
         ", ".join(dict.fromkeys(sources)),
         [*columns, Column("change", "Change", Format.CHANGE)],
-        [row | {"code": row["lob"]} for row in compared.factors if row["risk"] == risk],
+        rows,
         note=wording.sentences(
             "Low and high are the ends of a study's interval" if "study" in kinds else None,
             "The current method is the NAIC's of 2007, on the latest statement in which some company passes its filters"
             if "current" in kinds
             else None,
         ),
-        remark=_medical_split(bench, risk, (row["lob"] for row in compared.factors)) or "",
+        remark=MEDICAL_SPLIT if any(_doubts(row)["split"] for row in rows) else "",
         missing="Neither has a factor.",
     )
 
@@ -231,9 +226,16 @@ def _impact(bench: Workbench, compared: Comparison) -> Notes:
 def _walks(compared: Comparison, risk: str) -> Exhibit:
     """A column for each lob: its first factor, the change of each step, and its last factor."""
     walks = {walk["lob"]: walk["steps"] for walk in compared.walks if walk["risk"] == risk}
+    factors = [row for row in compared.factors if row["risk"] == risk]
     ends = [
-        {"step": side.title} | {lob: Cell(steps[place]["factor"], Format.FACTOR) for lob, steps in walks.items()}
-        for side, place in ((compared.before, 0), (compared.after, -1))
+        {"step": side.title}
+        | {lob: Cell(steps[place]["factor"], Format.FACTOR) for lob, steps in walks.items()}
+        | {f"{row['lob']}_{mark.key}": row[f"{key}_{mark.key}"] for row in factors for mark in _MARKS}
+        for (key, side), place in zip(_sides(compared).items(), (0, -1), strict=True)
+    ]
+    columns = [
+        Column(lob, lob, Format.CHANGE, marks=tuple(mark._replace(key=f"{lob}_{mark.key}") for mark in _MARKS))
+        for lob in walks
     ]
     changes: dict[str, Row] = {}
     for lob, steps in walks.items():
@@ -242,7 +244,7 @@ def _walks(compared: Comparison, risk: str) -> Exhibit:
     return Exhibit(
         f"Walk of the {risk} risk factors",
         "factor_walk" if "current" in (compared.before.kind, compared.after.kind) else "the filters, run for each step",
-        [Column("step", "Step", Format.PROSE), *(Column(lob, lob, Format.CHANGE) for lob in walks)],
+        [Column("step", "Step", Format.PROSE), *columns],
         [ends[0], *changes.values()] if walks else [],
         footer=ends[1:],
         note=ORDER_MATTERS,

@@ -11,6 +11,7 @@ import polars as pl
 from schedule_p.engine.quoting import literal
 from schedule_p.errors import InputError, Problem
 from schedule_p.layout.saving import save_document
+from schedule_p.report.conclusions import split_factors
 from schedule_p.settings import Settings
 from schedule_p.studies import archive
 from schedule_p.studies.documents import study_document
@@ -87,6 +88,7 @@ def export(bench: Workbench, study: str, target: Path) -> str:
         sources=records(db, "select path, sha256, layout, row_count, is_public from source_files order by path"),
         inputs={name: dict(zip(rows.columns, map(str, rows.types), strict=True)) for name, rows in inputs.items()},
         results=list(RESULTS),
+        split_lobs=sorted(lob for _, lob in split_factors(db)),
         checksums={name: archive.sha256(content) for name, content in members.items()},
     )
     archive.write_bundle(target, manifest, members)

@@ -8,6 +8,7 @@ from typing import Any
 import duckdb
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.report.conclusions import split_factors
 from schedule_p.settings import Settings
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.workbench import Workbench
@@ -49,7 +50,8 @@ def records(db: duckdb.DuckDBPyConnection, query: str, parameters: object = None
 
 
 def factors_of(db: duckdb.DuckDBPyConnection, study: str) -> list[Row]:
-    return records(db, _FACTORS, [study])
+    split = split_factors(db)
+    return [row | {"split": (row["risk"], row["lob"]) in split} for row in records(db, _FACTORS, [study])]
 
 
 def require_study(name: str, settings: Settings, others: str = "") -> None:
