@@ -25,6 +25,12 @@ NO_TAILS = "[review]\npaid.tail = 1\nreported.tail = 1\n"
 COMPANY = "--company", "90040"
 
 
+def copy_of(warehouse, folder):
+    (copy := folder / "copy").mkdir()
+    shutil.copyfile(warehouse / "schedule_p.duckdb", copy / "schedule_p.duckdb")
+    return copy
+
+
 def carrying(ibnr):
     """The book with this much IBNR in its latest year."""
     return BOOK | {"incurred with IBNR": [[300, 300, 300], [600, 600], [600 + ibnr]]}
@@ -109,10 +115,35 @@ def test_the_reconciliation_adds_up_to_part_1(review, sample_warehouse):
     assert found["statement_unpaid"] == unpaid == approx(sum(each["net"] for each in items.values()))
     assert (items["years"]["net"], items["adjusting"]["net"]) == (done["total"]["carried_unpaid"], adjusting)
     assert items["years"]["gross"] - items["years"]["ceded"] == approx(found["carried"], abs=20)
+    assert "prior" not in items
     one_line = review(*COMPANY, "--line", "D", *JSON, warehouse=sample_warehouse).json["adequacy"]
     assert [(one_line["statement_unpaid"],)] == query(
         sample_warehouse, f"select sum(c24_net_unpaid) {where} and line = 'D' and row_kind <> 'totals'"
     )
+
+
+def test_the_prior_row_and_adjusting_expense_have_estimates_of_their_own(review, sample_warehouse, tmp_path):
+    copy = copy_of(sample_warehouse, tmp_path)
+    own = "where company_code = '90040' and line = 'D' and statement_year = 2010"
+    with duckdb.connect(str(copy / "schedule_p.duckdb")) as db:
+        db.execute(
+            """insert into part_1 (company_code, statement_year, line, row_kind, c13_direct_loss_case,
+            c14_ceded_loss_case, c15_direct_loss_ibnr, c24_net_unpaid)
+            values ('90040', 2010, 'D', 'prior', 70, 20, 10, 60)"""
+        )
+        db.execute(f"delete from prior_rows {own}")
+        for part, then, now in (("2", 260, 240), ("3", 100, 180), ("4", 10, 10)):
+            db.execute(
+                "insert into prior_rows (company_code, statement_year, line, part, year_end_5, year_end_10) "
+                "values ('90040', 2010, 'D', ?, ?, ?)",
+                [part, then, now],
+            )
+        [(expense,)] = db.sql(f"select sum(c8_direct_ao_paid - c9_ceded_ao_paid) from part_1 {own}").fetchall()
+    done = review(*COMPANY, "--line", "D", *JSON, warehouse=copy).json
+    items, total = {each.pop("item"): each for each in done["adequacy"]["reconciliation"]}, done["total"]
+    assert items["prior"] == {"gross": 80, "ceded": 20, "net": 60, "estimate": approx(50 * 80 / 100)}
+    unpaid, case = done["adequacy"]["independent_unpaid"], total["reported"] - total["paid"]
+    assert items["adjusting"]["estimate"] == approx(expense / total["paid"] * (unpaid - case / 2 + 40 / 2))
 
 
 def test_the_summary_comes_first_and_the_workbook_gives_it_again(review, sample_warehouse, tmp_path):
@@ -129,9 +160,7 @@ def test_the_summary_comes_first_and_the_workbook_gives_it_again(review, sample_
 
 
 def test_cutting_booked_ibnr_moves_only_what_is_carried(review, sample_warehouse, tmp_path):
-    (copy := tmp_path / "cut").mkdir()
-    shutil.copy(sample_warehouse / "schedule_p.duckdb", copy)
-    (copy / "schedule_p.duckdb").chmod(0o644)
+    copy = copy_of(sample_warehouse, tmp_path)
     with duckdb.connect(str(copy / "schedule_p.duckdb")) as db:
         own = "where company_code = '90040' and line = 'D' and statement_year = 2010"
         db.execute(

@@ -155,7 +155,9 @@ def _beyond(line: str, stated: StatedLine, part: Part) -> Beyond:
     assert part.independent
     total = part.independent.results.total
     ratio = float(divide(stated.adjusting_paid, total["paid"] or 0))
-    cost = disposal_cost(stated.prior_paid, stated.prior_case_reserves)
+    # What Part 1 does not show has no carried figure to set an estimate against.
+    ratio = ratio if np.isfinite(stated.adjusting.gross) else np.nan
+    cost = disposal_cost(stated.prior_paid, stated.prior_case_reserves) if np.isfinite(stated.prior.gross) else np.nan
     return Beyond(
         line, stated, cost, ratio if ratio >= 0 else np.nan, total["unpaid"] or 0, total["case_reserves"] or 0
     )
@@ -186,6 +188,7 @@ def _items(total: Tested, beyond: list[Beyond], others: list[StatedLine], unpaid
             [each.adjusting_estimate for each in beyond],
         ),
     ]
+    items = [items[0], *(each for each in items[1:] if np.isfinite(each.gross))]
     if any(each.unpaid for each in others):
         reserves = [reserve for each in others for reserve in (each.years, each.prior, each.adjusting)]
         rest = item("other_lines", "Lines that are not tested", reserves, [np.nan])

@@ -58,10 +58,12 @@ def reconciled(adequacy: Adequacy) -> str:
     assert adequacy.statement_unpaid is not None
     difference = adequacy.statement_unpaid - adequacy.statement_estimate
     share = adequacy.share_of_surplus(abs(difference))
+    lacks_prior = "" if any(each.key == "prior" for each in adequacy.items) else " Part 1 as loaded has no Prior row."
     return (
         f"On all {adequacy.statement_unpaid:z,.0f} of Part 1's column 24, carried is {abs(difference):,.0f} "
         f"{'more' if difference >= 0 else 'less'} than the estimates{f', or {share:.1%} of surplus' if share else ''}. "
         "What has no estimate is taken as carried. Only the ten accident years have a range, and so a verdict."
+        + lacks_prior
     )
 
 
@@ -71,7 +73,7 @@ def iris_ratios(statement: Statement) -> list[Ratio]:
     found = [
         Ratio(
             number,
-            f"{name} development to surplus",
+            f"{name} development to surplus" if statement.surplus else f"{name} development",
             amount,
             row.get(f"printed_{key}_development"),
             row.get(f"{key}_to_surplus"),
