@@ -8,6 +8,7 @@ import subprocess
 import time
 from contextlib import suppress
 from dataclasses import replace
+from unittest.mock import Mock
 
 import pytest
 from outside_tools import TOOLS, required
@@ -15,6 +16,8 @@ from pyarrow import fs
 from warehouses import SAMPLE
 
 from schedule_p.errors import RunError
+from schedule_p.settings.service import PublishSettings
+from schedule_p.warehouse import copying
 from schedule_p.warehouse.copying import copy_run
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import read_record
@@ -107,6 +110,21 @@ def test_a_copy_that_breaks_off_leaves_the_last_run_whole(tmp_path, warehouse, c
     obstacle.rmdir()
     assert copy_run(output, str(root))
     assert copied(system, root) == (2, published(contents, warehouse))
+
+
+def test_any_fault_of_a_copy_spares_the_run_and_is_told_once(warehouse, run_with, status, webhook, monkeypatch):
+    faults = [ValueError(f"Request ID: {number}") for number in (1, 2)]
+    monkeypatch.setattr(copying, "copy_run", Mock(side_effect=faults))
+    settings = f"[publish]\ncopy_to = 'elsewhere'\n[alerts]\nwebhook = '{webhook.address}'"
+    assert run_with(settings) == run_with(settings) == 0
+    assert status(warehouse)["reasons"][0].endswith("failed: Request ID: 2") and webhook.events() == ["copy_failed"]
+
+
+def test_a_mistyped_address_is_no_folder():
+    assert PublishSettings(copy_to="D:/results").copy_to
+    for address in ("s3:/bucket/a", "s3:bucket", "gs://bucket"):
+        with pytest.raises(ValueError, match="or an address such as s3://"):
+            PublishSettings(copy_to=address)
 
 
 def test_no_copy_goes_among_the_filings(warehouse, run_with, status):

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -58,8 +59,9 @@ def test_a_failure_shows_with_its_cause_until_a_run_succeeds(warehouse, run_with
     health = status(warehouse, "--max-age", "0.1")
     assert health["ok"] and health["last_success"]["outcome"] == "unchanged"
     assert "too old" in status(warehouse, "--max-age", "0")["reasons"][0]
-    (warehouse / "report.html").unlink()
-    assert "report.html is missing" in status(warehouse)["reasons"][0]
+    for name in ("parquet/pools.parquet", "report.html"):
+        (warehouse / name).unlink()
+        assert f"{Path(name)} is missing" in status(warehouse)["reasons"][0]
 
 
 def test_a_warehouse_with_no_readable_journal_goes_by_its_record(warehouse, status):
@@ -81,6 +83,43 @@ def test_a_full_disk_is_still_recorded(tmp_path, status, monkeypatch):
         monkeypatch.setattr(Path, "write_bytes", full)
         full()
     assert "The disk is full" in status(tmp_path)["last_attempt"]["cause"]
+
+
+def test_a_cause_that_quotes_a_name_in_another_encoding_is_recorded(tmp_path, status):
+    with pytest.raises(attempts.RunError), attempts.watched(Request(output=tmp_path), "a", "python"):
+        raise PermissionError(errno.EACCES, "Permission denied", "caf\udce9.csv")
+    assert status(tmp_path)["last_attempt"]["cause"] == r"caf\udce9.csv: Permission denied"
+
+
+def test_a_run_with_no_webhook_leaves_the_news_to_one_that_has_it(tmp_path, status, webhook, monkeypatch):
+    def run(outcome, address=""):
+        monkeypatch.setenv("SCHEDULE_P_WEBHOOK", address)
+        with attempts.watched(Request(output=tmp_path), "a", "python") as attempt:
+            attempt.outcome = outcome
+
+    run("held")
+    assert status(tmp_path)["last_alert"] is None
+    run("held", webhook.address)
+    run("published")
+    run("unchanged", webhook.address)
+    assert webhook.events() == ["held", "recovered"]
+
+
+@pytest.mark.slow
+def test_a_run_that_outlives_a_killed_one_is_the_last_attempt(tmp_path, status, webhook, monkeypatch):
+    monkeypatch.setenv("SCHEDULE_P_WEBHOOK", webhook.address)
+    with hanging_run(tmp_path) as process, attempts.watched(Request(output=tmp_path / "out"), "waited", "python"):
+        process.kill()
+        process.wait()
+    assert status(tmp_path / "out")["last_attempt"]["id"] == "waited"
+    assert webhook.events() == ["failed", "recovered"]
+
+
+def test_a_run_takes_no_credit_for_what_another_published(tmp_path, sample_warehouse, status):
+    with attempts.watched(Request(output=tmp_path), "waited", "python"):
+        shutil.copy(sample_warehouse / "run.json", tmp_path)
+    attempt = status(tmp_path)["last_attempt"]
+    assert (attempt["outcome"], attempt["run_id"]) == ("unchanged", 1)
 
 
 @pytest.mark.slow
@@ -159,6 +198,7 @@ def test_silence_and_redirects_are_no_delivery(webhook):
         "alerts = 'https://host/s3cr3t'",
         "[alerts]\nwebhook = ['https://host/s3cr3t']",
         "[alerts]\nwebhook = 'host/s3cr3t'",
+        "[studies]\nwebhook = 'https://host/s3cr3t'",
         "[publish]\ncopy_to = 's3://key:s3cr3t@bucket/a'",
     ],
 )

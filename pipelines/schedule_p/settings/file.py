@@ -15,7 +15,7 @@ from schedule_p.settings import Settings
 from schedule_p.settings.section import Section
 
 DEFAULT_FILE = Path("schedule-p.toml")
-# A mistyped value in these tables may be a secret, so an error does not quote it.
+# A mistyped value in these tables may be a secret, so an error does not quote it. Nor an address in the wrong table.
 _PRIVATE_TABLES = ("alerts", "publish")
 
 AnySection = TypeVar("AnySection", bound=Section)
@@ -97,7 +97,8 @@ def _read_text(path: Path, what: str = "settings file") -> str:
 def _problem(path: Path, text: str, details: Mapping[str, Any]) -> Problem:
     place = [part for part in details["loc"] if part != "[key]"]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
-    given = "" if place and place[0] in _PRIVATE_TABLES else f", not {details['input']!r}"
+    is_private = (place and place[0] in _PRIVATE_TABLES) or "://" in repr(details["input"])
+    given = "" if is_private else f", not {details['input']!r}"
     if details["type"] == "extra_forbidden":
         cause = "unknown setting"
     elif details["type"] == "value_error":

@@ -1,5 +1,6 @@
 """The `[checks]`, `[alerts]` and `[publish]` tables of the settings file. None changes a result."""
 
+import os
 import re
 from typing import Annotated
 from urllib.parse import parse_qsl, urlsplit
@@ -8,6 +9,7 @@ from pydantic import AfterValidator, Field
 
 from schedule_p.settings.section import Section
 
+WEBHOOK_VARIABLE = "SCHEDULE_P_WEBHOOK"
 _S3_OPTIONS = ("region", "endpoint_override", "scheme")
 
 
@@ -22,7 +24,8 @@ def _web_address(address: str) -> str:
 
 
 def _destination(place: str) -> str:
-    if "://" not in place:
+    # With a slash missing, an address would be a local folder named "s3:". A drive's name has one letter.
+    if "://" not in place and not re.match(r"[A-Za-z][A-Za-z0-9+]+:", place):
         return place
     if not re.match(r"s3://[^/?]", place):
         raise ValueError("should be a folder, or an address such as s3://bucket/prefix")
@@ -44,6 +47,10 @@ class AlertSettings(Section):
     webhook: Annotated[str, AfterValidator(_web_address)] | None = Field(default=None, exclude=True, repr=False)
     timeout_seconds: float = Field(default=5, gt=0, le=60)
     retries: int = Field(default=2, ge=0, le=5)
+
+    def address(self) -> str | None:
+        """The environment wins over the file."""
+        return os.environ.get(WEBHOOK_VARIABLE, "").strip() or self.webhook
 
 
 class PublishSettings(Section):

@@ -2,7 +2,6 @@
 
 import base64
 import json
-import os
 import threading
 import time
 from collections.abc import Mapping
@@ -10,9 +9,8 @@ from http import HTTPStatus
 from typing import Any
 from urllib import error, parse, request
 
-from schedule_p.settings.service import AlertSettings, is_web_address
+from schedule_p.settings.service import WEBHOOK_VARIABLE, AlertSettings, is_web_address
 
-WEBHOOK_VARIABLE = "SCHEDULE_P_WEBHOOK"
 FIRST_PAUSE_SECONDS = 1.0
 
 
@@ -25,8 +23,7 @@ class _NoRedirects(request.HTTPRedirectHandler):
 
 def send_alert(settings: AlertSettings, alert: Mapping[str, Any]) -> str | None:
     """Returns why the alert was not delivered, or None. With no webhook there is nothing to deliver."""
-    address = os.environ.get(WEBHOOK_VARIABLE, "").strip() or settings.webhook
-    if not address:
+    if not (address := settings.address()):
         return None
     if not is_web_address(address):
         return f"{WEBHOOK_VARIABLE} is not an address that starts with https:// or http://"

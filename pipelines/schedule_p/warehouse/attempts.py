@@ -34,6 +34,7 @@ from schedule_p.warehouse.journal import (
     edit_journal,
     may_write,
     read_journal,
+    storable,
 )
 from schedule_p.warehouse.lock import is_locked
 from schedule_p.warehouse.plan import Request
@@ -44,7 +45,6 @@ TIMED_OUT = "The run was ended because it took longer than time_limit_minutes, u
 # A run that is past its limit gets this long to end itself.
 GRACE = timedelta(seconds=30)
 _REMIND_AFTER = timedelta(hours=23)
-_LONGEST_CAUSE = 2000
 _HEADLINES: dict[Event, str] = {
     "failed": "a run failed",
     "held": "a run is held for review",
@@ -58,7 +58,7 @@ def watched(request: Request, run_id: str, by: Starter, publishes: bool = True) 
     """The attempt fails if the block raises or sets its outcome. A Python caller's process is never ended."""
     output = OutputFolder.for_run(request.output, run_id)
     end_abandoned_attempts(request)
-    attempt, before = Attempt(id=run_id, by=by, started_at=now()), _published_id(output)
+    attempt = Attempt(id=run_id, by=by, started_at=now())
     limit = timedelta(minutes=load_section(request.config, "resources", ResourceSettings).time_limit_minutes)
     deadline = None if by == "python" else attempt.started_at + limit
     running = Running(attempt=attempt, publishes=publishes, deadline=deadline, machine=_machine(), process=os.getpid())
@@ -80,7 +80,10 @@ def watched(request: Request, run_id: str, by: Starter, publishes: bool = True) 
             timer.cancel()
             if attempt.outcome == "running":
                 attempt.run_id = _published_id(output)
-                attempt.outcome = "unchanged" if attempt.run_id == before else "published"
+                is_ours = attempt.run_id is not None and output.build_of(attempt.run_id).exists()
+                attempt.outcome = "published" if is_ours else "unchanged"
+            # A run that this one waited for may have died since. Its end comes first.
+            end_abandoned_attempts(request, but=run_id)
             record_end(request, attempt, publishes)
 
 
@@ -97,11 +100,16 @@ def as_it_stands(output: OutputFolder, running: Running) -> Attempt:
     return running.attempt
 
 
-def end_abandoned_attempts(request: Request) -> None:
+def end_abandoned_attempts(request: Request, but: str | None = None) -> None:
     """Record those that died, and kill those that are stuck too fast to end themselves."""
     output = OutputFolder(request.output)
-    for run_id, running in read_journal(output).running.items():
-        if (attempt := as_it_stands(output, running)).outcome == "running":
+    try:
+        unfinished = read_journal(output).running
+    except OSError:
+        # A run must still go on, to meet the fault where it is reported.
+        return
+    for run_id, running in unfinished.items():
+        if run_id == but or (attempt := as_it_stands(output, running)).outcome == "running":
             continue
         # Its lock is held, so on this machine the number is still that process's.
         if attempt.outcome == "timed_out" and running.machine == _machine():
@@ -117,9 +125,8 @@ def end_abandoned_attempts(request: Request) -> None:
 
 def record_end(request: Request, attempt: Attempt, publishes: bool = True) -> None:
     output = OutputFolder(request.output)
-    attempt.finished_at = now()
-    if attempt.cause and len(attempt.cause) > _LONGEST_CAUSE:
-        attempt.cause = f"{attempt.cause[:_LONGEST_CAUSE]} ..."
+    attempt.finished_at, attempt.cause = now(), attempt.cause and storable(attempt.cause)
+    settings = load_section(request.config, "alerts", AlertSettings)
     with edit_journal(output) as journal:
         journal.running.pop(attempt.id, None)
         if not publishes:
@@ -127,10 +134,11 @@ def record_end(request: Request, attempt: Attempt, publishes: bool = True) -> No
         journal.last_attempt = attempt
         if attempt.succeeded:
             journal.last_success = attempt
-        if not (alert := _news(journal, attempt)):
+        # A run from a shell may lack the service's webhook. The next run that has it then tells the news.
+        if not settings.address() or not (alert := _news(journal, attempt)):
             return
         journal.last_alert = alert
-    if error := _send(request, alert):
+    if error := _send(request, settings, alert):
         progress(f"The alert was not delivered: {error}. The next run tries again.")
     with edit_journal(output) as journal:
         if journal.last_alert == alert:
@@ -151,12 +159,14 @@ def _news(journal: Journal, attempt: Attempt) -> Alert | None:
         alert = Alert(event="recovered", cause=None, at=now())
     if not (last := journal.last_alert):
         return None if alert.event == "recovered" else alert
-    is_known = (last.event, last.cause, last.error) == (alert.event, alert.cause, None)
+    # A server words each refusal of a copy differently, with the number of the request.
+    is_same = last.event == alert.event and (last.cause == alert.cause or alert.event == "copy_failed")
+    is_known = is_same and not last.error
     is_due = alert.event != "recovered" and alert.at - last.at > _REMIND_AFTER
     return alert if is_due or not is_known else None
 
 
-def _send(request: Request, alert: Alert) -> str | None:
+def _send(request: Request, settings: AlertSettings, alert: Alert) -> str | None:
     # Most runs send nothing, and need not load the HTTP client.
     from schedule_p.warehouse.alerts import send_alert
 
@@ -164,7 +174,7 @@ def _send(request: Request, alert: Alert) -> str | None:
     headline = f"schedule-p: {_HEADLINES[alert.event]} ({place['warehouse']} on {place['host']})."
     content = {"text": "\n".join(filter(None, [headline, alert.cause])), **place}
     content |= alert.model_dump(mode="json", exclude={"error"})
-    return send_alert(load_section(request.config, "alerts", AlertSettings), content)
+    return send_alert(settings, content)
 
 
 def _outcome_of(error: BaseException) -> tuple[Outcome, str]:

@@ -14,7 +14,7 @@ from schedule_p.engine.disk import atomic_write, checksum, flush_to_disk
 from schedule_p.errors import RunError
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import read_record
-from schedule_p.warehouse.journal import Copy, edit_journal
+from schedule_p.warehouse.journal import Copy, edit_journal, storable
 from schedule_p.warehouse.publication import published_files
 from schedule_p.warehouse.run import Run
 
@@ -34,12 +34,13 @@ def copy_published(run: Run) -> str | None:
     if destination := run.settings.publish.copy_to:
         copy = Copy(run_id=read_record(run.output.manifest).run_id, destination=destination)
         try:
-            if any(_folder(destination).is_relative_to(path.resolve()) for path in run.request.folders):
+            folder = _folder(destination)
+            if folder and any(folder.is_relative_to(path.resolve()) for path in run.request.folders):
                 raise RunError("it is inside the input, where the copy would be read as filings")
             if copy_run(run.output, destination):
                 news = f"Copied run {copy.run_id} to {destination}"
-        except RunError as error:
-            copy.error = f"Run {copy.run_id} is published, but the copy to {destination} failed: {error}"
+        except Exception as error:  # Whatever goes wrong, the run is published.
+            copy.error = storable(f"Run {copy.run_id} is published, but the copy to {destination} failed: {error}")
             news = f"{copy.error}\nThe next run tries again."
     with edit_journal(run.output) as journal:
         journal.last_copy = copy
@@ -90,15 +91,15 @@ def _current_prefix(system: "FileSystem", root: str) -> str | None:
         return None
 
 
-def _folder(destination: str) -> Path:
-    return Path(destination).expanduser().resolve()
+def _folder(destination: str) -> Path | None:
+    return None if destination.startswith("s3://") else Path(destination).expanduser().resolve()
 
 
 def _open(destination: str) -> tuple["FileSystem", str]:
     from pyarrow import fs
 
-    if not destination.startswith("s3://"):
-        return fs.LocalFileSystem(), _folder(destination).as_posix()
+    if folder := _folder(destination):
+        return fs.LocalFileSystem(), folder.as_posix()
     address = urlsplit(destination)
     options: dict[str, Any] = {
         "region": os.environ.get("AWS_REGION") or os.environ.get("AWS_DEFAULT_REGION"),

@@ -48,6 +48,10 @@ class OutputFolder:
         """Finished builds. The published names are links into one of them."""
         return self.private / "builds"
 
+    def build_of(self, run_id: int) -> Path:
+        """Where this run keeps the build that it publishes under that number."""
+        return self.builds / f"{run_id}-{self.run_token}"
+
     @property
     def drafts(self) -> Path:
         """A build that is not yet published. It is kept, so that a later run of the last assets can finish it."""

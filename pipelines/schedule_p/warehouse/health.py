@@ -6,9 +6,10 @@ from typing import Any
 
 from schedule_p.errors import RunError
 from schedule_p.warehouse.attempts import as_it_stands, now
-from schedule_p.warehouse.folder import PUBLISHED, OutputFolder
+from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.history import last_run
 from schedule_p.warehouse.journal import Alert, Attempt, Copy, read_journal
+from schedule_p.warehouse.publication import missing_files
 
 _TROUBLES = {"held": "is held for review", "interrupted": "was interrupted", "timed_out": "timed out"}
 
@@ -54,8 +55,8 @@ def read_health(output: OutputFolder, max_age_hours: float | None = None) -> Hea
         reasons.append(f"No run has been published to {output.root}.")
     elif max_age_hours is not None and age > max_age_hours:
         reasons.append(f"The last success is too old: its age is over the limit of {max_age_hours:g} hours.")
-    if success and not running and (lost := [name for name in PUBLISHED if not (output.root / name).exists()]):
-        reasons.append(f"{output.root / lost[0]} is missing. A run publishes it again.")
+    if success and not running and (lost := missing_files(output, success.run_id or 0)):
+        reasons.append(f"{lost[0]} is missing. A run publishes it again.")
     if journal.last_copy and journal.last_copy.error:
         reasons.append(journal.last_copy.error)
     return Health(reasons, attempt, success, age, running, journal.last_copy, journal.last_alert)

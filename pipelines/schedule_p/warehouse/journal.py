@@ -20,6 +20,7 @@ Event = Literal["failed", "held", "copy_failed", "recovered"]
 # The file is padded to this size, so that on a full disk it can still be written over to say so.
 _RESERVED_BYTES = 16_384
 _LONGEST_LOCK_SECONDS = 30
+_LONGEST_CAUSE = 2000
 
 
 class Attempt(BaseModel):
@@ -69,6 +70,12 @@ class Journal(BaseModel):
     last_success: Attempt | None = None
     last_copy: Copy | None = None
     last_alert: Alert | None = None
+
+
+def storable(cause: str) -> str:
+    """Short, and valid in JSON even if it quotes a file name that is not UTF-8."""
+    cause = cause.encode(errors="backslashreplace").decode()
+    return cause if len(cause) <= _LONGEST_CAUSE else f"{cause[:_LONGEST_CAUSE]} ..."
 
 
 def read_journal(output: OutputFolder) -> Journal:

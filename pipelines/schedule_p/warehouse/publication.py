@@ -25,7 +25,7 @@ _INCOMING = "incoming.txt"
 
 
 def publish(draft: Path, output: OutputFolder) -> None:
-    build = output.builds / f"{read_record(draft / MANIFEST).run_id}-{output.run_token}"
+    build = output.build_of(read_record(draft / MANIFEST).run_id)
     checksums = {name: checksum(file) for name, file in published_files(draft).items()}
     (draft / RECORD / _CHECKSUMS).write_text(json.dumps(checksums), encoding="utf-8")
     flush_to_disk(draft)
@@ -71,10 +71,21 @@ def recover(output: OutputFolder) -> None:
 
 def is_whole(output: OutputFolder, run_id: int) -> bool:
     """Whether every file of this run is still published as it was written."""
+    checksums = _checksums(output, run_id)
+    return bool(checksums) and matches_checksums(output.root, checksums)
+
+
+def missing_files(output: OutputFolder, run_id: int) -> list[Path]:
+    """Reads no published file, so it is cheap to ask often."""
+    paths = [output.root / name for name in [*PUBLISHED, *_checksums(output, run_id)]]
+    return [path for path in paths if not path.exists()]
+
+
+def _checksums(output: OutputFolder, run_id: int) -> dict[str, str]:
     try:
-        return matches_checksums(output.root, json.loads((record_folder(output, run_id) / _CHECKSUMS).read_bytes()))
-    except (OSError, ValueError):
-        return False
+        return dict(json.loads((record_folder(output, run_id) / _CHECKSUMS).read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return {}
 
 
 def links_work(output: OutputFolder) -> bool:
