@@ -118,6 +118,7 @@ FORMS = {
     "serial dates": lambda: snapshots().with_columns(pl.col(pl.Date).cast(pl.Int32) + 25_569),
     "valued the next morning": lambda: snapshots().with_columns(pl.col("Valuation Date") + pl.duration(days=1)),
     "titles and a total": lambda: f"Loss run\nInvented Ltd\n\n{SNAPSHOTS}Total,,,,,,595,171,40\n",
+    "padded": lambda: SNAPSHOTS.replace("\nA,", "\n A ,", 1),
     "pasted twice": lambda: SNAPSHOTS + SNAPSHOTS,
     "dollars": lambda: snapshots().with_columns(pl.format("${}.00", "Paid").alias("Paid"), -pl.col("Recovery")),
     "blank for nil": lambda: snapshots().with_columns(pl.col(pl.Int64).replace(0, None)),
@@ -134,7 +135,7 @@ FORMS = {
 }
 
 
-PLAIN = ("day first", "titles and a total", "pasted twice", "dollars", "blank for nil", "typed")
+PLAIN = ("padded", "day first", "titles and a total", "pasted twice", "dollars", "blank for nil", "typed")
 
 
 @pytest.mark.parametrize(

@@ -55,7 +55,11 @@ class Histories:
         self.cell = self.age_at(self.month, self.year[self.claim]).astype(np.intp)
         self.cell *= len(self.year)
         self.cell += self.claim
-        self.latest = self._latest(slice(None))
+        with ThreadPoolExecutor(1) as pool:
+            checking = pool.submit(self._check_loss_dates)
+            self.latest, header = self._latest(slice(None)), self.listing.report_date
+            self.report_dates = rows.dates(header, self.last, required=False) if header else None
+        checking.result()
         self._settle()
 
     @property
@@ -167,7 +171,6 @@ class Histories:
         number[present[order]] = np.arange(len(order))
         self.claim, self.last = number[claims], last[order]
         self.year, self.segment, self.lost = year[order], segment[order], lost[order]
-        self._check_loss_dates()
 
     def _check_loss_dates(self) -> None:
         rows, header = self.rows, self.listing.loss_date
@@ -265,8 +268,8 @@ class Histories:
     def _report(self, amounts: dict[str, Floats], case: Floats | None) -> None:
         """A claim is known from its first row. Transactions start at its report date; empty snapshots wait for it."""
         self.reported_at, age = self.lost, np.arange(self.ages)[:, None]
-        if self.listing.report_date:
-            given = self.month_of(self.rows.dates(self.listing.report_date, self.last, required=False))
+        if self.report_dates is not None:
+            given = self.month_of(self.report_dates)
             if early := int(((given > 0) & (given < self.lost)).sum()):
                 self.warnings.append(f"Claims reported before their loss date are taken as reported then: {early:,}.")
             self.reported_at = np.maximum(given, self.lost)

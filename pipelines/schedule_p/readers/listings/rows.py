@@ -95,10 +95,11 @@ class Rows:
         """Each row's claim, numbered from 0."""
         written = self.cells.select(self.listing.claim)
         positions, claims = distinct(written.hash_rows())
-        trimmed = written[positions].select(pl.all().str.strip_chars())
+        spellings = written[positions]
+        trimmed = spellings.select(pl.all().str.strip_chars())
         if (is_blank := trimmed.to_series().fill_null("") == "").any():
             self.refuse(np.flatnonzero(is_blank.to_numpy()[claims]), self.listing.claim[0], "is blank")
-        return distinct(trimmed.hash_rows())[1][claims]
+        return claims if trimmed.equals(spellings) else distinct(trimmed.hash_rows())[1][claims]
 
     def amounts(self) -> dict[str, pl.Series]:
         """Each of the five that the listing has. Null where a row does not give it."""
