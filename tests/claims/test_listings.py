@@ -130,6 +130,12 @@ FORMS = {
     "movements": movements,
     "newest first": lambda: movements().reverse(),
     "balances of reserves": lambda: movements().with_columns(snapshots()["Case Reserve"]),
+    "changes in incurred": lambda: (
+        movements().with_columns(Incurred=pl.col("Paid") + pl.col("Case Reserve")).drop("Case Reserve")
+    ),
+    "balances of incurred": lambda: (
+        movements().with_columns(Incurred=snapshots()["Paid"] + snapshots()["Case Reserve"]).drop("Case Reserve")
+    ),
     "typed": lambda: typed(movements()),
     "reserves never drawn down": lambda: typed(movements().with_columns(pl.col("Case Reserve") + pl.col("Paid"))),
 }

@@ -58,6 +58,13 @@ def test_adams_tables_9_to_12():
     assert found.large_claims.tolist() == [0, 0, 2, 0, 1, 0, 0, 1, 0, 0]
 
 
+def test_adams_first_example_takes_out_a_claim_near_the_limit():
+    # The earlier year gives her factor of 1.2. The later has 3,000 in all, with claims of 450 and 500.
+    amounts = [[100, 120], *([size, nan] for size in (450, 500, 410, 410, 410, 410, 410))]
+    found = claims.limited_ultimates(amounts, [1] + [2] * 7, 500)
+    assert_allclose([found.kept_in[1], found.removed[1]], [3600, 3460])
+
+
 def test_adams_finding_that_removing_large_claims_understates():
     random, errors = np.random.default_rng(0), []
     for large in random.choice([15, 150, 250], (400, 10, 2), p=[0.8, 0.1, 0.1]):

@@ -257,6 +257,21 @@ class _Guess:
             and (moves or says(role, "incremental", words.CHANGE) or (by_period and role not in balances))
             and not says(role, "cumulative", words.BALANCE)
         ]
+        if {"paid", "reported"} <= set(changes) and not says("reported", "incremental", words.CHANGE):
+            # On a closed claim, changes in reported add up to what was paid, or one balance equals it.
+            rows = pl.DataFrame([values("paid").alias("paid"), values("reported").alias("reported")])
+            paid_in_all, reported = pl.sum("paid"), pl.col("reported")
+            ties = (
+                rows.with_columns(*map(self.cells, fields["claim"]))
+                .group_by(fields["claim"])
+                .agg(
+                    as_change=(reported.sum() - paid_in_all).abs() < _CENT,
+                    as_balance=(reported - paid_in_all).abs().min() < _CENT,
+                )
+            )
+            if fields["reported"] and ties["as_balance"].sum() > ties["as_change"].sum():
+                self.evidence.append(f"{labels['reported'][0]!r} ends at what was paid, so it is taken as a balance")
+                changes.remove("reported")
         if "case_reserves" not in changes or "paid" not in changes:
             return {"changes": changes}
         reserve, paid = values("case_reserves"), values("paid")
