@@ -12,10 +12,10 @@ from schedule_p.studies.verify import table_differences
 
 
 @pytest.fixture(scope="module")
-def bundle(tmp_path_factory, sample_warehouse):
-    file = tmp_path_factory.mktemp("bundle") / "study.zip"
-    assert main(["study", "export", "baseline", str(file), "--output", str(sample_warehouse)]) == 0
-    return file
+def bundle(sample_warehouse, memo_on):
+    """The one that the tutorial exports."""
+    folder, _ = memo_on(sample_warehouse)
+    return folder / "memo.zip"
 
 
 @pytest.fixture

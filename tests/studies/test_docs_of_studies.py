@@ -1,7 +1,6 @@
 """The tutorial and the notebook's page, as a reader would follow them."""
 
 import re
-import shlex
 import shutil
 from pathlib import Path
 
@@ -9,25 +8,13 @@ import pytest
 from warehouses import SAMPLE
 
 import schedule_p
-from schedule_p.cli import main
 
 DOCS = Path(__file__).parents[2] / "docs"
-MEMO, _, OWN_STUDY = (DOCS / "tutorial.md").read_text("utf-8").partition("## A study of your own")
 NUMBER = r"[-+]?\d[\d,]*\.\d+%?|[-+]?\d+%|\d,\d{3}"
 
 
 def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page, re.DOTALL)
-
-
-def follow(page, capsys):
-    """What each of the page's commands prints."""
-    printed = {}
-    for line in "".join(blocks(page, "sh")).splitlines():
-        if line.startswith("schedule-p "):
-            assert main(shlex.split(line)[1:]) == 0, line
-            printed[line.removeprefix("schedule-p ")] = capsys.readouterr().out
-    return printed
 
 
 @pytest.fixture
@@ -38,30 +25,31 @@ def public_folder(public_warehouse, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def test_each_number_of_the_memo_is_printed_by_its_command(public_folder, capsys):
-    printed = follow(MEMO, capsys)
+def test_each_number_of_the_memo_is_printed_by_its_command(public_warehouse, memo_on, tutorial):
+    (memo, _), (_, printed) = tutorial, memo_on(public_warehouse)
     assert "Study baseline is verified" in printed["study verify memo.zip"]
     assert "?-0.052" in printed["study verify memo.zip"]
     assert "the largest move is -0.882 (R, fragile)" in " ".join(printed["study compare current baseline"].split())
     assert re.search(r"(?m)^baseline .* \?-0.052 .* !0.700$", printed["study compare current baseline"])
     traced = set()
-    for numbers, command, heading in re.findall(r"^\| (.+) \| `(.+)` \| (.+) \|$", MEMO, re.MULTILINE):
+    for numbers, command, heading in re.findall(r"^\| (.+) \| `(.+)` \| (.+) \|$", memo, re.MULTILINE):
         paragraphs = printed[command].split("\n\n")
         [found] = [text for text in paragraphs if text.startswith(heading.strip("`"))]
         assert set(re.findall(NUMBER, numbers)) <= set(re.findall(NUMBER, found)), (numbers, found)
         traced.update(re.findall(NUMBER, numbers))
-    assert traced == set(re.findall(NUMBER, " ".join(re.findall(r"^>.*", MEMO, re.MULTILINE))))
+    assert traced == set(re.findall(NUMBER, " ".join(re.findall(r"^>.*", memo, re.MULTILINE))))
     assert len(traced) > 10
 
 
-def test_the_whole_tutorial_on_the_sample_statements(sample_warehouse, tmp_path, monkeypatch, capsys):
+def test_the_whole_tutorial_on_the_sample(sample_warehouse, memo_on, tutorial, follow, tmp_path, monkeypatch):
+    (_, own_study), (_, printed) = tutorial, memo_on(sample_warehouse)
+    assert "Study baseline is verified" in printed["study verify memo.zip"]
     shutil.copytree(sample_warehouse, tmp_path / "warehouse", symlinks=True)
     monkeypatch.chdir(tmp_path)
-    assert "Study baseline is verified" in follow(MEMO, capsys)["study verify memo.zip"]
-    [settings] = blocks(OWN_STUDY, "toml")
+    [settings] = blocks(own_study, "toml")
     (tmp_path / "schedule-p.toml").write_text(settings)
     assert schedule_p.Warehouse.build(inputs=SAMPLE).table("studies").height == 2
-    printed = follow(OWN_STUDY, capsys)
+    printed = follow(own_study)
     assert re.search(r"baseline +premium +H +minor_line_share +-0\.0529", printed["diff"])
     assert "First accident year" in printed["study compare baseline recent"]
     assert "Study recent is verified" in printed["study verify recent.zip"]

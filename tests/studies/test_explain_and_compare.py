@@ -77,8 +77,8 @@ def test_explain_leads_with_the_factor_and_its_weakness(study, public_warehouse,
     assert "mart_reserving_model_training.parquet" in (tmp_path / "baseline-reserve-R.html").read_text("utf-8")
 
 
-def test_a_medical_reserve_factor_that_is_not_fragile_is_still_marked(study, public_warehouse):
-    printed = study(public_warehouse, "compare", "2025", "baseline")
+def test_a_medical_reserve_factor_that_is_not_fragile_is_still_marked(study, public_warehouse, memo_on):
+    printed = memo_on(public_warehouse)[1]["study compare 2025 baseline"]
     premium, reserve = (line.split() for line in printed.splitlines() if line.startswith("F2 "))
     assert "1.122" in premium and "?-0.052" in reserve
     explained = " ".join(study(public_warehouse, "explain", "--lob", "F2", "--risk", "reserve").split())
