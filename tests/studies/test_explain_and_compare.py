@@ -127,6 +127,15 @@ def test_a_wrong_name_says_what_there_is(study, sample_warehouse, words, cause):
     assert cause in study(sample_warehouse, *words, status=2)
 
 
+def test_a_capped_factor_stands_beside_the_indicated_one(study, sample_warehouse, tmp_path):
+    (capped := tmp_path / "capped").mkdir()
+    with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", capped / "schedule_p.duckdb")) as db:
+        db.execute("update factor_charges set limited_factor = 1.015, capped = true where lob = 'D' and factor > 0.5")
+    printed = study(capped, "compare", "2025", "baseline")
+    premium, reserve = (line.split() for line in printed.splitlines() if line.startswith("D "))
+    assert (premium[3:6], reserve[3:6]) == (["1.037", "!0.919", "1.015"], ["0.382", "!0.046", "0.024"])
+
+
 def test_an_earlier_versions_warehouse_asks_for_a_run(study, sample_warehouse, tmp_path):
     (earlier := tmp_path / "earlier").mkdir()
     with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", earlier / "schedule_p.duckdb")) as db:

@@ -91,7 +91,8 @@ def _scores(data: Published) -> Exhibit:
         ],
         _by_method(data, "factor_backtest_summary", split_by="all"),
         note="Each factor uses only the statements before its outcome. The true percentile has the least pinball loss. "
-        "Own experience is the RBC formula's adjustment. The 90% intervals take the years as the sample.",
+        "Own experience is the RBC formula's adjustment. The 90% intervals take the years as the sample. The study's "
+        "own back-test can differ, since it counts only the years in which the current method has a factor.",
         remark=seen,
         missing=_NO_OUTCOMES,
         sheet="Scores of company factors",

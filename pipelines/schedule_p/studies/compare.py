@@ -23,6 +23,7 @@ from schedule_p.warehouse.workbench import Workbench
 
 CURRENT = "current"
 BACK_TO_ONE_STATEMENT = "one_statement"
+_FIELDS = ("capped_factor", "low", "high", "points", "fragile", "fragile_reason", "split", "statement_year")
 _NAIC_FACTORS = """
 select unnest(['premium', 'reserve']) as risk, lob, unnest([premium_factor, reserve_factor]) as factor
 from naic_factors where year = ?"""
@@ -121,7 +122,7 @@ def _paired(db: duckdb.DuckDBPyConnection, before: Side, after: Side) -> list[Ro
         row: Row = {"risk": risk, "lob": lob, "name": names.get(lob)}
         for label, side in {"before": old.get((risk, lob), {}), "after": new.get((risk, lob), {})}.items():
             row[label] = side.get("factor")
-            for field in ("low", "high", "points", "fragile", "fragile_reason", "split", "statement_year"):
+            for field in _FIELDS:
                 row[f"{label}_{field}"] = side.get(field)
         row["change"] = None if None in (row["before"], row["after"]) else row["after"] - row["before"]
         rows.append(row)

@@ -184,10 +184,14 @@ def _largest_moves(compared: Comparison) -> str:
 
 
 def _factors(compared: Comparison, risk: str) -> Exhibit:
+    rows = [row | {"code": row["lob"]} for row in compared.factors if row["risk"] == risk]
+    capped = {key for key in _sides(compared) for row in rows if row[f"{key}_capped_factor"] is not None}
     columns, sources = list(wording.LINE), []
     for key, side in _sides(compared).items():
         marks = tuple(mark._replace(key=f"{key}_{mark.key}") for mark in _MARKS)
         columns.append(Column(key, side.title, Format.FACTOR, strong=True, marks=marks))
+        if key in capped:
+            columns.append(Column(f"{key}_capped_factor", "Capped", Format.FACTOR))
         if side.kind == "study":
             columns += [Column(f"{key}_{end}", end.title(), Format.FACTOR) for end in ("low", "high")]
         elif side.kind == "current":
@@ -195,7 +199,6 @@ def _factors(compared: Comparison, risk: str) -> Exhibit:
             columns.append(Column(f"{key}_points", "Points", Format.AMOUNT))
         sources.append({"study": f"{risk}_risk_factors", "current": "factor_walk", "naic": "naic_factors"}[side.kind])
     kinds = {side.kind for side in _sides(compared).values()}
-    rows = [row | {"code": row["lob"]} for row in compared.factors if row["risk"] == risk]
     return Exhibit(
         f"{risk.title()} risk factors",
         ", ".join(dict.fromkeys(sources)),
@@ -203,6 +206,9 @@ def _factors(compared: Comparison, risk: str) -> Exhibit:
         rows,
         note=wording.sentences(
             "Low and high are the ends of a study's interval" if "study" in kinds else None,
+            "Capped is the factor where max_change or charge_floor moves it. The change is in the indicated factor"
+            if capped
+            else None,
             "The current method is the NAIC's of 2007, on the latest statement in which some company passes its filters"
             if "current" in kinds
             else None,

@@ -32,8 +32,11 @@ with factors as (
     from reserve_risk_factors
 )
 select study, risk, lob, name, factor, low, high, percentile, points, entities, years, first_year, last_year,
-    loss_basis, expense_load, fragile, fragile_reason, reason
-from factors inner join published_factors using (lob)
+    loss_basis, expense_load, fragile, fragile_reason, reason, capped_factor
+from factors
+inner join published_factors using (lob)
+left join (select study, risk, lob, limited_factor as capped_factor from factor_charges where capped)
+    using (study, risk, lob)
 where study = ?
 order by risk, lob"""
 
