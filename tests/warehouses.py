@@ -22,6 +22,7 @@ from schedule_p.warehouse.draft import Draft
 from schedule_p.warehouse.folder import REPORT, WORKBOOK, OutputFolder
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
+from schedule_p.warehouse.subjects import tables_for
 
 DATA = Path(__file__).parent / "data"
 SAMPLE = DATA / "sample-statements"
@@ -81,16 +82,17 @@ def query(warehouse, sql, parameters=None):
         return db.execute(sql, parameters).fetchall()
 
 
-def publish(output, *inputs, settings=None):
+def publish(output, *inputs, settings=None, subjects=()):
     """The work of every asset, without Dagster. Gives the names of the tables that were built anew, or None."""
     config = None
     if settings is not None:
         (config := output.parent / "settings.toml").write_text(settings, encoding="utf-8")
-    with open_run(Request(inputs, output=output, config=config)) as run:
+    with open_run(Request(inputs, output=output, config=config, subjects=subjects, replace=True)) as run:
         if run.is_unchanged:
             return None
         run.read_filings()
-        rebuilt = {table.name for table, built in run.build(catalog()) if built.is_new}
+        names = [table.name for table in tables_for(run.plan.subjects)] if subjects else catalog()
+        rebuilt = {table.name for table, built in run.build(names) if built.is_new}
         draft = Draft(run)
         draft.write_database()
         draft.write_from_database(REPORT, report.write_report)
