@@ -18,6 +18,7 @@ from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.subjects import all_subjects
 
 ROOT = Path(__file__).parents[1]
+README = (ROOT / "README.md").read_text(encoding="utf-8")
 EXAMPLE = Path(schedule_p.settings.__file__).with_name("example.toml").read_text(encoding="utf-8")
 PAGES = [ROOT / "README.md", ROOT / "data_raw/README.md", *sorted(ROOT.glob("docs/*.md"))]
 
@@ -131,7 +132,34 @@ def test_the_readmes_figures_are_current(public_warehouse):
     )
     table = "\n".join("| {} | {:.3f} | {:.3f} | {:.3f} | {:.3f} |".format(*row) for row in rows)
     assert len(rows) == 7
-    assert table in (ROOT / "README.md").read_text(encoding="utf-8")
+    assert table in README
+    (cases, miss, cover), (_, macks_miss, macks_cover) = query(
+        public_warehouse,
+        """select cases, miss, cover from reserve_backtest_summary
+        where line = 'ALL' and valuation_year = 2007 and method in ('recommended', 'mack') order by method desc""",
+    )
+    assert f"On {cases} books valued at 2007" in README
+    assert f"error of {miss:.2f},\nand its 90% range held {cover:.0%}" in README
+    assert f"error is {macks_miss:.2f}, and Mack's range held {macks_cover:.0%}" in README
+
+
+def test_each_result_in_the_readme_is_printed_by_its_command(public_warehouse, tmp_path, capsys):
+    results = re.findall(r"^\| \[.+\) \| `(.+)` \| (.+) \|$", README, re.MULTILINE)
+    assert len(results) == 5
+    for command, result in results:
+        if command == "run":
+            printed = public_warehouse.with_name("public-warehouse.out").read_text(encoding="utf-8")
+        else:
+            assert cli.main([*command.split(), "--output", str(public_warehouse), "--save-to", str(tmp_path)]) == 0
+            printed = " ".join(capsys.readouterr().out.split())
+        figures = re.findall(r"\d+(?:[.,]\d+)+", result)
+        assert figures
+        assert [said for said in figures + re.findall(r"\*\*(.+)\*\*", result) if said not in printed] == [], command
+
+
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"\]\(docs/([\w-]+\.md)\)", README.partition("## Documentation")[2])
+    assert sorted(listed) == sorted(page.name for page in ROOT.glob("docs/*.md"))
 
 
 def test_the_back_tests_figures_are_current(public_warehouse):
