@@ -65,7 +65,10 @@ select line, 'premium', accident_year, null, premium, statement_year from shown
 where age = 0 and premium is not null and not premium_is_suspect
 order by all
 """
-_SUSPECT = "select distinct line, accident_year from suspect_years where accident_year between $year - 9 and $year"
+# A statement's own premium is judged by what was known in its year.
+_SUSPECT = """
+select distinct line, accident_year from suspect_years
+where accident_year between $year - 9 and $year and (as_of_year = $year or not $as_stated) order by all"""
 
 
 def company_book(
@@ -113,7 +116,7 @@ def company_book(
         )
     notes += [
         f"Line {suspect}'s premium for {accident_year} is suspect across the industry, and was not used."
-        for suspect, accident_year in db.execute(_SUSPECT + " order by all", {"year": year}).fetchall()
+        for suspect, accident_year in db.execute(_SUSPECT, {"year": year, "as_stated": stated is not None}).fetchall()
         if suspect in [each.line for each in segments]
     ]
     source = f"{'company_triangles and part_1' if stated is None else 'statement_books'} of the warehouse"

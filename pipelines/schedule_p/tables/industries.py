@@ -99,6 +99,8 @@ class Industry(Benchmark):
     leaves_out: bool = False
     stands_in: bool = False
     peers: tuple[str, ...] = ()
+    # It is from a warehouse that an earlier release built, which cannot leave a company out and has no fitted range.
+    is_outdated: bool = False
     # A year's payments in the Prior rows, over one accident year's paid at the last age.
     prior_payments: float = np.nan
     # Claim counts are known only for all companies together, so this has them with the losses that they belong to.
@@ -201,6 +203,7 @@ class _Source:
             typical_year=None if self._stands_in else typical_year,
             range_fits=self._range_fits(as_of_year),
             stands_in=self._stands_in,
+            is_outdated=not self._stands_in and "statement_books" not in self.tables,
             prior_payments=self._prior_payments.get((line, as_of_year), np.nan),
         )
 

@@ -11,7 +11,7 @@ from schedule_p.engine.catalog import computed
 from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.benchmarks import Benchmark, joined
 from schedule_p.methods.reserving.estimate import Estimate, estimate
-from schedule_p.methods.reserving.range_fits import built_in_fit, fit_for
+from schedule_p.methods.reserving.range_fits import BUILT_IN_YEAR, built_in_fit, fit_for
 from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.reserving.selections import Selections
 from schedule_p.methods.triangles.book import PREMIUM, Segment
@@ -23,8 +23,6 @@ from schedule_p.tables.statement_books import READS, StatementBooks, in_batches,
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of
 
 _GRAIN = ("company_code", "line", "statement_year")
-# The built-in range was fitted to this year's statements, so an earlier estimate may not use it.
-_BUILT_IN_YEAR = 1997
 _AMOUNTS = ("paid", "carried_unpaid", "unpaid", "unpaid_low", "unpaid_high", "carried_percentile")
 _SCHEMA = pa.schema(
     {"company_code": pa.string(), "line": pa.string(), "statement_year": pa.int32()}
@@ -85,7 +83,8 @@ def _amounts(found: Estimate, fits: Mapping[str, RangeFit], lines: np.ndarray) -
     low, high, share = np.full((3, len(paid)), np.nan)
     if Measure.PAID in found.patterns:
         fit = fit_for(fits, books.held, in_thousands=True)
-        if not fit and books.years[-1] >= _BUILT_IN_YEAR:
+        # The built-in fit would tell an earlier estimate of its future.
+        if not fit and books.years[-1] >= BUILT_IN_YEAR:
             fit = built_in_fit(books.held)
         outcomes = ranges.range_of(found, fit, lines)
         spread = *outcomes.percentiles([0.05, 0.95]).T, outcomes.share_below(carried)

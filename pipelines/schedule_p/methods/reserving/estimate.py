@@ -13,8 +13,11 @@ from schedule_p.methods.reserving.patterns import Pattern, patterns_of
 from schedule_p.methods.reserving.reserves import Position
 from schedule_p.methods.reserving.selections import DEFAULT, Selections
 from schedule_p.methods.triangles.book import Segment
-from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, average_link_ratios
+from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, average_link_ratios, divide
 from schedule_p.methods.triangles.measures import RECORDED, Measure
+
+# A selected ultimate or weight this near the default is the default, as a review rounds it.
+_ROUNDING = 0.005
 
 
 @dataclass(frozen=True)
@@ -90,9 +93,35 @@ class Estimate:
         return credibility.dispersion_of(cells, average_link_ratios(cells))
 
     def varied(self, patterns: Mapping[Measure, Pattern], loss_ratios: Floats | None = None) -> "Estimate":
-        """By the same rule and selections, on other patterns and expected loss ratios."""
-        selections = self.selections if loss_ratios is None else replace(self.selections, loss_ratios=loss_ratios)
-        return _from_patterns(self.books, self.benchmark, selections, dict(patterns))
+        """By the same rule and selections, on other patterns and expected loss ratios.
+
+        A year whose selection only repeats the default moves as the default does.
+        """
+        selections, rounding = self._departures
+        selections = selections if loss_ratios is None else replace(selections, loss_ratios=loss_ratios)
+        found = _from_patterns(self.books, self.benchmark, selections, dict(patterns))
+        return replace(found, ultimate=found.ultimate + rounding)
+
+    @cached_property
+    def _departures(self) -> tuple[Selections, Floats | float]:
+        """The selections without the weights and ultimates that repeat the default, and how far those were from it."""
+        chosen = self.selections
+        if self.by_default.all():
+            return chosen, 0.0
+        default = _from_patterns(
+            self.books, self.benchmark, replace(chosen, weights={}, ultimates=np.nan), self.patterns
+        )
+        methods = list(self.weights | default.weights)
+        ours, theirs = (
+            np.stack([each.weights.get(method, np.zeros(self.ultimate.shape)) for method in methods])
+            for each in (self, default)
+        )
+        same_weights = np.abs(divide(ours, ours.sum(axis=0)) - divide(theirs, theirs.sum(axis=0))) <= _ROUNDING
+        repeats = np.isclose(self.ultimate, default.ultimate, rtol=_ROUNDING)
+        repeats &= np.isfinite(chosen.ultimates) | same_weights.all(axis=0)
+        weights = {method: np.where(repeats, 0.0, each) for method, each in chosen.weights.items()}
+        departures = replace(chosen, weights=weights, ultimates=np.where(repeats, np.nan, chosen.ultimates))
+        return departures, np.where(repeats, self.ultimate - default.ultimate, 0.0)
 
 
 def estimate(books: Segment, benchmark: Benchmark | None = None, selections: Selections = DEFAULT) -> Estimate:

@@ -121,6 +121,7 @@ def weigh(
             "relativity": np.where(np.isnan(relativity), 1, relativity),
             **{f"{name}_relativity": value for name, value in found.items()},
             "industry_weight": weight,
+            "industry_tail": unscaled,
             "scaled_tail": scaled,
             "own_tail": alone,
         },

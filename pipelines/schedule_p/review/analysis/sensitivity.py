@@ -10,7 +10,7 @@ from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_da
 from schedule_p.methods.reserving.default_tail import by_whole_years
 from schedule_p.methods.reserving.estimate import on_level_ratios
 from schedule_p.methods.reserving.methods import Method
-from schedule_p.methods.reserving.patterns import Basis, Pattern
+from schedule_p.methods.reserving.patterns import Pattern
 from schedule_p.methods.triangles.link_ratios import AVERAGINGS, Floats
 from schedule_p.methods.triangles.measures import RECORDED, Measure
 from schedule_p.review.analysis.estimates import OTHER_TAILS, SegmentReview
@@ -58,12 +58,10 @@ def averages_of(pattern: Pattern, names: Iterable[str] = ()) -> dict[str, Floats
 
 
 def _link_ratios(pattern: Pattern, pick: Callable[[Floats], Floats]) -> Floats:
-    """Where the industry is weighed in, another average moves only the book's own share."""
-    weight, own = np.ones(len(pattern.factors)), pattern.factors
-    if pattern.blend:
-        blended = pattern.bases == Basis.BLEND
-        weight, own = np.where(blended, pattern.blend.own_weight, 1), np.where(blended, pattern.blend.own, own)
-    others = np.stack([pattern.factors + weight * (each - own) for each in averages_of(pattern, _AVERAGES).values()])
+    """Where the industry is weighed in, another average moves only the default's own share, whatever is selected."""
+    others = np.stack(list(averages_of(pattern, _AVERAGES).values()))
+    if blend := pattern.blend:
+        others = np.where(blend.link_ratios > 0, blend.link_ratios + blend.own_weight * (others - blend.own), others)
     return pick(np.vstack([pattern.factors, np.where(others > 0, others, np.nan)]))
 
 

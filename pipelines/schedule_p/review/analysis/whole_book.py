@@ -236,3 +236,8 @@ def _benchmark_notes(review: SegmentReview, has_warehouse: bool, book: Book) -> 
         yield f"None are used for line {line}: no data has ten insurers in it by the end of {year}."
     elif industry.totals and industry.totals.years[-1] < year - 2:
         yield f"The industry's accident years end in {industry.totals.years[-1]}, and patterns may have moved since."
+    if industry and industry.is_outdated:
+        yield (
+            "The warehouse is from an earlier version, so the estimate will differ a little from today's, and the "
+            "range is the wider built-in one. Run schedule-p run again."
+        )

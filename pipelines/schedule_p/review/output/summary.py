@@ -12,7 +12,7 @@ from schedule_p.methods.reserving.default_tail import BENCHMARK
 from schedule_p.methods.reserving.methods import CARRIED, FOUR, Method
 from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.methods.triangles.book import Book
-from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 from schedule_p.review.analysis.adequacy import adequacy_of
 from schedule_p.review.analysis.estimates import SegmentReview
@@ -153,8 +153,21 @@ def _link_ratios(review: SegmentReview) -> Iterator[str]:
         cells = [[name, *values[first:last]] for name, *values in rows]
         yield text_table(["Link ratios", *periods[first:last]], cells, "l" + "r" * len(shown))
     if any(review.tail_basis(measure) == BENCHMARK for measure in review.patterns):
-        bases.append("In the tail, the industry's is scaled to this book, and the two are weighed in logarithms.")
+        lead = "In the tail, the industry's is scaled to this book, and the two are weighed in logarithms."
+        bases.append(" ".join([lead, *_scalings(review)]))
     yield _lines(bases)
+
+
+def _scalings(review: SegmentReview) -> Iterator[str]:
+    """From the industry's own tail to the one in the table, and whether the selected tail is above the blend."""
+    for measure, indications in review.main_tails.items():
+        if review.tail_basis(measure) != BENCHMARK or review.segment.age_months[-1] > 120:
+            continue
+        names = "industry_tail", "relativity", "scaled_tail", "own_tail", "industry_weight"
+        tail, relativity, scaled, own, weight = as_floats([indications[BENCHMARK].parameters.get(k) for k in names])
+        is_raised = review.patterns[measure].tail > max(scaled, 0) ** weight * own ** (1 - weight) + 5e-4
+        rest = ", and the blend is raised to pay most of the case reserves" if is_raised else ""
+        yield f"{measure.heading}: {tail:.3f}, at a relativity of {max(relativity, 0):.2f}{rest}."
 
 
 def _pattern_rows(review: SegmentReview, measure: Measure) -> dict[str, tuple[Floats, str]]:
