@@ -51,7 +51,7 @@ def test_a_review_says_when_an_earlier_release_built_the_warehouse(review, sampl
     with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", older / "schedule_p.duckdb")) as db:
         db.execute("drop table statement_books; alter table reserve_range_fits drop column constant")
     for warehouse, is_older in ((older, True), (sample_warehouse, False)):
-        found = review(BOOK, "--line", "B", *JSON, warehouse=warehouse).json
+        found = review(BOOK, "--line", "H1", *JSON, warehouse=warehouse).json
         assert any("Run schedule-p run again" in note for note in found["notes"]) == is_older
         assert ("with no benchmark" in found["segments"][0]["range_basis"]) == is_older
 
