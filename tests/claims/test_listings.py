@@ -107,6 +107,10 @@ def typed(rows):
     return long.filter(pl.col("Amount") != 0).sort("Transaction Date", maintain_order=True)
 
 
+def in_parts(larger, smaller):
+    return snapshots().with_columns((0.75 * pl.col("Paid")).alias(larger), (0.25 * pl.col("Paid")).alias(smaller))
+
+
 NET = pl.col("Paid") + pl.col("Case Reserve") - pl.col("Recovery")
 FORMS = {
     "shuffled": lambda: snapshots().sample(fraction=1, shuffle=True, seed=1),
@@ -127,6 +131,10 @@ FORMS = {
     "all three": lambda: snapshots().with_columns(Incurred=NET),
     "parts": lambda: snapshots().with_columns(paid_medical=pl.col("Paid") - 1, paid_indemnity=1).drop("Paid"),
     "parts and total": lambda: snapshots().with_columns(paid_medical=3, paid_expense=1).rename({"Paid": "Total Paid"}),
+    "benefits": lambda: in_parts("TTD Paid", "Medical Paid").drop("Paid"),
+    "short headers": lambda: in_parts("IND_PD", "MED_PD").drop("Paid").rename({"Case Reserve": "CASE_RSV"}),
+    "loss and its parts": lambda: in_parts("Paid Indemnity", "Paid Medical").rename({"Paid": "Paid Loss"}),
+    "a whole under other words": lambda: in_parts("Paid Indemnity", "Paid Medical").rename({"Paid": "Benefits Paid"}),
     "movements": movements,
     "newest first": lambda: movements().reverse(),
     "balances of reserves": lambda: movements().with_columns(snapshots()["Case Reserve"]),
@@ -151,6 +159,14 @@ def test_every_form_gives_the_same_book(read, form):
     book = read(FORMS[form]())
     assert_is_the_book(book)
     assert not book.reading.warnings
+
+
+@pytest.mark.parametrize("parts", [("Scarring Paid", "Medical Paid"), ("Medical Paid", "Paid Amount")])
+def test_a_part_that_is_not_known_is_not_taken_for_the_whole(read, parts):
+    rows = in_parts(*parts).drop("Paid")
+    with pytest.raises(InputError, match="alone, or with 'Medical Paid'"):
+        read(rows)
+    assert_is_the_book(read(rows, columns={part.lower(): "paid" for part in parts}))
 
 
 @pytest.mark.parametrize("read", ["plain"], indirect=True)

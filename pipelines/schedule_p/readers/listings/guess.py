@@ -209,7 +209,26 @@ class _Guess:
         if len({parts[header] for header in chosen}) < len(chosen):
             self.evidence.append(f"{role} could be any of {', '.join(map(repr, chosen))}")
             return [DOUBT]
+        losses = [header for header in headers if parts[header] and not words.EXPENSE.search(parts[header])]
+        if chosen == wholes and losses and not totals and not self.is_whole(wholes[0], losses, headers):
+            self.evidence.append(f"{role} could be {wholes[0]!r} alone, or with {', '.join(map(repr, losses))}")
+            return [DOUBT]
+        for header in losses:
+            others = [other for other in losses if other != header]
+            if header in chosen and len(others) > 1 and self.is_sum(header, others):
+                return [each for each in chosen if each not in others]
         return chosen
+
+    def is_sum(self, header: str, parts: list[str]) -> bool:
+        """In nearly every row that has an amount."""
+        whole, added = self.total([header]), self.total(parts)
+        return bool(10 * ((whole - added).abs() >= 1).sum() < ((whole != 0) | (added != 0)).sum())
+
+    def is_whole(self, header: str, losses: list[str], every: list[str]) -> bool:
+        """Its other words may name a part that is not known, and then only the numbers show that it is the whole."""
+        if words.names_only_an_amount(header):
+            return bool(10 * (self.total([header]) + 1 < self.total(losses)).sum() <= self.grid.cells.height)
+        return self.is_sum(header, losses) or self.is_sum(header, [each for each in every if each != header])
 
     def typed_amounts(self) -> dict[str, Any]:
         amount, kind = self.one("amount"), self.one("transaction_type")

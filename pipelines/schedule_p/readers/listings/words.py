@@ -48,7 +48,22 @@ _AS_SET = {"accident_year": "loss_date", "incurred": "reported", "line": "segmen
 CHANGE = re.compile(r"\b(changes?|chg|movements?|incremental|delta|in period|this period|mtd|qtd)\b")
 BALANCE = re.compile(r"\b(to date|itd|cumulative|cum|balance|after|ending)\b")
 EXPENSE = re.compile(r"\b(alae|lae|expenses?|exp|legal|dcc|defense)\b")
-PART = re.compile(rf"{EXPENSE.pattern}|\b(loss(es)?|indemnity|ind|medical|med|other|rehab|bi|pd)\b")
+PART = re.compile(
+    rf"{EXPENSE.pattern}|\b(loss(es)?|indemnity|ind|medical|med|other|rehab|bi|pd|ttd|tpd|ppd|disability|wages?)\b"
+)
+_OF_ANY_AMOUNT = re.compile(
+    r"\b(paid|payments?|incurred|reported|case|reserves?|outstanding|os|recover\w+|net|gross|claims?|amount|amt|usd"
+    r"|to date|itd|cum|cumulative|current|balance)\b"
+)
+# PD is paid beside these words, and may otherwise be property damage.
+_BY_PD = "ind|indemnity|med|medical|exp|expense|alae|loss|tot|total|net"
+_SHORT = {
+    rf"({_BY_PD}) pd(?= amt$|$)": r"\1 paid",
+    rf"^pd ({_BY_PD})(?= amt$|$)": r"paid \1",
+    "rsv|resv": "reserve",
+    "incd|incur": "incurred",
+    "tot": "total",
+}
 TYPES = {
     "ignore": r"^(re ?)?(open|opened|close|closed|report|reported|status)( claim)?$",
     "recoveries": r"^(?!.*reserve).*(recover|subro|salvage)",
@@ -60,9 +75,16 @@ CLOSED = r"(?i)^(c|cl|f|(re-? ?)?closed?\b.*|cwp|cwop|cnp|final(ed)?|settled|den
 
 
 def plain(header: str) -> str:
-    """Lower-case words, so that ClaimNo, claim_no and Claim # are alike."""
+    """Lower-case words, so that ClaimNo, claim_no and Claim # are alike, and so are IND_PD and Ind Paid."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).replace("#", " no ").lower()
-    return " ".join(re.findall(r"[a-z0-9]+", spaced))
+    text = " ".join(re.findall(r"[a-z0-9]+", spaced))
+    for short, whole in _SHORT.items():
+        text = re.sub(rf"\b(?:{short})\b", whole, text)
+    return text
+
+
+def names_only_an_amount(header: str) -> bool:
+    return not _OF_ANY_AMOUNT.sub("", plain(header)).strip()
 
 
 def is_personal(header: str) -> bool:
