@@ -1,5 +1,7 @@
 """Layouts of other people's files, with invented figures. Most hold one small book."""
 
+import re
+
 import numpy as np
 import openpyxl
 import pytest
@@ -140,7 +142,18 @@ def test_sheets_that_only_a_flag_names_are_reviewed_with_no_total(tmp_path):
 
 @pytest.mark.parametrize(
     "names",
-    [("Motor", "Motor North"), ("Motor", "Total casualty"), ("prior review", "this review"), ("Gross", "Net")],
+    [
+        ("Motor", "Motor North"),
+        ("Motor", "Bodily injury"),
+        ("Motor", "Total casualty"),
+        ("Motor", "of which theft"),
+        ("Motor", "North"),
+        ("Acme", "Motor"),
+        ("Smith", "Jones"),
+        ("100%", "our share"),
+        ("prior review", "this review"),
+        ("Gross", "Net"),
+    ],
 )
 def test_what_may_overlap_is_reviewed_with_no_total(names, read):
     book = read(triangle(f"Paid, {names[0]}", 5) + triangle(f"Paid, {names[1]}", 2))
@@ -148,9 +161,105 @@ def test_what_may_overlap_is_reviewed_with_no_total(names, read):
     assert "are not added up" in book.reading.warnings[0]
 
 
-def test_triangles_that_are_close_in_every_cell_may_be_two_versions(read):
-    assert not read(triangle("Paid, Smith", 20) + triangle("Paid, Jones", 21)).adds_up
-    assert read(triangle("Paid, Smith", 20) + triangle("Paid, Jones", 7)).adds_up
+@pytest.mark.parametrize(
+    "names",
+    [("Motor", "Marine"), ("Texas", "Ohio"), ("Class 1", "Class 2"), ("Marine", "All other"), ("Injury", "Motor")],
+)
+def test_names_of_one_kind_are_separate_parts(names, read):
+    book = read(triangle(f"Paid, {names[0]}", 5) + triangle(f"Paid, {names[1]}", 2))
+    assert book.combined.latest("paid").sum() == 7 * 4100
+
+
+def long(header, *parts):
+    """A part is its labels, and then the multiple of the small book in each column of amounts."""
+    rows = [
+        ",".join(map(str, [name, 2020 + at, 12 * age, *(times * cell for times in multiples)]))
+        for name, *multiples in parts
+        for at, row in enumerate(ROWS)
+        for age, cell in enumerate(row, 1)
+    ]
+    return "\n".join([header, *rows, ""])
+
+
+@pytest.mark.parametrize(
+    ("header", "names", "adds_up"),
+    [
+        ("segment", ("Smith", "Jones"), True),
+        ("Division", ("Smith", "Jones"), True),
+        ("Grouping", ("Motor", "Marine"), True),
+        ("Limit", ("500k", "100k"), False),
+        ("segment", ("Texas all", "Texas injury"), False),
+    ],
+)
+def test_a_column_gives_parts_by_its_header_or_its_names(header, names, adds_up, read):
+    book = read(long(f"{header},ay,age,paid", (names[0], 5), (names[1], 2)))
+    assert (len(book.segments), book.adds_up) == (2, adds_up)
+
+
+def test_unknown_names_are_added_on_the_users_word_or_beside_their_total(read, tmp_path):
+    text, chart = triangle("Paid, Smith", 5) + triangle("Paid, Jones", 2), tmp_path / "map.toml"
+    assert "set add_up = true" in read(text, write_map=chart).reading.warnings[0]
+    chart.write_text(chart.read_text().replace("add_up = false", "add_up = true"))
+    declared = "Segment: Smith\n" + triangle("Paid", 5) + "Segment: Jones\n" + triangle("Paid", 2)
+    for book in (read(text, map=chart), read(declared), read(text + triangle("Paid, Acme", 7))):
+        assert book.combined.latest("paid").sum() == 7 * 4100
+
+
+def test_a_small_segment_is_not_the_count_of_a_large_one(read):
+    header = "Note,ay,age,Paid indemnity,Paid medical,Reported indemnity,Reported medical"
+    assert totals(read(long(header, ("", 20, 2, 30, 3)))) == {"paid": 22 * 4100, "reported": 33 * 4100}
+    assert totals(read(triangle("Motor paid losses", 20) + triangle("Marine paid claims"))) == {"paid": 21 * 4100}
+
+
+@pytest.mark.parametrize("by_year", [True, False])
+def test_a_label_written_once_holds_for_the_rows_of_each_measure(by_year, read):
+    rows = [
+        (2020 + at, name, np.multiply(row, n))
+        for name, n in (("Paid", 1), ("Reported", 2))
+        for at, row in enumerate(ROWS)
+    ]
+    if by_year:
+        rows = [(year if name == "Paid" else "", name, row) for year, name, row in sorted(rows, key=lambda r: r[0])]
+    else:
+        rows = [(year, name if year == 2020 else "", row) for year, name, row in rows]
+    lines = [",".join(map(str, [year, name, *row])) for year, name, row in rows]
+    assert totals(read("\n".join(["AY,Type,12,24,36,48,60", *lines, ""]))) == {"paid": 4100, "reported": 8200}
+
+
+def test_incurred_that_is_paid_and_case_but_for_rounding_is_not_a_carried_ultimate(read):
+    assert list(totals(read(long("Note,ay,age,paid,case,incurred", ("", 1.1, 0.7, 1.8))))) == ["paid", "reported"]
+    assert "incurred" in totals(read(long("Note,ay,age,paid,case,incurred", ("", 1.1, 0.7, 1.9))))
+
+
+def test_a_title_dates_ages_that_are_whole_years(read):
+    book = read('"Valued as of June 30, 2025"\n' + triangle("Paid") + triangle("Reported", 2))
+    assert book.date_of(book.valuation) == "June 30, 2025"
+    assert "if the years are calendar years" in book.reading.warnings[0]
+
+
+def test_a_policy_period_may_end_in_a_year_alone(read):
+    book = read(re.sub(r"(?m)^20(\d\d),", lambda year: f"7/1/20{year[1]}-{int(year[1]) + 1},", triangle("Paid")))
+    assert (book.date_of(book.valuation), totals(book)) == ("June 30, 2025", PAID)
+
+
+@pytest.mark.parametrize(
+    ("title", "is_warned_of"),
+    [("Ceded paid", True), ("Ultimate losses", True), ("Incurred ALAE", True), ("Average ceded paid", False)],
+)
+def test_losses_of_a_kind_that_is_not_used_are_a_warning(title, is_warned_of, read):
+    book = read(triangle("Paid") + triangle(title, 2))
+    assert (totals(book), any(title in warning for warning in book.reading.warnings)) == (PAID, is_warned_of)
+
+
+def test_losses_that_are_all_negative_are_refused(read):
+    with pytest.raises(InputError, match="change their signs"):
+        read(triangle("Paid", -1))
+
+
+def test_a_files_name_may_say_that_it_is_incremental(tmp_path):
+    path = tmp_path / "paid_incremental.csv"
+    path.write_text(triangle("", rows=[np.diff(row, prepend=0).tolist() for row in ROWS]))
+    assert totals(read_book(path)) == PAID
 
 
 def test_a_total_that_is_less_than_its_parts_gives_no_total(read):

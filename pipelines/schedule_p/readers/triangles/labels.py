@@ -108,6 +108,12 @@ def names_other_figures(label: str) -> bool:
     return bool(_pattern("other_figures").search(text)) or (_is_expense(text) and measure_of(label) is None)
 
 
+def names_other_losses(label: str) -> bool:
+    """Such as ceded or ultimate losses, or incurred ALAE."""
+    rest, found = _pattern("other_losses").subn(" ", _rewritten(label))
+    return bool(found or _is_expense(rest)) and not says("other_figures", rest)
+
+
 def names_figures(label: str) -> bool:
     return bool(measure_of(label)) or names_other_figures(label)
 
@@ -204,8 +210,18 @@ def line_of(label: str) -> str | None:
         return None
 
 
-def names_business(name: str) -> bool:
-    return says("business", name) or line_of(name) is not None
+def kinds_of_part(name: str) -> set[str]:
+    """Whether it names a kind of business, a place, or one of a numbered series."""
+    kinds = {kind for kind in _VOCABULARY["kinds_of_part"] if _pattern(kind, "kinds_of_part").search(_words(name))}
+    return kinds | {"business"} if line_of(name) else kinds
+
+
+def may_include(name: str, other: str) -> bool:
+    """As "Motor" may include "Motor North", or "Bodily injury"."""
+    if set(_words(name).split()) < set(_words(other).split()):
+        return True
+    wider = (each for each in _VOCABULARY["wider"] if re.fullmatch(rf"(?:{each})( lines)?", _words(name)))
+    return any(_pattern(each, "wider").search(_words(other)) for each in wider)
 
 
 def is_whole(name: str) -> bool:

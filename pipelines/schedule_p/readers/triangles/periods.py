@@ -51,7 +51,7 @@ def date_of(label: str) -> Date | None:
     if re.fullmatch(r"[2-6]\d{4}(\.0+)?", text):
         return _day_number(int(float(text)))
     # Of a period written as its two ends, the start.
-    text = re.sub(r"^(\d+[-/.]\d+[-/.]\d+) ?(?:-|to|\u2013) ?\d+[-/.]\d+[-/.]\d+$", r"\1", text)
+    text = re.sub(r"^(\d+[-/.]\d+[-/.]\d+) ?(?:-|to|\u2013) ?(\d+[-/.]\d+[-/.]\d+|\d{2,4})$", r"\1", text)
     if match := next(filter(None, (re.fullmatch(pattern, text) for pattern in _DATES)), None):
         return _date(match.groupdict())
     try:

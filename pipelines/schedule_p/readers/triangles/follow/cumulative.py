@@ -1,5 +1,6 @@
 """Turn one segment's entries into cumulative triangles by year."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
@@ -118,9 +119,17 @@ def _with_reported(given: dict[str, Cells], log: Log) -> dict[str, Cells]:
         given["paid"] = joined(given["reported"], case_reserves, -1)
         log.note(None, "paid is taken as reported less case reserves")
     # With the same figures under both names, incurred says nothing of what is carried.
-    if "incurred" in given and not with_ibnr and given["incurred"] == given.get("reported"):
+    if "incurred" in given and not with_ibnr and _are_same(given["incurred"], given.get("reported", {})):
         del given["incurred"]
     return given
+
+
+def _are_same(one: Cells, other: Cells) -> bool:
+    """But for rounding, as when paid and case reserves were each rounded before they were added."""
+    return one.keys() == other.keys() and all(
+        math.isclose(amount, other[key], rel_tol=1e-6, abs_tol=1.01 if abs(amount) > 50 else 0.011)
+        for key, amount in one.items()
+    )
 
 
 def segment_from(name: str, line: str | None, cells: dict[str, Cells], earned: dict[int, float], log: Log) -> Segment:

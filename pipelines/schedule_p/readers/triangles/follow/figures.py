@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from functools import cached_property
+from operator import attrgetter
 from typing import NamedTuple
 
 from schedule_p.methods.triangles.reading import Calendar, address_of, place_of
@@ -76,8 +77,18 @@ class Figures:
         return list(dict.fromkeys(found)) or [("", "")]
 
     @cached_property
+    def last_valuation(self) -> int:
+        """The last at which anything is not zero."""
+        return max((entry.end or 0 for entry in self.entries if entry.amount), default=0)
+
+    @cached_property
     def rows(self) -> list[list[Entry]]:
-        return rows_of(self.entries)
+        """Each origin's entries in order of age, up to the last valuation."""
+        rows: dict[tuple[str, str, int], list[Entry]] = defaultdict(list)
+        last = self.last_valuation
+        for entry in sorted([e for e in self.entries if e.end is not None and e.end <= last], key=attrgetter("end")):
+            rows[entry[:3]].append(entry)
+        return list(rows.values())
 
     def place(self, label: str) -> str:
         return place_of(self.sheet, self.range, label)
@@ -93,17 +104,6 @@ class Figures:
             return Fault(kind, self.page.problem(cause, self.area.top - 1), whose)
         heading = self.heading_of(cell) if cell.row >= self.area.top else ""
         return Fault(kind, self.page.problem_at(cell, cause, heading), whose)
-
-
-def rows_of(entries: Sequence[Entry]) -> list[list[Entry]]:
-    """Each origin's entries in order of age, up to the last valuation at which anything is not zero."""
-    dated = [(entry.end, entry) for entry in entries if entry.end is not None]
-    last = max((end for end, entry in dated if entry.amount), default=0)
-    rows: dict[tuple[str, str, int], list[Entry]] = defaultdict(list)
-    for end, entry in sorted(dated, key=lambda pair: pair[0]):
-        if end <= last:
-            rows[entry[:3]].append(entry)
-    return list(rows.values())
 
 
 def read_figures(page: Page, layout: Layout) -> Figures:
@@ -128,53 +128,72 @@ def _label(figures: Figures, layout: Layout) -> None:
         [axis for axis in map(Axis.of, texts) if not axis.is_column or any(axis.at in line.cells for line in lines)]
         for texts in (layout.segments, layout.lines)
     )
+    keys = [*segments, *lobs, *filter(None, [names])]
     if layout.fill_down:
-        lines = filled_down(lines, [axis.at for axis in (origins, *segments, *lobs) if axis and axis.is_column])
-    columns, named = list(area.columns), folded(layout.named)
-    if ages and not ages.is_column:
-        # A column among the ages may be headed as something else, such as Latest.
+        lines = filled_down(lines, [axis.at for axis in (origins, *keys) if axis and axis.is_column])
+    cells, rows = _cells_of(page, layout, lines), {line.number: line.cells for line in lines}
+
+    def along(axis: Axis) -> list[Cell]:
+        """Each amount's label."""
+        if axis.is_column:
+            return [rows[cell.row].get(axis.at) or Cell("", cell.row, axis.at) for cell in cells]
+        across = {column: page.cell(axis.at, column) for column in area.columns}
+        return [across[cell.column] for cell in cells]
+
+    if names:
+        others = {
+            text for text in {name.text for name in along(names)} if folded(text) not in ("", folded(layout.named))
+        }
+        cells = [cell for cell, name in zip(cells, along(names), strict=True) if name.text not in others]
+    own_origins = along(origins) if origins else [_counted_origin(cell, layout) for cell in cells]
+    own_ages = along(ages) if ages else [_counted_age(cell, layout) for cell in cells]
+    own_texts = list(zip(*([key.text for key in along(axis)] for axis in keys), strict=True)) or [()] * len(cells)
+    owners = {
+        texts: (_joined(texts[: len(segments)]), _joined(texts[len(segments) :][: len(lobs)]))
+        for texts in set(own_texts)
+    }
+    years = {text for text in {origin.text for origin in own_origins} if is_origin(text, layout)}
+    misfits = {
+        line.number: _wrong_width(line, header, layout) for line in lines if header and line.width != header.width
+    }
+
+    for cell, origin, age, texts in zip(cells, own_origins, own_ages, own_texts, strict=True):
+        whose, number = owners[texts], page.numbers[cell.text]
+        if origin.text not in years:
+            if is_figure(cell.text):
+                cause = "{} is not an accident year"
+                figures.faults.append(figures.fault(Kind.ORIGIN, cause, origin, None if "" in texts else whose))
+            continue
+        figures.cells.append(cell)
+        if "" in texts:
+            blank = keys[texts.index("")]
+            place = Cell("", cell.row, blank.at) if blank.is_column else Cell("", blank.at, cell.column)
+            figures.faults.append(figures.fault(Kind.NAME, "is blank", place))
+        elif wrong_width := misfits.get(cell.row):
+            figures.faults.append(Fault(Kind.ROW_WIDTH, page.problem(wrong_width, cell.row), whose))
+        elif number.cause:
+            figures.faults.append(figures.fault(Kind.NUMBER, number.cause, cell, whose))
+        elif number.value is not None:
+            figures.labelled.append(Labelled(whose, origin.text, age, number.value, cell))
+
+
+def _cells_of(page: Page, layout: Layout, lines: list[Line]) -> list[Cell]:
+    """Without the rows and columns that are headed as something else, such as Total or Latest."""
+    columns = list(layout.area.columns)
+    if layout.ages and not (ages := Axis.of(layout.ages)).is_column:
         others = {at: text for at in columns if periods.age_in(text := page.cell(ages.at, at).text) is None}
         columns = [at for at in columns if not labels.names_figures(others.get(at, ""))]
-
-    def label(axis: Axis, line: Line, column: int) -> Cell:
-        return (
-            (line.cells.get(axis.at) or Cell("", line.number, axis.at))
-            if axis.is_column
-            else page.cell(axis.at, column)
-        )
-
-    for line in lines:
-        if origins and origins.is_column and not is_origin(line.text(origins.at), layout) and _is_aside(line, origins):
-            continue
-        wrong_width = None if not header or header.width == line.width else _wrong_width(line, header, layout)
-        for cell in filter(None, map(line.cells.get, columns)):
-            keys = [label(axis, line, cell.column) for axis in (*segments, *lobs, names) if axis]
-            if names and keys[-1].text and folded(keys[-1].text) != named:
-                continue
-            texts = tuple(key.text for key in keys)
-            whose = _whose(texts[: len(segments)], texts[len(segments) : len(segments) + len(lobs)])
-            origin = label(origins, line, cell.column) if origins else _counted_origin(cell, layout)
-            if not is_origin(origin.text, layout):
-                if is_figure(cell.text):
-                    cause = "{} is not an accident year"
-                    figures.faults.append(figures.fault(Kind.ORIGIN, cause, origin, whose if all(texts) else None))
-                continue
-            figures.cells.append(cell)
-            number = page.numbers[cell.text]
-            if not all(texts):
-                figures.faults.append(figures.fault(Kind.NAME, "is blank", keys[texts.index("")]))
-            elif wrong_width:
-                figures.faults.append(Fault(Kind.ROW_WIDTH, page.problem(wrong_width, line.number), whose))
-            elif number.cause:
-                figures.faults.append(figures.fault(Kind.NUMBER, number.cause, cell, whose))
-            elif number.value is not None:
-                age = label(ages, line, cell.column) if ages else _counted_age(cell, layout)
-                figures.labelled.append(Labelled(whose, origin.text, age, number.value, cell))
+    if layout.origins and (origins := Axis.of(layout.origins)).is_column:
+        texts = [line.text(origins.at) for line in lines]
+        odd = {text for text in set(texts) if not is_origin(text, layout)}
+        lines = [
+            line for line, text in zip(lines, texts, strict=True) if not (text in odd and _is_aside(line, origins))
+        ]
+    return [line.cells[column] for line in lines for column in columns if column in line.cells]
 
 
-@lru_cache(maxsize=1024)
-def _whose(segments: tuple[str, ...], lines: tuple[str, ...]) -> tuple[str, str]:
-    return " ".join(" ".join(segments).split()), " ".join(" ".join(lines).split())
+def _joined(texts: Sequence[str]) -> str:
+    return " ".join(" ".join(texts).split())
 
 
 def is_origin(label: str, layout: Layout) -> bool:
@@ -190,10 +209,10 @@ def filled_down(lines: list[Line], columns: list[int]) -> list[Line]:
     last: dict[int, Cell] = {}
     filled = []
     for line in lines:
+        last |= {column: line.cells[column] for column in columns if column in line.cells}
         if any(labels.says("total", line.text(column)) for column in columns):
             filled.append(line)
             continue
-        last |= {column: line.cells[column] for column in columns if column in line.cells}
         filled.append(
             line._replace(cells={at: cell._replace(row=line.number) for at, cell in last.items()} | line.cells)
         )
@@ -265,20 +284,19 @@ def _place(figures: Figures, layout: Layout) -> None:
     has_ages = layout.age_unit not in ("latest", "none", "?")
     months = _months_of({each.age.text for each in figures.labelled if each.age}, layout) if has_ages else {}
     is_by_date = layout.age_unit not in periods.AGE_UNITS
-    for each in figures.labelled:
-        start, end = starts[each.origin] - shift, None
-        if each.age and each.age.text in months:
-            end = months[each.age.text] - shift - layout.shift_months if is_by_date else start + months[each.age.text]
-        elif each.age and has_ages and each.amount:
-            cause = (
-                "{} is not an age of the same kind as the others, which are dates" if is_by_date else "{} is not an age"
-            )
-            figures.faults.append(figures.fault(Kind.AGE, f"{cause}, and has amounts", each.age, each.whose))
+    ends = {text: month - shift - layout.shift_months for text, month in months.items()} if is_by_date else {}
+    for whose, origin, age, amount, cell in figures.labelled:
+        start, end = starts[origin] - shift, None
+        if age and age.text in months:
+            end = ends[age.text] if is_by_date else start + months[age.text]
+        elif age and has_ages and amount:
+            cause = "is not an age of the same kind as the others, which are dates" if is_by_date else "is not an age"
+            figures.faults.append(figures.fault(Kind.AGE, f"{{}} {cause}, and has amounts", age, whose))
         if end is None or 0 < end - start <= periods.LARGEST_AGE_MONTHS:
-            figures.entries.append(Entry(*each.whose, start, end, each.amount, each.cell))
-        elif each.amount:
+            figures.entries.append(Entry(*whose, start, end, amount, cell))
+        elif amount:
             early, late = "has losses at a valuation before the accident year", "is over 80 years old"
-            figures.faults.append(figures.fault(Kind.SHAPE, early if end <= start else late, each.cell, each.whose))
+            figures.faults.append(figures.fault(Kind.SHAPE, early if end <= start else late, cell, whose))
     if layout.printed_total:
         figures.faults += _untied(figures)
 

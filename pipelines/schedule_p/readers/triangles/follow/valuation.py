@@ -18,6 +18,8 @@ def valuation_of(segments: Sequence[Gathered], as_of: int | None, log: Log) -> i
     last = max((end for _, end, is_filled in cells if is_filled), default=0)
     if not last:
         raise InputError(Problem(log.file, "every loss in it is zero or blank"))
+    if not any(entry.amount > 0 for each in segments for entry in each.losses):
+        raise InputError(Problem(log.file, "every loss in it is negative, as in a ledger; change their signs"))
     if any(end > last for _, end, _ in cells):
         log.note(None, "cells after the last diagonal are all zero, and were taken as blank")
     if as_of is not None:

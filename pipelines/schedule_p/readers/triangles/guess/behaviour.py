@@ -110,8 +110,12 @@ def agree(one: Amounts, other: Amounts) -> bool:
 
 
 def ratios_between(top: Amounts, base: Amounts) -> list[float]:
-    """In the cells where both are positive, the oldest first."""
-    keys = sorted(
-        (key for key in top.keys() & base.keys() if top[key] > 0 < base[key]), key=lambda k: k[2] - (k[3] or 0)
-    )
-    return [top[key] / base[key] for key in keys]
+    """In the cells where both are positive."""
+    return [amount / under for key, amount in top.items() if amount > 0 < (under := base.get(key, 0))]
+
+
+def mature_ratio(top: Amounts, base: Amounts) -> float:
+    """The usual one in the oldest quarter of those cells, or 0 if there are none."""
+    keys = [key for key, amount in top.items() if amount > 0 < base.get(key, 0)]
+    keys.sort(key=lambda key: key[2] - (key[3] or 0))
+    return median([top[key] / base[key] for key in keys[: max(len(keys) // 4, 1)]] or [0.0])

@@ -25,7 +25,7 @@ class Columns:
         self.notes: list[str] = []
         self._texts: dict[int, set[str]] = {}
         self.fill_down = self._is_pivot()
-        filled = [table.origin, *self.keyed("segment"), *self.keyed("line")]
+        filled = [table.origin, *self.keyed("segment"), *self.keyed("line"), *self.keyed("measure")]
         self.body = filled_down(list(table.body), filled) if self.fill_down else table.body
         self.lines = [line for line in self.body if table.is_origin(line)]
         # The end of the origin period may look like a valuation date, but there is only one for each origin.
@@ -56,9 +56,14 @@ class Columns:
 
     def _is_pivot(self) -> bool:
         """A pivot table writes a label once, and leaves it blank in the rows that share it."""
-        ages = self.keyed("age") + self.keyed("year_end")
-        rows = [line for line in self.table.body if self.table.is_origin(line) or any(at in line.cells for at in ages)]
-        for column in [*self.keyed("segment"), *self.keyed("line"), *([self.table.origin] if ages else [])]:
+        # A row with no origin of its own is known by its age, or by the name of its measure.
+        marks = self.keyed("age") + self.keyed("year_end")
+        marks += [
+            at for at in self.headers if sum(bool(labels.measure_of(x.text(at))) for x in self.table.body[:4]) > 1
+        ]
+        rows = [line for line in self.table.body if self.table.is_origin(line) or any(at in line.cells for at in marks)]
+        named = [*self.keyed("segment"), *self.keyed("line"), *self.keyed("measure")]
+        for column in [*named, *([self.table.origin] if marks else [])]:
             texts = [line.text(column) for line in rows]
             if (
                 texts
@@ -128,6 +133,12 @@ class Columns:
         """Its segments are scenarios or the like."""
         return any(labels.says("view_header", self.headers[column]) for column in self.segment_columns)
 
+    @property
+    def has_undeclared_segments(self) -> bool:
+        """A column tells its rows apart, under a header that does not say that they are parts of one book."""
+        headers = [self.headers[column] for column in self.segment_columns if self.keys[column] != "segment"]
+        return not all(labels.says("parts_header", header) for header in headers)
+
     def refuse_other_files(self) -> None:
         compact = {words(header).replace(" ", ""): column for column, header in self.headers.items()}
         if "grcode" in compact and len(self.texts(compact["grcode"])) > 1:
@@ -153,12 +164,11 @@ class Columns:
     def _aged_rows(self) -> dict[tuple[str, str], bool]:
         amounts = [at for at, key in self.keys.items() if key in (None, "amount") and at != self.age_column]
         amounts = [at for at in amounts if labels.measure_of(self.headers[at]) != "premium"]
-        rows: dict[tuple[str, str], bool] = defaultdict(bool)
+        rows: dict[tuple[str, str], bool] = {}
+        age = -1 if self.age_column is None else self.age_column
         for line in self.lines:
-            is_filled = any(self.page.numbers[line.cells[at].text].value for at in amounts if at in line.cells)
-            rows[line.text(self.table.origin), line.text(-1 if self.age_column is None else self.age_column)] |= (
-                is_filled
-            )
+            if not rows.get(key := (line.text(self.table.origin), line.text(age))):
+                rows[key] = any(self.page.numbers[line.cells[at].text].value for at in amounts if at in line.cells)
         return rows
 
     def rows_for(self, columns: list[int]) -> tuple[int, int]:

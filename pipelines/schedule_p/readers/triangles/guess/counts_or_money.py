@@ -1,11 +1,10 @@
 """Some people mean money by "Reported claims", and others a count. The numbers tell which."""
 
-from statistics import median
-
 from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.guess import behaviour
 from schedule_p.readers.triangles.guess.guesses import Guess
 from schedule_p.readers.triangles.hints import Hints
+from schedule_p.settings.columns import folded
 from schedule_p.settings.review_columns import COUNTS
 
 
@@ -15,27 +14,25 @@ def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
         return is_plain and bool(labels.count_of(guess.label)) and behaviour.is_whole(guess.figures)
 
     def beside(guess: Guess, *measures: str) -> list[Guess]:
-        """On its own sheet if it has such neighbours there, and otherwise anywhere."""
+        """On its own sheet, and then under its own name, if it has such neighbours."""
         found = [other for other in guesses if other is not guess and other.measure in measures]
-        return [other for other in found if other.figures.sheet == guess.figures.sheet] or found
+        found = [other for other in found if other.figures.sheet == guess.figures.sheet] or found
+        return [other for other in found if _name(guess) and _name(other) == _name(guess)] or found
 
     def paid_beside(guess: Guess) -> Guess | None:
         sound = [o for o in beside(guess, "paid") if o.incremental or not behaviour.falls_with_age(o.figures.rows)]
         return min(sound, key=lambda other: abs(other.header_row - guess.header_row), default=None)
 
     def meets_paid(guess: Guess) -> bool:
-        return (paid := paid_beside(guess)) is not None and 0.8 < _mature_ratio(guess, paid) < 2
+        return (paid := paid_beside(guess)) is not None and 0.8 < behaviour.mature_ratio(
+            guess.amounts, paid.amounts
+        ) < 2
 
     # Of two that are both called reported, the one that paid losses catch up with is money.
-    for guess in [
-        guess for guess in guesses if guess.measure == "reported" and may_count(guess) and not meets_paid(guess)
-    ]:
-        rivals = [
-            o
-            for o in beside(guess, "reported")
-            if o.figures.sheet == guess.figures.sheet and not labels.name_in(o.label)
-        ]
-        if not labels.name_in(guess.label) and any(map(meets_paid, rivals)):
+    called = [guess for guess in guesses if guess.measure == "reported" and not labels.name_in(guess.label)]
+    for guess in called:
+        rivals = [other for other in called if other is not guess and other.figures.sheet == guess.figures.sheet]
+        if any(map(meets_paid, rivals)) and may_count(guess) and not meets_paid(guess):
             guess.take("reported_count", "paid losses catch up with another triangle that is called reported")
     for guess in guesses:
         if guess.measure not in ("paid", "reported", "case_reserves") or not may_count(guess):
@@ -43,6 +40,8 @@ def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
         kind, says_claims = labels.count_of(guess.label), labels.says_claims(guess.label)
         alike = beside(guess, guess.measure)
         surer = [o for o in alike if labels.says_money(o.label) or says_claims > labels.says_claims(o.label)]
+        # "Paid medical" beside "Paid indemnity" is another segment, and not its count.
+        surer = [other for other in surer if _name(guess) in ("", _name(other))]
         if said := next((o for o in alike if o.said and o.header_row == guess.header_row), None):
             guess.drop(f"{said.place} is used", warn=True)
         elif surer and (says_claims or surer[0].header_row == guess.header_row):
@@ -65,10 +64,10 @@ def tell_counts_from_money(guesses: list[Guess], hints: Hints) -> None:
                 guess.take(kind, "its figures are whole, and do not fit the losses beside them")
 
 
-def _mature_ratio(guess: Guess, base: Guess) -> float:
-    """In the oldest cells, or 0 if the two share none."""
-    ratios = behaviour.ratios_between(guess.amounts, base.amounts)
-    return median(ratios[: max(len(ratios) // 4, 1)] or [0.0])
+def _name(guess: Guess) -> str:
+    """The segment that its label or its sheet may name."""
+    sheet = guess.layout.sheet if labels.kinds_of_part(guess.layout.sheet) else ""
+    return folded(labels.name_in("" if guess.borrowed else guess.label) or labels.name_in(sheet))
 
 
 def _reported_is_money(
@@ -81,7 +80,7 @@ def _reported_is_money(
     if incurred and any(not labels.says_counts(other.label) for other in counts):
         return False
     base = paid or next(iter(incurred), None)
-    if base and (mature := _mature_ratio(guess, base)):
+    if base and (mature := behaviour.mature_ratio(guess.amounts, base.amounts)):
         if mature < (0.8 if paid else 0.5) and not behaviour.falls_with_age(guess.figures.rows):
             # Counts settle sooner than payments do. Far below paid, nothing else is plausible.
             return not (says_claims or incurred or counts or mature < 0.25)

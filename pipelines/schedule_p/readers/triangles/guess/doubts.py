@@ -67,9 +67,13 @@ def ask_about_the_unnamed(guesses: Sequence[Guess]) -> None:
     unnamed = unnamed_triangles(guesses)
     for guess in unnamed:
         guess.warn = not behaviour.is_one_diagonal(guess.figures)
+    others = [g for g in guesses if g.has_ages and g.names_other_figures and not behaviour.are_factors(g.figures)]
+    for guess in (g for g in others if labels.names_other_losses(g.label) and not g.figures.in_percent):
+        # Projections fill the square, and a column of ultimates has one figure for each year.
+        if len({len(row) for row in guess.figures.rows}) > 1 and behaviour.develops(guess.figures):
+            guess.drop("its heading names losses of a kind that is not used", warn=True)
     if any(guess.amount_kind == "loss" and guess.measure != "incurred_with_ibnr" for guess in guesses):
         return
-    others = [g for g in guesses if g.has_ages and g.names_other_figures and not behaviour.are_factors(g.figures)]
     if candidates := (unnamed or others)[:8]:
         places = ", ".join(guess.place for guess in candidates)
         doubt = f"nothing says what this triangle holds: {places}" if unnamed else f"no heading names losses: {places}"

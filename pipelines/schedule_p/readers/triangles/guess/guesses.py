@@ -18,6 +18,7 @@ class Guess:
     `heading` is a column's own header, `titles` are the texts over its table, nearest first, and `label` is the one of
     these that names it. `said` is the flag or the key of the setting that gave the measure. A guess is `borrowed` if it
     comes from the name of the sheet or file, and so may be meant for a neighbour. `doubts` go by the key of the map.
+    `undeclared` is the part of `segment` that was only guessed, from a title or the sheet's name.
     """
 
     layout: Layout
@@ -37,6 +38,7 @@ class Guess:
     borrowed: bool = False
     names_other_figures: bool = False
     segment: str = ""
+    undeclared: str = ""
     line: str = ""
     evidence: list[str] = field(default_factory=list)
     doubts: dict[str, str] = field(default_factory=dict)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from schedule_p.errors import Problem
 from schedule_p.readers.files.grid import Log
-from schedule_p.readers.triangles import labels
+from schedule_p.readers.triangles import labels, periods
 from schedule_p.readers.triangles.edits import unmet
 from schedule_p.readers.triangles.follow.account import holds_a_triangle, strays
 from schedule_p.readers.triangles.follow.book import NO_TABLE
@@ -47,23 +47,21 @@ def guess_map(opened: Opened, hints: Hints, log: Log) -> tuple[Map, list[Problem
     doubts.ask_about_increments(guesses, hints)
     doubts.ask_about_the_unnamed(guesses)
 
-    why_not = name_segments([guess for guess in guesses if guess.measure])
+    name_segments([guess for guess in guesses if guess.measure])
     segments = doubts.shares_by_segment(guesses)
     leave_out = doubts.ask_about_segments(segments, guesses, hints)
-    are_views = any(columns.has_views for columns in tables)
-    totals = Totals(why_not="they are views of the same business") if are_views else _totals(segments)
-    why_not = totals.why_not or (None if totals.total else why_not)
-    has_segments = sum(bool(shares.keys() & set(LOSSES)) for shares in segments.values()) > 1
+    totals = _totals(segments, tables)
+    warnings = [*_hidden_triangles(opened), *_date_by_title(guesses)]
 
     chart = Map(
-        add_up=not (why_not and has_segments),
-        why_not=why_not if why_not and has_segments else "",
+        add_up=not totals.why_not,
+        why_not=totals.why_not or "",
         total=totals.total,
         subtotals=list(totals.subtotals),
         leave_out=leave_out,
         skip_sheets=skipped,
-        notes=list(dict.fromkeys([*(note for columns in tables for note in columns.notes), *_notes(guesses)])),
-        warnings=list(_hidden_triangles(opened)),
+        notes=list(dict.fromkeys(note for columns in tables for note in columns.notes)),
+        warnings=warnings,
         block=[guess.as_block() for guess in guesses],
     )
     used = {key for key in hints.found if hints.columns[key] in (*KEYS, IGNORE)}
@@ -71,20 +69,23 @@ def guess_map(opened: Opened, hints: Hints, log: Log) -> tuple[Map, list[Problem
     return chart, [*problems, *unmet(chart.block, used, hints, log), *_idle_sheets(chart, opened, hints)]
 
 
-def _totals(segments: Mapping[str, Mapping[str, doubts.Share]]) -> Totals:
+def _totals(segments: Mapping[str, Mapping[str, doubts.Share]], tables: Sequence[Columns]) -> Totals:
     """By the measure that most of the segments have."""
     measure = max(LOSSES, key=lambda measure: sum(measure in shares for shares in segments.values()))
     shares = {name: next((own[m] for m in (measure, *LOSSES) if m in own), None) for name, own in segments.items()}
     found = {name: share for name, share in shares.items() if share}
-    from_titles = any(
-        share.guess.segment and not share.guess.line and not any(map(labels.declared_segment, share.guess.titles))
-        for share in found.values()
-    )
-    return (
-        totals_among({name: share.amounts for name, share in found.items()}, from_titles)
-        if len(found) > 1
-        else Totals()
-    )
+    if len(found) < 2:
+        return Totals()
+    if any(columns.has_views for columns in tables):
+        return Totals(why_not="they are views of the same business")
+    if any(columns.has_undeclared_segments for columns in tables):
+        undeclared = {name: name for name in found}
+    else:
+        undeclared = {name: share.guess.undeclared for name, share in found.items() if share.guess.undeclared}
+    totals = totals_among({name: share.amounts for name, share in found.items()}, undeclared)
+    if not totals.total and any(measure not in segments[name] for name in undeclared):
+        return totals._replace(why_not="they hold different measures")
+    return totals
 
 
 def _hidden_triangles(opened: Opened) -> Iterator[str]:
@@ -96,12 +97,23 @@ def _hidden_triangles(opened: Opened) -> Iterator[str]:
             yield f"passed over the hidden sheet {name!r}, which holds a triangle; --sheet reads it"
 
 
-def _notes(guesses: Sequence[Guess]) -> Iterator[str]:
-    for guess in (guess for guess in guesses if guess.measure):
-        figures = guess.figures
-        at_year_ends = not figures.calendar.shift and not any((entry.end or 0) % 12 for entry in figures.entries)
-        for date in filter(None, map(labels.other_valuation, guess.titles if at_year_ends else [])):
-            yield f"a title says {date}, but the ages are whole years, so each year is taken to end then"
+def _date_by_title(guesses: Sequence[Guess]) -> Iterator[str]:
+    """Ages in whole years do not say when the years end. A title may, and then every block's years are shifted."""
+    aged = [guess for guess in guesses if guess.measure and guess.has_ages]
+    written = next(filter(None, (labels.other_valuation(title) for guess in aged for title in guess.titles)), None)
+    if not written or any(g.figures.calendar.shift or any((e.end or 0) % 12 for e in g.figures.entries) for g in aged):
+        return
+    date, last = periods.date_of(written), max(guess.figures.last_valuation for guess in aged)
+    shift = date.month + ((date.day or 31) > 15) - last if date else 12
+    if abs(shift) >= 12 or any(guess.layout.age_unit not in periods.AGE_UNITS for guess in aged):
+        yield f"a title says {written}, but the latest amounts are at a year-end, and are taken so"
+    elif shift:
+        for guess in aged:
+            guess.layout = guess.layout.model_copy(update={"shift_months": shift})
+        yield (
+            f"a title says {written}, and the ages are whole years, so each year is taken to end in that month; if the "
+            "years are calendar years, give the ages in months, such as 6, 18, 30"
+        )
 
 
 def _idle_sheets(chart: Map, opened: Opened, hints: Hints) -> Iterator[Problem]:

@@ -84,6 +84,7 @@ def _from_words(guess: Guess, hints: Hints) -> None:
             guess.of_premium = True
         elif named:
             guess.take(named, evidence)
+            guess.incremental |= text == file and not basis_in_words(guess) and labels.basis_of(file) == "incremental"
             guess.incremental &= named not in ("bulk_ibnr", "premium")
         elif labels.names_other_figures(text) and text != file:
             guess.drop("its heading names other figures")

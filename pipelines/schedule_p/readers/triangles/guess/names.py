@@ -12,15 +12,15 @@ from schedule_p.readers.triangles.maps import LOSSES
 from schedule_p.settings.columns import folded
 
 
-def name_segments(taken: Sequence[Guess]) -> str | None:
-    """Give each guess its segment. Returns the reason, if the segments are not known to be parts of one book."""
+def name_segments(taken: Sequence[Guess]) -> None:
+    """Give each guess its declared segment. If that leaves two for one measure, their words name them."""
     lines = {guess.line for guess in taken} - {""}
     declared = _carried_down(taken, lambda guess: _declared(guess, by_line=len(lines) > 1))
     for guess, name in zip(taken, declared, strict=True):
         guess.segment = name
     money = [guess for guess in taken if guess.amount_kind in ("loss", "other")]
     if not _clash(money, [guess.segment for guess in money]):
-        return None
+        return
     readings = [_sheet_name, _label_name, _title_name]
     found = [(reading, _carried_down(money, reading)) for reading in readings]
     found += [
@@ -33,24 +33,18 @@ def name_segments(taken: Sequence[Guess]) -> str | None:
         for guess, name in zip(money, names, strict=True):
             measures[folded(name)] |= {str(guess.measure)} & set(LOSSES)
         if all(own) and all(measures.values()) and not _clash(money, names):
-            fitting.append((not set.intersection(*measures.values()), reading, names))
+            fitting.append((not set.intersection(*measures.values()), reading, own, names))
     if not fitting:
-        return None
-    have_no_common_measure, reading, names = min(fitting, key=lambda each: each[0])
-    are_known = all(labels.names_business(name) or labels.is_whole(name) for name in names)
+        return
+    _, reading, own, names = min(fitting, key=lambda each: each[0])
+    are_known = all(labels.kinds_of_part(name) or labels.is_whole(name) for name in names)
     is_by_flag = any(guess.said == MEASURE_FLAG and not labels.measure_of(guess.label) for guess in money)
     # Under titles that are not understood, these may as well be paid, incurred and counts.
     if is_by_flag and not are_known and reading is not _sheet_name and not any(labels.says("view", n) for n in names):
-        return None
-    for guess, name in zip(money, names, strict=True):
-        guess.segment = name
+        return
+    for guess, undeclared, name in zip(money, own, names, strict=True):
+        guess.segment, guess.undeclared = name, undeclared
     _name_the_rest(taken, money, reading)
-    if have_no_common_measure:
-        return "they hold different measures"
-    is_unsure = is_by_flag or any(
-        guess.heading and not guess.layout.names for guess in money if guess.measure in LOSSES
-    )
-    return "nothing says that they are separate parts of one book" if is_unsure and not are_known else None
 
 
 def _name_the_rest(taken: Sequence[Guess], money: Sequence[Guess], reading: Callable[[Guess], str]) -> None:

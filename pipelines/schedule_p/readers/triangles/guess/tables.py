@@ -38,9 +38,11 @@ def find_tables(lines: list[Line], hints: Hints) -> Iterator[Table]:
             last_header = max(column for column in head.header.cells if column in columns)
             end = next((at for at, origin in later if origin <= last_header), len(lines))
             columns = range(columns.start, min([columns.stop, *(origin for at, origin in later if at < end)]))
-            body = [cut for line in lines[index + 1 : end] if (cut := _within(line, columns)).cells]
-            above = [cut for line in lines[max(index - 12, 0) : index] if (cut := _within(line, columns)).cells]
-            table = replace(head, header=_within(head.header, columns), above=_titles(above), columns=columns)
+            body, above = lines[index + 1 : end], lines[max(index - 12, 0) : index]
+            if len(columns) < width:
+                body, above = _within(body, columns), _within(above, columns)
+            [header] = _within([head.header], columns)
+            table = replace(head, header=header, above=_titles(above), columns=columns)
             yield from _split(table, body, hints)
     yield from filter(None, (_on_its_side(lines, index) for index in candidates))
 
@@ -83,10 +85,10 @@ def _headed_by_unknown_words(lines: list[Line]) -> dict[int, list[Table]]:
     return {}
 
 
-def _within(line: Line, columns: range) -> Line:
-    if min(line.cells, default=0) in columns and max(line.cells, default=0) in columns:
-        return line
-    return line._replace(cells={column: cell for column, cell in line.cells.items() if column in columns})
+def _within(lines: Sequence[Line], columns: range) -> list[Line]:
+    """The part of each line that is in these columns, if it has any."""
+    cuts = ((line, {at: cell for at, cell in line.cells.items() if at in columns}) for line in lines)
+    return [line._replace(cells=cells) for line, cells in cuts if cells]
 
 
 def _titles(lines: Sequence[Line]) -> list[Line]:
@@ -110,29 +112,25 @@ def _split(table: Table, body: list[Line], hints: Hints) -> Iterator[Table]:
     keys = {key_of(cell.text, hints) for cell in table.header.cells.values()}
     repeats_years = bool(keys & {"age", "year_end"})
     start, seen = 0, set[str]()
+    are_origins = list(map(table.is_origin, body))
     for index, line in enumerate(body):
-        if not table.is_origin(line):
+        if not are_origins[index]:
             texts = [cell.text for at, cell in line.cells.items() if at != table.origin and not is_figure(cell.text)]
             is_heading = len(texts) > 1 and len(texts) >= len(line.cells) - 1 and not any("#" in t for t in texts)
-            if seen and (
-                is_heading or (any(ages_from(line, at) for at in line.cells) and _restarts(table, body, index))
-            ):
+            heads_origins = any(are_origins[index + 1 : index + 2]) and any(ages_from(line, at) for at in line.cells)
+            if seen and (is_heading or heads_origins):
                 body = body[:index]
                 break
             continue
-        label, before = line.text(table.origin), body[index - 1]
-        apart = index > start and (not table.is_origin(before) or line.number > before.number + 1)
-        has_keys = any(not is_figure(cell.text) for at, cell in line.cells.items() if at < table.origin)
-        titles = _titles(body[start:index]) if label in seen and apart else []
-        if label in seen and apart and (titles or not (repeats_years or has_keys)):
-            yield replace(table, body=body[start : index - len(titles)])
-            table, start, seen = replace(table, above=titles), index, set()
+        label = line.text(table.origin)
+        if label in seen and (not are_origins[index - 1] or line.number > body[index - 1].number + 1):
+            titles = _titles(body[start:index])
+            has_keys = any(not is_figure(cell.text) for at, cell in line.cells.items() if at < table.origin)
+            if titles or not (repeats_years or has_keys):
+                yield replace(table, body=body[start : index - len(titles)])
+                table, start, seen = replace(table, above=titles), index, set()
         seen.add(label)
     yield replace(table, body=body[start:])
-
-
-def _restarts(table: Table, body: list[Line], index: int) -> bool:
-    return index + 1 < len(body) and table.is_origin(body[index + 1])
 
 
 def _on_its_side(lines: list[Line], index: int) -> Table | None:

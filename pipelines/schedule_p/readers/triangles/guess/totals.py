@@ -1,7 +1,7 @@
 """Find the segments that are totals of others, by their names or by their numbers, and those that must not be added."""
 
 from collections.abc import Mapping
-from itertools import combinations
+from itertools import permutations
 from typing import NamedTuple
 
 import numpy as np
@@ -24,16 +24,19 @@ class Totals(NamedTuple):
     why_not: str | None = None
 
 
-def totals_among(amounts: Mapping[str, Amounts], from_titles: bool) -> Totals:
-    """From each segment's amounts of one measure. Names are `from_titles` if no column or heading declares them."""
+def totals_among(amounts: Mapping[str, Amounts], undeclared: Mapping[str, str]) -> Totals:
+    """From each segment's amounts of one measure.
+
+    `undeclared` gives the part of each name that no column of segments or "Segment:" heading declares, if there is one.
+    """
     keys = list({key for own in amounts.values() for key in own})
     cells = {name: np.array([own.get(key, 0.0) for key in keys]) for name, own in amounts.items()}
-    by_size = sorted(cells, key=lambda name: (-cells[name].sum(), not labels.says("total", name)))
+    by_size = sorted(cells, key=lambda name: (-cells[name].sum(), not labels.says("subtotal", name)))
     sums: dict[str, list[str]] = {}
     again: list[str] = []
     free = list(by_size)
     # Those that are called subtotals choose their parts first, from the smallest up.
-    called = [name for name in reversed(by_size[1:]) if labels.says("total", name)]
+    called = [name for name in reversed(by_size[1:]) if labels.says("subtotal", name)]
     for name in dict.fromkeys([*called, *by_size]):
         index = by_size.index(name)
         # A total may be split in two ways, as by line and by region. The first is kept.
@@ -49,7 +52,12 @@ def totals_among(amounts: Mapping[str, Amounts], from_titles: bool) -> Totals:
     total = free[0] if len(free) == 1 else next(iter(named), "")
     subtotals = tuple(name for name in by_size if name != total and (name in sums or name in again))
     parts = [name for name in by_size if name != total and name not in subtotals]
-    return Totals(total, subtotals, None if len(free) == 1 else _overlap(parts, amounts, from_titles))
+    if len(free) == 1 or len(parts) < 2:
+        return Totals(total, subtotals)
+    guessed = {name: undeclared[name] for name in parts if name in undeclared}
+    # Beside a total that is named, the numbers show whether the parts fit in it.
+    why_not = _overlap(parts) or _overlap_by_name(guessed, amounts) or (None if total else _unknown(guessed))
+    return Totals(total, subtotals, why_not)
 
 
 def _parts_of(total: Floats, others: Mapping[str, Floats]) -> list[str]:
@@ -72,26 +80,41 @@ def _parts_of(total: Floats, others: Mapping[str, Floats]) -> list[str]:
     return [name for name, is_part in zip(names, choices[min(fitting)[2]], strict=True) if is_part] if fitting else []
 
 
-def _overlap(parts: list[str], amounts: Mapping[str, Amounts], from_titles: bool) -> str | None:
-    """Why these may hold the same losses twice."""
-    if len(parts) < 2:
-        return None
+def _overlap(parts: list[str]) -> str | None:
+    """Why these may hold the same losses twice, however they were declared."""
     if "" in parts:
         return "one table names no segment, and may be a total of the others"
-    if subtotal := next((name for name in parts if labels.says("total", name)), None):
+    if subtotal := next((name for name in parts if labels.says("subtotal", name)), None):
         return f"{subtotal!r} may be a total of some of the others, but no choice of them adds up to it"
+    if part := next((name for name in parts if labels.says("part_of_another", name)), None):
+        return f"{part!r} is part of another"
     if len({labels.reinsurance_basis(name) for name in parts} - {None}) > 1:
         return "they are views of the same business"
-    for one, other in combinations(parts, 2) if from_titles else ():
-        if view := next((name for name in (one, other) if _is_view(name, other if name is one else one)), None):
-            return f"{view!r} may be another view of the same business"
-        if any(folded(b).startswith(f"{folded(a)} ") for a, b in ((one, other), (other, one))):
-            return f"one of {one!r} and {other!r} may be part of the other"
-        ratios = ratios_between(amounts[one], amounts[other])
-        are_close = sum(0.85 < ratio < 1.18 for ratio in ratios) > 0.9 * len(ratios) > 0
-        if are_close and not (labels.names_business(one) and labels.names_business(other)):
-            return f"{one!r} and {other!r} are close in every cell, as two versions of one triangle are"
     return None
+
+
+def _overlap_by_name(names: Mapping[str, str], amounts: Mapping[str, Amounts]) -> str | None:
+    for one, other in permutations(names, 2):
+        if _is_view(names[one], names[other]):
+            return f"{one!r} may be another view of the same business"
+        # A part is nowhere more than its whole.
+        if (
+            labels.may_include(names[one], names[other])
+            and min(ratios_between(amounts[one], amounts[other]), default=1) > 0.99
+        ):
+            return f"{other!r} may be part of {one!r}"
+    return None
+
+
+def _unknown(names: Mapping[str, str]) -> str | None:
+    """Names show separate parts only if all are of one kind: "North" and "Auto" may share losses."""
+    kinds = [labels.kinds_of_part(name) for name in set(names.values()) if not labels.says("remainder", name)]
+    if len(set(names.values())) < 2 or (kinds and set.intersection(*kinds)):
+        return None
+    return (
+        "nothing says that they are separate parts of one book. If they are, head each as 'Segment: Heavy', or set "
+        "add_up = true in a map from --write-map"
+    )
 
 
 def _is_view(name: str, other: str) -> bool:

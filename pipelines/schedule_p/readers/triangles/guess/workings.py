@@ -10,15 +10,16 @@ def drop_workings(guesses: list[Guess]) -> None:
     """A triangle that is another one again, as increments or filled out with projections, is read once."""
     _drop_results(guesses)
     kept = [guess for guess in guesses if guess.measure not in (None, "premium") and not guess.figures.faults]
+    kept = [guess for guess in kept if sum(other.measure == guess.measure for other in kept) > 1]
     # The one that the user or its own title names is kept, and then the one that ends first.
-    kept.sort(key=lambda guess: (_last_valuation(guess), guess.borrowed, behaviour.falls_with_age(guess.figures.rows)))
+    kept.sort(key=lambda g: (g.figures.last_valuation, g.borrowed, behaviour.falls_with_age(g.figures.rows)))
     for index, guess in enumerate(kept):
         for first in (other for other in kept[:index] if other.measure == guess.measure):
             ours, theirs = guess.figures, first.figures
             if guess.of_premium != first.of_premium:
                 continue
             if behaviour.agree(guess.amounts, first.amounts):
-                if _last_valuation(guess) > _last_valuation(first) and _adds_no_year(ours, theirs):
+                if ours.last_valuation > theirs.last_valuation and _adds_no_year(ours, theirs):
                     guess.drop(f"it is {first.place} filled out")
                 elif guess.incremental != first.incremental or (
                     _is_copy(guess, first) and len(ours.entries) <= len(theirs.entries)
@@ -44,10 +45,6 @@ def _drop_results(guesses: list[Guess]) -> None:
             for each in [guess] if agrees else guess.neighbours(guesses):
                 if each.measure and not each.said and behaviour.is_one_diagonal(each.figures):
                     each.drop(f"it is in a table of results, and {alike[0].place} is a triangle")
-
-
-def _last_valuation(guess: Guess) -> int:
-    return max((entry.end or 0 for entry in guess.figures.entries if entry.amount), default=0)
 
 
 def _adds_no_year(later: Figures, earlier: Figures) -> bool:
