@@ -102,6 +102,15 @@ def test_with_no_outcome_yet_every_factor_is_the_line_s():
     assert (fit.year, fit.points, fit.coefficients.tolist()) == (2002, 0, [0] * len(TERMS))
 
 
+def test_a_year_of_many_points_counts_as_four_hundred():
+    fitter, ratios = FactorFitter(percentile=0.875, for_reserves=False), np.tile([0.7, 9.0], (2000, 1))
+    fitter.fit(points_of(ratios[:, :1], 2001), holdings(2001, 2000, line_factor=0.71))
+    found = fitter.fit(points_of(ratios, 2002), holdings(2002, 2000)).coefficients
+    # Only the line's margin of 0.01 is a term. One year earns a book a third of it, and the line has 2,000 / 2,020.
+    margin = 0.01 / 3 * 2000 / 2020
+    assert found[TERMS.index("line_margin")] == pytest.approx(400 * 0.875 * margin)
+
+
 @pytest.mark.parametrize("percentile", [0.6, 0.875, 0.95])
 def test_books_of_different_risk_are_each_exceeded_as_often_as_promised(percentile):
     random = np.random.default_rng(2)

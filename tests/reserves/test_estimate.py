@@ -6,11 +6,12 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from schedule_p.methods.reserving import credibility
-from schedule_p.methods.reserving.benchmarks import benchmark_for_each, benchmark_of, summed, without_each
+from schedule_p.methods.reserving import credibility, guards
+from schedule_p.methods.reserving.benchmarks import benchmark_for_each, benchmark_of, size_weights, summed, without_each
 from schedule_p.methods.reserving.estimate import estimate
 from schedule_p.methods.reserving.methods import MEAN_OF_FOUR, Method
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
+from schedule_p.methods.reserving.reserves import Position
 from schedule_p.methods.reserving.selections import TO_LAST_AGE, PatternSelection, Selections
 from schedule_p.methods.triangles.book import PREMIUM, Segment
 from schedule_p.methods.triangles.link_ratios import as_floats, as_triangle
@@ -82,6 +83,16 @@ def test_the_industry_loses_its_weight_to_a_book_that_is_plainly_unlike_it(power
     assert blend.own_weight == approx([unlike] * 4, abs=0.001)
 
 
+def test_a_book_that_is_half_unlike_takes_half_of_the_industrys_weight():
+    industry = np.array([1.5, 1.2, 1.1, 1.05])
+    triangle = as_triangle(steady(list(100 * np.cumprod([1, *industry**3.5]))))
+    triangle[3, 1] *= 1.5
+    blend = credibility.blend(triangle, industry, industry)
+    claims = blend.volume * (industry - 1) / blend.dispersion
+    assert 0.2 < claims[0] / (claims[0] + 3) < 0.8
+    assert blend.own_weight == approx(0.5 + 0.5 * claims / (claims + 3))
+
+
 def test_a_book_that_develops_far_less_leaves_the_industry_unless_a_large_claim_says_otherwise():
     industry = np.array([1.5, 1.2, 1.1, 1.05, 1.04])
     triangle = as_triangle(steady(list(100 * np.cumprod([1, *industry**0.2]))))
@@ -112,6 +123,11 @@ def test_a_large_company_is_scaled_down_and_none_is_its_own_benchmark():
     assert each[:, 0] == approx([1.2, 2, np.nan], nan_ok=True)
 
 
+def test_a_company_with_little_premium_is_sized_by_its_losses():
+    books = book([[1, 1]], paid=[[[600, 900], [500]]], reported=[[[1000, 1024], [1024]]])
+    assert size_weights(books) == approx([1 / 512])
+
+
 def test_an_old_years_case_reserve_stays_with_that_year():
     paid, reported = steady([50, 100, 100, 100]), steady([100, 100, 100, 100])
     reported[0] = [300] * 4
@@ -119,6 +135,13 @@ def test_an_old_years_case_reserve_stays_with_that_year():
     assert found.ultimate == approx([300, 100, 100, 100])
     mean = estimate(book(paid=paid, reported=reported), selections=replace(TO_LAST_AGE, rule=MEAN_OF_FOUR))
     assert mean.ultimate[0] == approx(200)
+
+
+@pytest.mark.parametrize(("reported_factor", "is_missed"), [(1.2, True), (1.0, True), (0.8, False)])
+def test_case_reserves_count_after_the_savings_to_come(reported_factor, is_missed):
+    # Case reserves of 50 are half of paid. Savings of a fifth of 150 leave 20, which is under a quarter.
+    paid, reported = Position(as_floats(100), as_floats(1)), Position(as_floats(150), as_floats(reported_factor))
+    assert guards.misses_case_reserves(paid, reported) == is_missed
 
 
 def test_one_recovery_makes_no_negative_unpaid_and_a_pattern_of_them_does():

@@ -124,6 +124,14 @@ def test_the_released_columns_are_still_the_terms_of_a_squared_scale():
     assert found == approx({"common": 0.05, "process": 0.1, "disagreement": 0.6}, rel=0.01)
 
 
+def test_the_correlation_is_of_pairs_within_one_company():
+    """Forty companies have two lines each. Their errors are next to each other in rank, or are opposites."""
+    errors, company = np.arange(80.0), np.arange(40)
+    assert range_fits.mean_correlation(errors, company.repeat(2)) == approx(0.98, abs=0.01)
+    assert range_fits.mean_correlation(errors, np.append(company, company[::-1])) == 0
+    assert np.isnan(range_fits.mean_correlation(errors[:58], company[:29].repeat(2)))
+
+
 @pytest.mark.parametrize("correlation", [0, 0.5, 1])
 def test_normal_books_add_up_as_their_variances_say(correlation):
     scores = ranges.normal_quantile(ranges.SHARES)
