@@ -251,6 +251,18 @@ def test_losses_of_a_kind_that_is_not_used_are_a_warning(title, is_warned_of, re
     assert (totals(book), any(title in warning for warning in book.reading.warnings)) == (PAID, is_warned_of)
 
 
+def test_titles_under_their_tables_are_not_taken_for_the_next(read):
+    text = triangle("") + triangle("Table 1: paid losses", 2) + "Table 2: reported losses\n"
+    with pytest.raises(InputError, match="may be for the table above it"):
+        read(text)
+    assert totals(read(text, columns={"b3:f7": "paid", "b11:f15": "reported"})) == {"paid": 4100, "reported": 8200}
+
+
+def test_a_segment_may_be_named_in_brackets(read):
+    book = read(triangle("Paid (Motor) ($000)", 5) + triangle("Paid (Marine) ($000)", 2))
+    assert ([each.name for each in book.segments], book.adds_up) == (["Motor", "Marine"], True)
+
+
 def test_losses_that_are_all_negative_are_refused(read):
     with pytest.raises(InputError, match="change their signs"):
         read(triangle("Paid", -1))

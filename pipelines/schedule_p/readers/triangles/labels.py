@@ -184,9 +184,10 @@ def undated(label: str) -> str:
 
 
 def name_in(title: str) -> str:
-    """The Heavy of "Heavy paid losses ($000)"."""
+    """The Heavy of "Heavy paid losses ($000)", or of "Paid losses (Heavy)"."""
+    title = re.sub(r"\((.*?)\)", lambda aside: f" {aside[1]} " if "business" in kinds_of_part(aside[1]) else " ", title)
     patterns = [*_VOCABULARY["words"]["not_a_name"], *(p for each in _VOCABULARY["measures"].values() for p in each)]
-    rest = re.sub(rf"(?i)\(.*?\)|(?<![^\W_])({'|'.join(patterns)})(?![^\W_])", " ", title)
+    rest = re.sub(rf"(?i)(?<![^\W_])({'|'.join(patterns)})(?![^\W_])", " ", title)
     return " ".join(rest.replace("_", " ").split()).strip(" -:,.&\u2013\u2014")
 
 

@@ -13,6 +13,7 @@ from schedule_p.readers.triangles.guess import behaviour
 from schedule_p.readers.triangles.guess.guesses import Guess
 from schedule_p.readers.triangles.guess.meanings import MEASURE_FLAG, basis_in_words, unnamed_triangles
 from schedule_p.readers.triangles.hints import Hints
+from schedule_p.readers.triangles.maps import LOSSES
 from schedule_p.settings.columns import IGNORE
 
 
@@ -86,6 +87,19 @@ def ask_about_the_unnamed(guesses: Sequence[Guess]) -> None:
         first.leave_unnamed()
         lines = [guess.setting(meaning, guesses) for guess, meaning in offers]
         first.ask("measure", doubt, lines, " or ".join(dict.fromkeys(flags)) if is_one else "")
+
+
+def ask_about_captions(guesses: Sequence[Guess]) -> None:
+    """Where a sheet starts with no title and ends with one, each title may be for the table above it."""
+    for first in (guess for guess in unnamed_triangles(guesses) if not guess.label):
+        page, own = first.figures.page, [guess for guess in guesses if guess.layout.sheet == first.layout.sheet]
+        last = page.lines[-1]
+        if first is own[0] and len(last.cells) == 1 and labels.measure_of(last.text(min(last.cells))) in LOSSES:
+            for guess in (g for g in own if g.amount_kind == "loss" and not g.said and g.label in g.titles):
+                doubt = f"the title of {guess.place} may be for the table above it, since row {last.number} is one too"
+                guess.ask(
+                    "measure", doubt, [f'"{guess.figures.address}" = "{each}"' for each in _fitting_meanings(guess)]
+                )
 
 
 def _fitting_meanings(guess: Guess) -> tuple[str, ...]:

@@ -45,6 +45,7 @@ def guess_map(opened: Opened, hints: Hints, log: Log) -> tuple[Map, list[Problem
     drop_workings(guesses)
     doubts.ask_about_loss_ratios(guesses)
     doubts.ask_about_increments(guesses, hints)
+    doubts.ask_about_captions(guesses)
     doubts.ask_about_the_unnamed(guesses)
 
     name_segments([guess for guess in guesses if guess.measure])
