@@ -1,6 +1,7 @@
 """Layouts of other people's files, with invented figures. Most hold one small book."""
 
 import re
+import zipfile
 
 import numpy as np
 import openpyxl
@@ -261,6 +262,41 @@ def test_titles_under_their_tables_are_not_taken_for_the_next(read):
 def test_a_segment_may_be_named_in_brackets(read):
     book = read(triangle("Paid (Motor) ($000)", 5) + triangle("Paid (Marine) ($000)", 2))
     assert ([each.name for each in book.segments], book.adds_up) == (["Motor", "Marine"], True)
+
+
+CLAIMS = """Claimant,Claim No,Date of Loss,Valuation Date,Paid
+Zzyzx,C1,2023-03-20,2023-12-31,40
+Zzyzx,C1,2023-03-20,2024-12-31,70
+Zzyzx,C2,2024-05-20,2024-12-31,20
+"""
+
+
+def test_large_claims_listed_beside_triangles_are_not_taken_for_the_book(tmp_path):
+    def read_with(other, **hints):
+        with zipfile.ZipFile(tmp_path / "book.zip", "w") as archive:
+            archive.writestr("large.csv", CLAIMS)
+            archive.writestr("other.csv", other)
+        return read_book(tmp_path / "book.zip", None, Hints(**hints))
+
+    chart = tmp_path / "map.toml"
+    for book in (read_with(triangle("Paid"), write_map=chart), read_with(triangle("Paid"), map=chart)):
+        assert totals(book) == PAID
+        assert "the claims listed in 'large.csv'" in book.reading.warnings[0]
+    assert totals(read_with(triangle("Paid"), sheets=["large.csv"])) == {"paid": 90}
+    assert totals(read_with("Year,Valuation date,Paid\n2023,2024-12-31,70\n2024,2024-12-31,20\n")) == {"paid": 90}
+
+
+def test_a_triangle_over_a_listing_is_not_taken_for_its_titles(read):
+    with pytest.raises(InputError, match="row 9: lists claims under a triangle"):
+        read(triangle("Paid") + CLAIMS)
+
+
+def test_claimants_names_are_neither_segments_nor_labels(read):
+    with pytest.raises(InputError, match="is a listing of claims") as refusal:
+        read(long("Claimant,Accident year,age,paid", ("Zzyzx", 5), ("Zzyzy", 2)))
+    book = read(triangle("Paid") + triangle("Reported", 2) + triangle("Closed counts") + CLAIMS)
+    assert totals(book) == {"paid": 4100, "reported": 8200}
+    assert "Zzyz" not in f"{refusal.value} {book.reading} {book.notes}"
 
 
 def test_losses_that_are_all_negative_are_refused(read):

@@ -9,6 +9,7 @@ from typing import Any
 
 import polars as pl
 
+from schedule_p.errors import InputError
 from schedule_p.readers.files.cells import parse_numbers
 from schedule_p.readers.files.grid import Grid
 from schedule_p.readers.listings import words
@@ -25,17 +26,21 @@ _CENT = 0.011
 
 def guess_listing(first: Grid, hints: Hints, following: Grid | None = None) -> Listing | None:
     """None unless the sheet is a listing. `following` is the next piece, since Parquet's first is its header."""
+    figures: list[int] = []
     for row, cells in top_rows(first):
         by_meaning = defaultdict(list)
         for header in cells.values():
             by_meaning[words.meaning_of(header, hints)].append(header)
         if _is_listing(by_meaning, list(cells.values())):
+            if any(a - 2 == b - 1 == c > 1 for a, b, c in zip(figures, figures[1:], figures[2:], strict=False)):
+                raise InputError(first.problem("lists claims under a triangle; put them on separate sheets", row))
             below = (
                 following.cells if following and first.cells.height == 1 else first.cells.filter(pl.col("row") > row)
             )
             sample = below.head(_SAMPLE_ROWS).with_columns(pl.exclude("row", "width").cast(pl.String))
             guess = _Guess(Grid(first.file, first.sheet, sample, first.decimal_mark), cells, by_meaning, hints)
             return guess.listing(valuation_in_titles(first, row, day_first=False) is not None)
+        figures.append(sum(text[-1:].isdecimal() for text in cells.values()))
     return None
 
 
@@ -52,7 +57,10 @@ def _is_listing(by_meaning: dict[str | None, list[str]], headers: list[str]) -> 
         # Beside years alone, "Claim no" may be a count.
         is_count = by_year and all(re.search(r"(no|number)$", plain(header)) for header in numbers)
         return len(headers) > 2 and (has_days or has_people or (has_amounts and not is_count))
-    return len(headers) > 3 and has_people and has_amounts and bool(by_meaning["birth_date"] or not by_year)
+    has_names = any(words.PERSON.fullmatch(plain(header)) for header in headers)
+    return (
+        len(headers) > 3 and has_people and has_amounts and bool(by_meaning["birth_date"] or has_names or not by_year)
+    )
 
 
 class _Guess:

@@ -44,6 +44,11 @@ _PERSONAL = re.compile(
     r"\b(claimant|injured|employee|patient|borrower|plaintiff|payee|worker|birth\w*|dob|d o b|born|ssn|surname)\b"
     r"|\b(first|last|full|given|family) ?name\b|^name$"
 )
+# A header that can only be over people's names.
+PERSON = re.compile(
+    r"(name of )?(claimant|employee|injured( worker| party| employee)?|patient|plaintiff|borrower|payee)( name)?"
+    r"|(claimant |employee )?((first|last|full) ?name|surname)"
+)
 _AS_SET = {"accident_year": "loss_date", "incurred": "reported", "line": "segment"}
 CHANGE = re.compile(r"\b(changes?|chg|movements?|incremental|delta|in period|this period|mtd|qtd)\b")
 BALANCE = re.compile(r"\b(to date|itd|cumulative|cum|balance|after|ending)\b")

@@ -13,7 +13,7 @@ from schedule_p.readers.listings.guess import guess_listing
 from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.edits import edited, unmet
 from schedule_p.readers.triangles.follow.book import follow
-from schedule_p.readers.triangles.guess.mapping import guess_map
+from schedule_p.readers.triangles.guess.mapping import guess_map, has_triangles
 from schedule_p.readers.triangles.hints import Hints
 from schedule_p.readers.triangles.landmarks import Lost, located, with_landmarks
 from schedule_p.readers.triangles.map_file import read_map, write_map
@@ -28,7 +28,7 @@ def read_book(path: Path, as_of: int | None = None, hints: Hints | None = None) 
         opened = Opened(listing=given.listing)
     else:
         opened = open_pages(path, hints, log, None if given else guess_listing)
-    if opened.listing:
+    if opened.listing and not has_triangles(opened, hints, log):
         _write(Map(listing=opened.listing), opened, path, hints, log)
         if given is None and (problems := list(unmet([], hints.found, hints, log))):
             raise InputError(problems)

@@ -7,6 +7,7 @@ from itertools import groupby
 from schedule_p.errors import InputError
 from schedule_p.methods.triangles.reading import Calendar, PassedOver, Taken, place_of
 from schedule_p.readers.files.grid import Log
+from schedule_p.readers.triangles import labels
 from schedule_p.readers.triangles.faults import Kind
 from schedule_p.readers.triangles.follow.figures import Entry, is_origin
 from schedule_p.readers.triangles.follow.segments import Source, Whose
@@ -77,7 +78,9 @@ def passed_over(chart: Map, pages: Mapping[str, Page]) -> tuple[list[PassedOver]
         blocks = [block for block in chart.block if block.sheet == name]
         for rows in strays(page, blocks):
             area = Area.around(cell for row in rows for cell in row)
-            label = next((c.text for c in page.rows[area.top].cells.values() if not is_figure(c.text)), "")
+            # Other words in a row of figures may be a claimant's name.
+            texts = (cell.text for cell in page.rows[area.top].cells.values() if not is_figure(cell.text))
+            label = next((text for text in texts if labels.names_figures(text) or labels.says("summary_row", text)), "")
             found.append(PassedOver(page.sheet_at(area.top), str(area), label, "totals, factors or other workings"))
             if holds_a_triangle(page, rows):
                 place = place_of(page.sheet_at(area.top), str(area), label)

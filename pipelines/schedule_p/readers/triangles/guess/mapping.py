@@ -8,7 +8,8 @@ from schedule_p.readers.triangles import labels, periods
 from schedule_p.readers.triangles.edits import unmet
 from schedule_p.readers.triangles.follow.account import holds_a_triangle, strays
 from schedule_p.readers.triangles.follow.book import NO_TABLE
-from schedule_p.readers.triangles.guess import doubts
+from schedule_p.readers.triangles.follow.figures import read_figures
+from schedule_p.readers.triangles.guess import behaviour, doubts
 from schedule_p.readers.triangles.guess.columns import Columns
 from schedule_p.readers.triangles.guess.counts_or_money import tell_counts_from_money
 from schedule_p.readers.triangles.guess.drafts import bare_drafts, drafts_of
@@ -19,7 +20,7 @@ from schedule_p.readers.triangles.guess.tables import find_tables
 from schedule_p.readers.triangles.guess.totals import Totals, totals_among
 from schedule_p.readers.triangles.guess.workings import drop_workings
 from schedule_p.readers.triangles.hints import Hints
-from schedule_p.readers.triangles.maps import LOSSES, Map
+from schedule_p.readers.triangles.maps import LOSSES, UNSETTLED, Map
 from schedule_p.readers.triangles.pages.opening import Opened
 from schedule_p.readers.triangles.pages.page import Page, is_figure
 from schedule_p.settings.columns import IGNORE, folded
@@ -52,7 +53,7 @@ def guess_map(opened: Opened, hints: Hints, log: Log) -> tuple[Map, list[Problem
     segments = doubts.shares_by_segment(guesses)
     leave_out = doubts.ask_about_segments(segments, guesses, hints)
     totals = _totals(segments, tables)
-    warnings = [*_hidden_triangles(opened), *_date_by_title(guesses)]
+    warnings = [*_unread_sheets(opened), *_date_by_title(guesses)]
 
     chart = Map(
         add_up=not totals.why_not,
@@ -68,6 +69,13 @@ def guess_map(opened: Opened, hints: Hints, log: Log) -> tuple[Map, list[Problem
     used = {key for key in hints.found if hints.columns[key] in (*KEYS, IGNORE)}
     used |= {guess.said for guess in guesses if guess.measure}
     return chart, [*problems, *unmet(chart.block, used, hints, log), *_idle_sheets(chart, opened, hints)]
+
+
+def has_triangles(opened: Opened, hints: Hints, log: Log) -> bool:
+    """Of losses, as against a summary with one row for each year. Claims that are listed beside them are not read."""
+    blocks = guess_map(opened, hints, log)[0].block if opened.pages else []
+    losses = (block for block in blocks if block.amount in (*LOSSES, UNSETTLED))
+    return any(not behaviour.is_one_diagonal(read_figures(opened.pages[block.sheet], block)) for block in losses)
 
 
 def _totals(segments: Mapping[str, Mapping[str, doubts.Share]], tables: Sequence[Columns]) -> Totals:
@@ -89,13 +97,16 @@ def _totals(segments: Mapping[str, Mapping[str, doubts.Share]], tables: Sequence
     return totals
 
 
-def _hidden_triangles(opened: Opened) -> Iterator[str]:
+def _unread_sheets(opened: Opened) -> Iterator[str]:
     def has_triangle(page: Page) -> bool:
         return any(holds_a_triangle(page, rows) for rows in strays(page, []))
 
     for name, page in opened.pages.items():
         if name in opened.hidden and has_triangle(page):
             yield f"passed over the hidden sheet {name!r}, which holds a triangle; --sheet reads it"
+    if opened.listed:
+        sheets = ", ".join(map(repr, opened.listed))
+        yield f"passed over the claims listed in {sheets}, since the file has triangles; --sheet reads them instead"
 
 
 def _date_by_title(guesses: Sequence[Guess]) -> Iterator[str]:

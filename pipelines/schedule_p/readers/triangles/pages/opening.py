@@ -23,16 +23,20 @@ MOST_ROWS = 200_000
 
 @dataclass
 class Opened:
-    """The pages by name, and those of hidden sheets. `skipped` gives the reason for each sheet that was not opened."""
+    """The pages by name, and those of hidden sheets. `skipped` gives the reason for each sheet that was not opened.
+
+    `listed` are the sheets that list claims, and `listing` is the map of the first.
+    """
 
     pages: dict[str, Page] = field(default_factory=dict)
     hidden: set[str] = field(default_factory=set)
     skipped: dict[str, str] = field(default_factory=dict)
+    listed: list[str] = field(default_factory=list)
     listing: Listing | None = None
 
 
 def open_pages(path: Path, hints: Hints, log: Log, listing_in: Callable[..., Listing | None] | None = None) -> Opened:
-    """Every sheet, or those that `--sheet` names. Opening ends at the first rows in which `listing_in` finds one."""
+    """Every sheet, or those that `--sheet` names. One in which `listing_in` finds a listing is not opened."""
     # A listing may have millions of rows, which must not be turned into pages.
     if listing_in and (head := head_of(path)) and (listing := listing_in(head, hints)):
         return Opened(listing=listing)
@@ -53,7 +57,9 @@ def open_pages(path: Path, hints: Hints, log: Log, listing_in: Callable[..., Lis
                 if not (first := list(islice(sheet.pieces, 2))):
                     continue
                 if listing_in and name not in opened.hidden and (listing := listing_in(first[0], hints, *first[1:])):
-                    return Opened(listing=listing)
+                    opened.listing, opened.skipped[name] = opened.listing or listing, "it lists claims"
+                    opened.listed.append(name)
+                    continue
                 page = _table_page(first, sheet, log)
             if page.lines:
                 opened.pages[name] = page
