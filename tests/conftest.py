@@ -11,7 +11,7 @@ from schedule_p.warehouse.folder import OutputFolder
 os.environ.pop("DAGSTER_HOME", None)
 os.environ.pop("SCHEDULE_P_WEBHOOK", None)
 
-_SLOW_FIXTURES = {"public_tables", "sample_tables", "public_warehouse", "sample_warehouse"}
+_SLOW_FIXTURES = {"public_tables", "sample_tables", "public_warehouse", "sample_warehouse", "warehouse"}
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -24,7 +24,7 @@ def pytest_collection_modifyitems(items):
 @pytest.fixture(scope="session", autouse=True)
 def shared_tables(request, tmp_path_factory):
     """The warehouses that some test needs are built first, side by side, so that no test builds their tables again."""
-    shared_cache.folder = shared_folder(tmp_path_factory) / "tables"
+    shared_cache.folder = shared_cache.shared_folder(tmp_path_factory) / "tables"
     needed = {name for item in request.session.items for name in item.fixturenames}
     warehouses = [name for name in ("public_warehouse", "sample_warehouse") if name in needed]
     for name in reversed(warehouses) if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else warehouses:
@@ -61,14 +61,9 @@ def sample_warehouse(tmp_path_factory):
     return published(tmp_path_factory, "sample", "--input", SAMPLE)
 
 
-def shared_folder(tmp_path_factory):
-    base = tmp_path_factory.getbasetemp()
-    return base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
-
-
 def published(tmp_path_factory, name, *arguments):
     """Built once, however many pytest workers ask."""
-    base = shared_folder(tmp_path_factory)
+    base = shared_cache.shared_folder(tmp_path_factory)
     folder = base / f"{name}-warehouse"
     with FileLock(base / f"{name}.lock"):
         if not (folder / "run.json").exists():

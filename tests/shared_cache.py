@@ -20,6 +20,11 @@ class SharedCache(Cache):
             return super().get(name, write)
 
 
+def shared_folder(tmp_path_factory):
+    base = tmp_path_factory.getbasetemp()
+    return base.parent if os.environ.get("PYTEST_XDIST_WORKER") else base
+
+
 def cache_for(output, own_folder=None):
     if own_folder or not folder:
         return Cache(own_folder or output.cache, output.scratch)

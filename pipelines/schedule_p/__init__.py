@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from schedule_p.api import Warehouse
 
 __all__ = ["Warehouse", "__version__"]
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 
 def __getattr__(name: str) -> "type[Warehouse]":

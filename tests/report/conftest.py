@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import openpyxl
 import pytest
+import shared_cache
+from filelock import FileLock
 from part_1_rows import Row, write_part_1
 from statements import write_statements
 from warehouses import SAMPLE, publish
@@ -25,10 +27,24 @@ pooling = false
 """
 
 
-@pytest.fixture(scope="session")
-def awkward_warehouse(tmp_path_factory):
+def built_once(build):
+    """A fixture of the warehouse that `build` publishes in a folder, shared by all workers."""
+
+    @pytest.fixture(scope="session", name=build.__name__)
+    def fixture(tmp_path_factory):
+        folder = shared_cache.shared_folder(tmp_path_factory) / build.__name__
+        with FileLock(folder.with_suffix(".lock")):
+            if not folder.exists():
+                folder.mkdir()
+                build(folder)
+        return folder / "warehouse"
+
+    return fixture
+
+
+@built_once
+def awkward_warehouse(folder):
     """The sample with no points in D, a load on B, and names that look like markup and formulas."""
-    folder = tmp_path_factory.mktemp("awkward")
     files = shutil.copytree(SAMPLE, folder / "filings")
     companies = (files / "companies.csv").read_text(encoding="utf-8")
     for number, name in enumerate(["<b>A&B</b>", "=1+1", "<r>A&B</r>"]):
@@ -42,23 +58,18 @@ def awkward_warehouse(tmp_path_factory):
             *sorted(path.relative_to(files) for path in files.iterdir()),
             settings=AWKWARD_SETTINGS,
         )
-    return folder / "warehouse"
 
 
-@pytest.fixture(scope="session")
-def all_lines_warehouse(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("all-lines")
+@built_once
+def all_lines_warehouse(folder):
     write_statements(folder / "filings", 150, range(2009, 2011))
     publish(folder / "warehouse", folder / "filings")
-    return folder / "warehouse"
 
 
-@pytest.fixture(scope="session")
-def bare_warehouse(tmp_path_factory):
+@built_once
+def bare_warehouse(folder):
     """One row of Part 1, which the filters remove: nearly every table is empty."""
-    folder = tmp_path_factory.mktemp("bare")
     publish(folder / "warehouse", write_part_1(folder / "part-1.csv", [Row(1, 2010, 700)]))
-    return folder / "warehouse"
 
 
 class Shown(NamedTuple):

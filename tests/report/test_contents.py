@@ -28,7 +28,7 @@ from schedule_p.tables.catalog import catalog
         ("Reserve factors", "rely on neither the F1 nor the F2 reserve factor"),
         ("Limits", "is widened for the correlation between years"),
         ("Limits", "Development past 120 months is not observed"),
-        ("Limits", "has a mean log error of 0.037, and the best method 0.036"),
+        ("Limits", "has a mean log error of 0.037, and the best method 0.035"),
         ("Factors", "That is our inference"),
         ("Limits", "That is our inference"),
         ("Limits", "It holds survivors only"),

@@ -347,4 +347,8 @@ def drawn(exhibit, style, axis):
 def test_chart_draws_its_table(public_warehouse, page_of, title, subject, style, axis, heading):
     exhibit = page_of(public_warehouse).exhibit(title, subject)
     values = [float(row[heading].replace("\N{MINUS SIGN}", "-").strip("%")) for row in exhibit.rows]
-    assert drawn(exhibit, style, axis) == pytest.approx(values, abs=0.01 * (max(values) - min(values)))
+    found = drawn(exhibit, style, axis)
+    if (title, style) == ("Premium risk factors", "blue"):
+        # The fourth line's factor is fragile, so its dot is hollow.
+        found[3:3] = drawn(exhibit, "blue hollow", axis)
+    assert found == pytest.approx(values, abs=0.01 * (max(values) - min(values)))

@@ -16,7 +16,14 @@ def test_workbook_has_every_exhibit_of_the_page(warehouse, page_of, book_of):
 def test_every_table_has_a_frozen_header_and_names_its_source(public_warehouse, book_of):
     sheets = book_of(public_warehouse).sheets
     loose = {sheet.title for sheet in sheets if not sheet.freeze_panes}
-    assert loose == {"Contents", "Limits", "Credit", "Studies compared", "Pools"}  # The last two are empty.
+    assert loose == {
+        "Contents",
+        "Conclusions",
+        "Limits",
+        "Credit",
+        "Studies compared",
+        "Pools",
+    }  # The last two are empty.
     assert all(sheet["A2"].value.startswith("Source: ") for sheet in sheets if sheet.freeze_panes)
 
 

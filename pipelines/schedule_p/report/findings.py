@@ -19,6 +19,7 @@ FAULTS = {
     "exclusions_reach_both_risks": ("Exclusion that leaves reserve risk alone", _FACTORS),
     "files_are_read_without_remark": ("File passed over, or read with a remark", _BOTH),
     "history_is_not_restated": ("History restated between statements", _BOTH),
+    "lines_have_every_part": ("Line without some of Parts 1 to 4", _TAILS),
     "lines_keep_their_meaning": ("Premium doubles or halves across a line", _BOTH),
     "matching_companies_are_pooled": ("Matching loss ratios with no pool declared", _FACTORS),
     "part_1_columns_add_up": ("Part 1 columns do not add up", _FACTORS),

@@ -18,7 +18,7 @@ _SUBSETS = {"odd": "Odd years", "even": "Even years"} | {
 }
 _YEARS_IN_LINE = {years: f"{years} years".replace("-", "\N{EN DASH}") for years in ("0-4", "5-9", "10-19", "20+")}
 _FILTERS_APPLIED = {
-    "": "None",
+    "": "No filter",
     "pooling": "Pooling",
     "minor": "Minor lines",
     "size": "Size",
