@@ -12,10 +12,10 @@ run: $(VENV)/.has-core dagster-home
 	@DAGSTER_HOME="$(DAGSTER_HOME)" $(BIN)/schedule-p run $(ARGS)
 
 quick: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n 2 -m "not slow" $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal -m "not slow" $(ARGS)
 
 test: $(VENV)/.has-test
-	$(BIN)/python -m pytest -n 2 $(ARGS)
+	$(BIN)/python -m pytest -n 2 --dist worksteal $(ARGS)
 
 ui: $(VENV)/.has-ui dagster-home
 	$(DG) dev --host 127.0.0.1 $(ARGS)

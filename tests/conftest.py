@@ -12,12 +12,32 @@ os.environ.pop("DAGSTER_HOME", None)
 os.environ.pop("SCHEDULE_P_WEBHOOK", None)
 
 _SLOW_FIXTURES = {"public_tables", "sample_tables", "public_warehouse", "sample_warehouse", "warehouse"}
+# Most tests in these folders and files build tables, read PDFs or write workbooks.
+_SLOW_PATHS = (
+    "tests/calibration/",
+    "tests/checks/",
+    "tests/operation/",
+    "tests/report/",
+    "tests/readers/test_check_and_template.py",
+    "tests/readers/test_pdf",
+    "tests/readers/test_real_layouts.py",
+    "tests/readers/test_resaving.py",
+    "tests/reserves/test_backtest.py",
+    "tests/review/test_command.py",
+    "tests/review/test_faults.py",
+    "tests/review/test_industry_tables.py",
+    "tests/review/test_layouts.py",
+    "tests/review/test_worked_examples.py",
+    "tests/tails/test_backtest.py",
+    "tests/tails/test_development_factors.py",
+    "tests/tails/test_tail_tables.py",
+)
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if _SLOW_FIXTURES & set(item.fixturenames):
+        if _SLOW_FIXTURES & set(item.fixturenames) or item.nodeid.startswith(_SLOW_PATHS):
             item.add_marker(pytest.mark.slow)
 
 

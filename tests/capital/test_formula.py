@@ -28,9 +28,8 @@ def charged(risk, given, growth_rate=None):
         | {name: pl.Series(given.get(name, [None] * count), dtype=pl.Float64, strict=False) for name in NUMBERS}
     ).with_columns(expense_ratio=given.get("expense_ratio", 0.0), growth_rate=pl.lit(growth_rate, pl.Float64))
     db.register("given", inputs.to_arrow())
-    db.execute(
-        "create table line_factors as select *, industry_factor as indicated_factor, null::double as own_factor from given"
-    )
+    factors = "industry_factor as indicated_factor, null::double as own_factor"
+    db.execute(f"create table line_factors as select *, {factors} from given")
     db.execute("create table studies as select 'baseline' as study")
     work_out(db, ["risk_charges"], Settings(), changed=[])
     return pl.DataFrame(db.sql("from line_charges order by lob").to_arrow_table()), db.sql(

@@ -114,11 +114,11 @@ def test_quick_commands_do_not_import_dagster(warehouse, arguments):
     )
 
 
-def test_a_home_folder_in_a_flag(tmp_path, sample_warehouse, monkeypatch, capsys):
-    monkeypatch.setenv("HOME", str(sample_warehouse.parent))
+def test_a_home_folder_in_a_flag(tmp_path, warehouse, monkeypatch, capsys):
+    monkeypatch.setenv("HOME", str(warehouse.parent))
     monkeypatch.chdir(tmp_path)
-    assert main(["sql", "select count(*) from runs", f"--output=~/{sample_warehouse.name}"]) == 0
-    assert run("--input", SAMPLE, f"--output=~/{sample_warehouse.name}") == 0
+    assert main(["sql", "select count(*) from runs", f"--output=~/{warehouse.name}"]) == 0
+    assert run("--input", SAMPLE, f"--output=~/{warehouse.name}") == 0
     assert "Nothing has changed" in capsys.readouterr().err
     assert list(tmp_path.iterdir()) == []
 

@@ -6,7 +6,7 @@ import pytest
 from paper_figures import Example
 
 from schedule_p import tails
-from schedule_p.methods.tails.indications import _METHODS
+from schedule_p.methods.tails.indications import TAIL_METHODS
 from schedule_p.methods.triangles.link_ratios import as_triangle
 
 CURVES = [
@@ -148,7 +148,7 @@ def test_a_wrong_argument_is_named(call, named):
 
 
 def test_the_settings_name_every_method():
-    assert tuple(_METHODS) == tails.METHODS
+    assert tuple(TAIL_METHODS) == tails.METHODS
 
 
 def test_importing_tails_is_light():
