@@ -62,7 +62,7 @@ def _job(subjects: tuple[str, ...]) -> dg.JobDefinition:
     if not subjects:
         return whole
     left_out = catalog().keys() - {table.name for table in tables_for(subjects)}
-    selection = whole.asset_layer.executable_asset_keys - set(map(dg.AssetKey, left_out))
+    selection = set(whole.asset_layer.executable_asset_keys) - set(map(dg.AssetKey, left_out))
     return whole.get_subset(asset_selection=selection)
 
 

@@ -4,7 +4,7 @@ with cells as (
     select
         company_code,
         statement_year,
-        unnest(map_entries(attributes::json::map (varchar, varchar)), max_depth := 2)
+        unnest(map_entries(attributes::json::map (varchar, varchar)), max_depth := 2) -- noqa: AL03
     from declared_companies
     where attributes is not null
 )

@@ -14,7 +14,7 @@ struck_years as (
         company_code,
         statement_year,
         lob,
-        unnest(loss_ratio_years, max_depth := 2)
+        unnest(loss_ratio_years, max_depth := 2) -- noqa: AL03
     from company_experience
     semi join study_catastrophes using (company_code, lob)
 ),

@@ -1,5 +1,6 @@
 -- The pinball loss of a factor that claims to be the percentile `share`. The true percentile has the least mean loss.
-create macro pinball_loss(actual, factor, share) as greatest(share * (actual - factor), (share - 1) * (actual - factor));
+create macro pinball_loss(actual, factor, share) as
+greatest(share * (actual - factor), (share - 1) * (actual - factor));
 
 -- The 95th percentile of Student's t, from the expansion of Cornish and Fisher. It is within 0.2% from 2 degrees up.
 create macro t_95(degrees) as
@@ -7,7 +8,7 @@ create macro t_95(degrees) as
 
 create macro error_by_years(numerators, denominators, ratio) as
 sqrt(
-    list_sum([(numerators[each_year] - ratio * denominators[each_year]) ** 2 for each_year in range(1, len(numerators) + 1)])
+    list_sum([(numerators[nth] - ratio * denominators[nth]) ** 2 for nth in range(1, len(numerators) + 1)])
     * len(numerators) / (len(numerators) - 1)
 ) / list_sum(denominators);
 

@@ -1,9 +1,9 @@
 -- The `exclude` entries of a what-if: those that were given, in place of the study's.
 with entries as (
     select
-        risk,
-        coalesce(study, 'baseline') as study,
-        unnest(given."exclude", max_depth := 2)
+        given.risk,
+        coalesce(given.study, 'baseline') as study,
+        unnest(given."exclude", max_depth := 2) -- noqa: AL03, RF06
     from given
 )
 
@@ -24,4 +24,4 @@ where
     end
 union all by name
 select * from main.study_exclusions
-where (select given."exclude" is null from given)
+where (select given."exclude" is null from given) -- noqa: RF06

@@ -39,7 +39,8 @@ checked as (
             when minor_line_share not between 0 and 1 then 'minor_line_share must be from 0 to 1'
             when size_percentile not between 0 and 1 then 'size_percentile must be from 0 to 1'
             when window_from > window_to then 'the first year is after the last'
-            when min_premium_years < 0 or size_threshold < 0 then 'min_premium_years and size_threshold cannot be negative'
+            when min_premium_years < 0 or size_threshold < 0
+                then 'min_premium_years and size_threshold cannot be negative'
             when min_accident_years not between 0 and 10 then 'min_accident_years must be from 0 to 10'
             when ratio_limit <= 0 then 'ratio_limit must be positive'
             when loss_ratio_cap <= 0 then 'loss_ratio_cap must be positive'

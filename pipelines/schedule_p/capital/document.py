@@ -81,7 +81,7 @@ def factors_of(charges: Charges) -> str:
         cycle = " at the cycle's long-run level" if settings.factors == LONG_RUN else ""
         return f"its own fitted factors{cycle}, with the NAIC's {settings.base_year} figures for the rest"
     if is_capped(charges):
-        source += " as capped"
+        source = f"{source} as capped"
     return f"the factors of {source}, with the NAIC's {settings.base_year} figures for the rest"
 
 

@@ -26,7 +26,7 @@ class Saved:
     workbook: Path | None
 
     def as_json(self) -> dict[str, str | None]:
-        return {"page": self.page and str(self.page), "workbook": self.workbook and str(self.workbook)}
+        return {name: str(path) if path else None for name, path in (("page", self.page), ("workbook", self.workbook))}
 
     def __str__(self) -> str:
         if not self.page:

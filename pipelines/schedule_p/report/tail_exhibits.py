@@ -4,7 +4,7 @@ from typing import Any
 
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Colour, Column, Exhibit, Mark, Reference, Series
-from schedule_p.methods.triangles.measures import RECORDED
+from schedule_p.methods.triangles.measures import RECORDED, Measure
 from schedule_p.report import wording
 from schedule_p.report.headlines import why_no_tail
 from schedule_p.report.published import Published
@@ -28,7 +28,7 @@ def _by_measure(
         row = rows.setdefault(tail[key], {key: tail[key]} | {f"{m}_{name}": None for m in RECORDED for name in shown})
         row |= {f"{tail['measure']}_{name}": tail[name] for name in shown}
         row[f"{tail['measure']} {tail['reason']}"] = True
-    marks = {
+    marks: dict[str, tuple[Mark, ...]] = {
         measure: tuple(
             Mark(f"{measure} {reason}", chr(ord("a") + index), wording.explained(reason))
             for index, reason in enumerate(reasons)
@@ -73,8 +73,8 @@ def _methods(data: Published, line: str) -> Exhibit:
             "name",
             [Series("Paid", "paid_tail", "dots"), Series("Reported", "reported_tail", "dots", "orange")],
             references=[
-                Reference("Paid benchmark", benchmarks["paid"], "blue"),
-                Reference("Reported benchmark", benchmarks["reported"], "orange"),
+                Reference("Paid benchmark", benchmarks[Measure.PAID], "blue"),
+                Reference("Reported benchmark", benchmarks[Measure.REPORTED], "orange"),
             ],
             horizontal=True,
         ),

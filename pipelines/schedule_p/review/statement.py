@@ -96,5 +96,7 @@ def statement_of(db: duckdb.DuckDBPyConnection, code: str, year: int) -> Stateme
         (each for (each,) in rows("statement_figures", f"select surplus from statement_figures {_WHERE}")), None
     )
     development = {line: (one, two) for line, one, two in rows("statement_development", _DEVELOPMENT)}
-    ratios = next((each for (each,) in rows("reserve_ratios", f"select r from reserve_ratios as r {_WHERE}")), {})
+    ratios: dict[str, Any] = next(
+        (each for (each,) in rows("reserve_ratios", f"select r from reserve_ratios as r {_WHERE}")), {}
+    )
     return Statement(lines, surplus if surplus and surplus > 0 else None, development, ratios)

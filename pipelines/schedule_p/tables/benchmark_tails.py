@@ -1,5 +1,7 @@
 """The industry's recommended tail, from every age."""
 
+from typing import Any
+
 import duckdb
 import numpy as np
 import pyarrow as pa
@@ -140,9 +142,8 @@ def _by_runoff(db: duckdb.DuckDBPyConnection, keys: pa.Table, settings: TailSett
             for name, values in {"tail": rule.filled(), "conversion": conversion, **rule.parameters}.items():
                 found[name][own] = as_floats(values)
         else:
-            found["tail"][own] = found["development"][own] = development_runoff(
-                experience.link_ratios, **settings.fit
-            ).filled()
+            fit: dict[str, Any] = settings.fit
+            found["tail"][own] = found["development"][own] = development_runoff(experience.link_ratios, **fit).filled()
     # A converted reported tail follows its paid twin, which is the key before it.
     twin = np.flatnonzero(converted) - 1
     conversion = found.pop("conversion")

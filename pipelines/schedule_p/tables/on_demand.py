@@ -1,6 +1,7 @@
 """Work tables out again under other settings, by the run's own definitions, without a run."""
 
 from collections.abc import Collection, Iterable, Mapping
+from typing import Any
 
 import duckdb
 import pyarrow as pa
@@ -94,7 +95,8 @@ def work_out_studies(
         events.append(db.sql(copied, params=[name, read_for[str(study.catastrophes)]]).to_arrow_table())
     _drop(db, ["study_catastrophes"])
     db.register("study_catastrophes", pa.concat_tables(each.cast(events[0].schema) for each in events))
-    changed = Settings.model_construct(**vars(settings) | {"studies": studies})
+    sections: dict[str, Any] = vars(settings) | {"studies": studies}
+    changed = Settings.model_construct(**sections)
     work_out(db, names, changed, keep=["study_catastrophes", *keep], only=only)
 
 

@@ -71,7 +71,7 @@ def effect_tests(
     noise = np.random.default_rng(seed).standard_normal((draws, *used.shape))
     return {
         "calendar_year": sample.test(diagonals.astype(float), calendar_effect, noise),
-        "trend": sample.test(year[None].astype(float), trend, noise)._replace(diagonal=np.nan),
+        "trend": sample.test(np.array([year], dtype=float), trend, noise)._replace(diagonal=np.nan),
     }
 
 
@@ -94,7 +94,7 @@ class _Sample:
         variance = self.variance(development - mean)
         # A period whose ratios are all the same has only rounding for its scatter.
         precision = np.nan_to_num(divide(np.where(variance > 1e-18 * self.weight.max(initial=0), 1, 0), variance))
-        score = np.tensordot(self.weight * (development - mean) * mean * precision, shapes, [(-2, -1), (1, 2)])
+        score = np.tensordot(self.weight * (development - mean) * mean * precision, shapes, ((-2, -1), (1, 2)))
         information = (mean**2 * precision)[..., 0, :] @ (self.weight * shapes**2).sum(axis=YEARS).T
         return divide(score, information), np.nan_to_num(np.abs(divide(score, np.sqrt(information))))
 

@@ -66,7 +66,7 @@ def frequency_severity(segment: Segment, tail: Floats) -> changed_book.Frequency
     claims = np.where(np.isfinite(losses), claims, np.nan)
     count, severity, _ = changed_book.frequency_severity(losses, claims, severity_tail=tail)
     at_latest = np.take_along_axis(claims, segment.latest_age(Measure.REPORTED)[..., None], axis=-1)[..., 0]
-    develops = np.isfinite(np.diff(claims)).any(axis=(-2, -1))[..., None] & (segment.diagonal is None)
+    develops = np.expand_dims(np.isfinite(np.diff(claims)).any(axis=(-2, -1)), -1) & (segment.diagonal is None)
     is_known = develops & np.isfinite(at_latest + segment.latest(Measure.REPORTED))
     count = np.where(is_known, count * earned_share(segment.latest_months(Measure.REPORTED)), np.nan)
     severity = np.where(is_known, severity, np.nan)

@@ -146,9 +146,9 @@ def fit_scale(errors: Floats, logs: Floats, line: NDArray[np.str_] | None, *, us
         found += step
         if np.abs(step).max() < _SMALL_STEP:
             break
-    constant, *powers = found[:5].tolist()
+    constant, scatter, spread, swing, size = found[:5].tolist()
     factors = dict(zip(names.tolist(), np.exp(found[5:]).tolist(), strict=True))
-    scale = Scale(float(np.exp(constant)), *powers[:4], lines=factors)
+    scale = Scale(float(np.exp(constant)), scatter, spread, swing, size, lines=factors)
     return replace(scale, as_variance=as_variance(scale.of(logs, line), logs))
 
 

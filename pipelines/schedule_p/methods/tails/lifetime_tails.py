@@ -102,7 +102,7 @@ def sherman_diss(
     year, age = np.indices(paid.shape[YEARS:])
     # The tail starts in the calendar year after the oldest year's last cell.
     start = oldest_year(paid, np.broadcast_to(year + age + 1.0, paid.shape))[1][..., -1:, None]
-    trended = payments * (1 + inflation) ** (start - (year + age)[:, 1:])
+    trended = payments * (1 + inflation) ** (start - np.asarray(year + age)[:, 1:])
     each = np.where(used, trended, 0).sum(axis=(YEARS, -1)) / np.where(used, before, 0).sum(axis=(YEARS, -1))
     annuity = lifetime_claims(
         claimant_ages,

@@ -27,5 +27,5 @@ def read_mix_factors(path: Path, trend: float) -> dict[int, float]:
     account, year = text["account"].rank("dense").to_numpy() - 1, rows["year"].to_numpy()
     cells = np.zeros((3, account.max() + 1, np.ptp(year) + 1))
     values = np.stack([rows["exposure"].to_numpy(), rows["losses"].to_numpy(), written.is_in(_YES).to_numpy()])
-    np.add.at(cells, (slice(None), account, year - year.min()), values)
+    np.add.at(cells, (np.arange(3)[:, None], account, year - year.min()), values)
     return dict(enumerate(mix_factors(cells[0], cells[1], cells[2] > 0, trend=trend).tolist(), int(year.min())))

@@ -1,6 +1,7 @@
 """Work on a long column's distinct values, of which there are usually few."""
 
 from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 import polars as pl
@@ -12,7 +13,7 @@ def distinct(hashes: pl.Series) -> tuple[NDArray[np.intp], NDArray[np.int32]]:
 
     Each hash takes a slot in a table, and the few that lose theirs to another are sorted. Grouping takes twice as long.
     """
-    keys, size = hashes.to_numpy().view(np.int64), 1 << (4 * int(hashes.approx_n_unique())).bit_length()
+    keys, size = hashes.to_numpy().view(np.int64), 1 << (4 * cast(int, hashes.approx_n_unique())).bit_length()
     slot, table = keys & (size - 1), np.full(size, -1, dtype=np.int32)
     table[slot] = np.arange(len(keys), dtype=np.int32)
     positions, which = table[table >= 0], (np.cumsum(table >= 0, dtype=np.int32) - 1).take(slot)

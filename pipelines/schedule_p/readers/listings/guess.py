@@ -193,7 +193,7 @@ class _Guess:
         if not fields["reported"]:
             return 0
         case = self.total(fields["case_reserves"]) if fields["case_reserves"] else 0
-        return ((self.total(paid) + case - less - self.total(fields["reported"])).abs() < 1).sum()
+        return int(((self.total(paid) + case - less - self.total(fields["reported"])).abs() < 1).sum())
 
     def amount(self, role: str) -> list[str]:
         """A total if there is one, and otherwise its parts."""
@@ -305,7 +305,7 @@ class _Guess:
         by_claim = pl.DataFrame([*map(self.cells, fields["claim"]), reserve.alias("(reserve)"), paid.alias("(paid)")])
         reserved, spent = by_claim.group_by(fields["claim"]).sum().filter(pl.col("(paid)") > 0)[:, -2:].get_columns()
         name = repr(labels["case_reserves"][0])
-        if ((reserved - spent).abs() < _CENT).sum() > 2 * (reserved.abs() < _CENT).sum() + len(spent) / 4:
+        if ((reserved - spent).abs() < _CENT).sum() > 2 * int((reserved.abs() < _CENT).sum()) + len(spent) / 4:
             self.evidence.append(f"{name} adds up to what was paid, so it is taken as the change in reported")
             changes = list(dict.fromkeys("reported" if role == "case_reserves" else role for role in changes))
             if fields["case_reserves"]:

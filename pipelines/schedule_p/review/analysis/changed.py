@@ -32,7 +32,8 @@ def by_claim_counts(review: SegmentReview) -> list[dict[str, Any]]:
     settles = review.chosen.for_measure(Measure.PAID, "berquist_sherman")
     triangles = by_counts.restated(segment, settlement=bool(settles), trend=trend)
     triangles |= by_counts.restated(segment, settlement=True, trend=None)
-    as_it_is, restated, columns = developed({}), developed(triangles), {}
+    as_it_is, restated = developed({}), developed(triangles)
+    columns: dict[str, Floats] = {}
     for measure in RECORDED:
         if measure in triangles:
             columns |= {f"{measure}_development": as_it_is[measure], f"{measure}_berquist_sherman": restated[measure]}

@@ -259,7 +259,10 @@ def independent_exhibit(part: Part, live: EstimateFormulas, source: str) -> Exhi
         rows,
         note="The same method and link ratios, without the carried triangle: the carried methods are left out, and the "
         "tails take no account of booked reserves.",
-        footer=[{"accident_year": TOTAL, **sums}, {"accident_year": _TAIL, **tails}],
+        footer=[
+            {"accident_year": TOTAL, **sums},
+            {"accident_year": _TAIL, **{str(measure): tail for measure, tail in tails.items()}},
+        ],
         name=(scope, _INDEPENDENT),
     )
 

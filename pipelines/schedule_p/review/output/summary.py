@@ -12,7 +12,7 @@ from schedule_p.methods.reserving.default_tail import BENCHMARK
 from schedule_p.methods.reserving.methods import CARRIED, FOUR, Method
 from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.methods.triangles.book import Book
-from schedule_p.methods.triangles.link_ratios import Floats, as_floats
+from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 from schedule_p.review.analysis.adequacy import adequacy_of
 from schedule_p.review.analysis.estimates import SegmentReview
@@ -164,7 +164,9 @@ def _scalings(review: SegmentReview) -> Iterator[str]:
         if review.tail_basis(measure) != BENCHMARK or review.segment.age_months[-1] > 120:
             continue
         names = "industry_tail", "relativity", "scaled_tail", "own_tail", "industry_weight"
-        tail, relativity, scaled, own, weight = as_floats([indications[BENCHMARK].parameters.get(k) for k in names])
+        tail, relativity, scaled, own, weight = np.array(
+            [indications[BENCHMARK].parameters.get(k) for k in names], float
+        )
         is_raised = review.patterns[measure].tail > max(scaled, 0) ** weight * own ** (1 - weight) + 5e-4
         rest = ", and the blend is raised to pay most of the case reserves" if is_raised else ""
         yield f"{measure.heading}: {tail:.3f}, at a relativity of {max(relativity, 0):.2f}{rest}."
