@@ -4,10 +4,10 @@ telemetry:
 concurrency:
   runs:
     max_concurrent_runs: 1
-# The sensor warehouse_health fails runs that die or hang. This covers one that the UI launched and that never started.
+# The sensor warehouse_health fails runs that die or hang. This is for when it is turned off.
 run_monitoring:
   enabled: true
-  start_timeout_seconds: 90
+  start_timeout_seconds: 600
   cancel_timeout_seconds: 90
   poll_interval_seconds: 15
 # Days to keep the triggers' ticks. SCHEDULE_P_KEEP_LOGS_DAYS does the same for runs and their logs.

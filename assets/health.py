@@ -12,7 +12,7 @@ from schedule_p.warehouse.attempts import end_abandoned_attempts, now
 from schedule_p.warehouse.folder import OutputFolder
 from schedule_p.warehouse.health import Health, read_health
 
-from .abandoned import fail_abandoned_runs, is_ours
+from .abandoned import fail_abandoned_runs, is_ours, record_failed_start
 from .job import build_warehouse
 from .publication import publication
 from .resource import Warehouse
@@ -38,6 +38,7 @@ def warehouse_health(context: dg.SensorEvaluationContext) -> dg.SensorResult:
     request, instance = Warehouse().request(), context.instance
     end_abandoned_attempts(request)
     fail_abandoned_runs(instance, as_daemon=True)
+    record_failed_start(instance)
     if _KEEP_LOGS_DAYS:
         delete_old_runs(instance, timedelta(days=_KEEP_LOGS_DAYS))
     health, cursor = read_health(OutputFolder(request.output), _MAX_AGE_HOURS), json.loads(context.cursor or "{}")

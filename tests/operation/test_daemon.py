@@ -1,9 +1,11 @@
 """The service: its triggers, its recovery, and the real daemon."""
 
 import contextlib
+import json
 import os
 import shutil
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -96,7 +98,7 @@ def test_only_our_dead_runs_are_failed_and_they_are_started_again_three_times(in
     starting, foreign = add_run(instance, "STARTING"), add_run(instance, "STARTED", "another_job")
     assert not tick().run_requests and status_of(starting) == "STARTING"
     assert not tick().asset_events
-    monkeypatch.setattr(abandoned, "LONGEST_START_SECONDS", 0)
+    monkeypatch.setattr(abandoned, "LONGEST_SILENCE_SECONDS", 0)
     alive = add_run(instance, "STARTED", tags={abandoned.WAREHOUSE_TAG: "warehouse"})
     with attempts.watched(Request(), alive, "dagster", publishes=False):
         result = tick()
@@ -109,6 +111,34 @@ def test_only_our_dead_runs_are_failed_and_they_are_started_again_three_times(in
     for restarts in (1, 1, 0):
         add_run(instance, "STARTING")
         assert len(tick().run_requests) == restarts
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="Dagster has no sockets in files there")
+def test_a_run_that_is_starting_lives_as_long_as_its_launcher(instance, monkeypatch):
+    def restarts():
+        return len(health.warehouse_health(dg.build_sensor_context(instance=instance)).run_requests)
+
+    run_id = add_run(instance, "STARTING", tags={".dagster/grpc_info": json.dumps({"socket": "launcher"})})
+    with socket.socket(socket.AF_UNIX) as launcher, monkeypatch.context() as a_minute_later:
+        launcher.bind("launcher")
+        launcher.listen()
+        a_minute_later.setattr(abandoned, "LONGEST_SILENCE_SECONDS", 0)
+        assert restarts() == 0 and not instance.get_run_by_id(run_id).is_finished
+    assert restarts() == 1 and instance.get_run_by_id(run_id).is_failure
+
+
+@pytest.mark.slow
+def test_a_run_that_dagster_failed_before_it_began_is_told_once_and_started_again(
+    instance, status, webhook, monkeypatch
+):
+    monkeypatch.setenv("SCHEDULE_P_WEBHOOK", webhook.address)
+    instance.report_run_failed(instance.get_run_by_id(add_run(instance, "STARTING")), "Too late to start")
+    assert len(health.warehouse_health(dg.build_sensor_context(instance=instance)).run_requests) == 1
+    assert status("warehouse")["last_attempt"]["cause"] == abandoned.NEVER_STARTED
+    shutil.rmtree("warehouse")
+    abandoned.record_failed_start(instance)
+    assert webhook.events() == ["failed"]
 
 
 def test_the_freshness_check_says_what_status_says(instance, warehouse, run_with, status, monkeypatch):
@@ -180,17 +210,22 @@ def miss_a_scheduled_tick(instance):
 @pytest.mark.skipif(os.name == "nt", reason="kills the daemon by its process group")
 def test_the_daemon_recovers_from_a_power_cut_and_tells_of_it(tmp_path, instance, warehouse, status, webhook):
     (warehouse / "report.html").unlink()
-    (tmp_path / "schedule-p.toml").write_text("[publish]\ncopy_to = 'copy'")
-    variables = {"SCHEDULE_P_INPUT": str(SAMPLE), "SCHEDULE_P_WEBHOOK": webhook.address}
+    (tmp_path / "schedule-p.toml").write_text("[publish]\ncopy_to = 'copy'\n[alerts]\ntimeout_seconds = 30")
+    # The schedule must not fire by the clock while the test runs.
+    cron = f"0 {(attempts.now().hour + 12) % 24} * * *"
+    variables = {"SCHEDULE_P_INPUT": str(SAMPLE), "SCHEDULE_P_WEBHOOK": webhook.address, "SCHEDULE_P_CRON": cron}
     with daemon(tmp_path, **variables) as wait_for:
         wait_for(lambda: list(warehouse.glob(".schedule-p/scratch/*")))
+        [dead] = instance.get_runs()
+        assert abandoned.launcher_is_alive(dead) and not dead.asset_selection
     [dead] = instance.get_runs()
     assert (dead.status.value, dead.tags["dagster/sensor_name"]) == ("STARTED", "filings_changed")
     # A killed process takes a moment to go.
     deadline = time.monotonic() + 30
-    while status(warehouse)["running"] and time.monotonic() < deadline:
+    while (status(warehouse)["running"] or abandoned.launcher_is_alive(dead)) and time.monotonic() < deadline:
         time.sleep(0.1)
     assert status(warehouse)["last_attempt"]["outcome"] == "interrupted"
+    assert abandoned.launcher_is_alive(dead) is False
 
     def has_recovered():
         """Both triggers ask for the same job, so one success stands for both."""
