@@ -1,20 +1,46 @@
 import hashlib
 import json
+import os
 import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from pathlib import Path
 
+import duckdb
 import pytest
 from warehouses import SAMPLE
 
 from schedule_p.cli import main
 from schedule_p.warehouse import alerts
+from schedule_p.warehouse.subjects import tables_for
 
 
 @pytest.fixture
 def warehouse(tmp_path, sample_warehouse):
-    """A published warehouse that the test may change."""
-    return shutil.copytree(sample_warehouse, tmp_path / "warehouse", symlinks=True)
+    """A published warehouse that the test may change. Files of its cache are shared, so may only be removed."""
+
+    def copy(source, target):
+        is_cached = Path(source).is_relative_to(sample_warehouse / ".schedule-p" / "cache")
+        return os.link(source, target) if is_cached else shutil.copy2(source, target)
+
+    return shutil.copytree(sample_warehouse, tmp_path / "warehouse", symlinks=True, copy_function=copy)
+
+
+@pytest.fixture
+def unlike_the_sample(sample_warehouse):
+    """The tables of a warehouse that differ from those built at once from the sample, but for the filings' folder."""
+
+    def digests(folder, filings, names):
+        digest = "select count(*), sum(hash(replace(each_row::varchar, ?, ''))) from {} as each_row"
+        with duckdb.connect(str((folder / "schedule_p.duckdb").resolve()), read_only=True) as db:
+            return [db.execute(digest.format(name), [filings.as_posix()]).fetchall() for name in names]
+
+    def compare(folder, filings, subjects=None):
+        names = [table.name for table in tables_for(subjects) if table.published]
+        pairs = zip(names, digests(folder, filings, names), digests(sample_warehouse, SAMPLE, names), strict=True)
+        return [name for name, theirs, samples in pairs if theirs != samples]
+
+    return compare
 
 
 @pytest.fixture

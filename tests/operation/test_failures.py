@@ -24,12 +24,14 @@ from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
 
 NINETIETH = "[studies.baseline]\npercentile = 0.9"
+# What goes wrong here does so whatever is built.
+LEAST = ["--subjects", "calibration", "--replace"]
 
 
 @pytest.fixture
 def arguments(warehouse):
     (config := warehouse.parent / "ninetieth.toml").write_text(NINETIETH)
-    return ["run", "--input", str(SAMPLE), "--output", str(warehouse), "--config", str(config)]
+    return ["run", "--input", str(SAMPLE), "--output", str(warehouse), "--config", str(config), *LEAST]
 
 
 def start(arguments):
@@ -46,7 +48,7 @@ def test_a_killed_run_changes_nothing_and_the_next_cleans_up_though_a_client_hol
 ):
     before = contents(warehouse)
     with start(arguments) as process:
-        wait_for(process, "Building calibration")
+        wait_for(process, "Writing the database")
         process.kill()
     assert contents(warehouse) == before
     assert list(warehouse.glob(".schedule-p/scratch/*"))
@@ -63,8 +65,7 @@ def test_a_killed_run_changes_nothing_and_the_next_cleans_up_though_a_client_hol
 @pytest.fixture
 def republish(warehouse):
     """The arguments of a run that has every table in its cache, and only publishes."""
-    (warehouse / "report.html").unlink()
-    return ["run", "--input", str(SAMPLE), "--output", str(warehouse)]
+    return ["run", "--input", str(SAMPLE), "--output", str(warehouse), *LEAST]
 
 
 @pytest.mark.skipif(os.name == "nt", reason="needs setrlimit")
@@ -178,6 +179,6 @@ def test_a_damaged_database_and_cache_are_built_again_with_the_history(tmp_path,
     cache = warehouse / ".schedule-p" / "cache"
     for file in [*cache.glob("pools-*/*.parquet"), *cache.glob("filed_rows-*/*.duckdb"), *cache.glob("studies-*/*")]:
         file.write_bytes(file.read_bytes()[:20])
-    assert publish(warehouse, SAMPLE) >= {"pools", "studies"}
+    assert publish(warehouse, SAMPLE, subjects=("calibration",)) >= {"pools", "studies"}
     assert query(warehouse, "select run_id from runs") == [(1,), (2,)]
     assert query(warehouse, "from pools") == query(sample_warehouse, "from pools")

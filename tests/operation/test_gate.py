@@ -22,10 +22,9 @@ def test_a_file_cut_at_a_row_is_held_until_accepted(tmp_path, warehouse, content
         "[checks]\nblock = ['statement_years_are_whole']\nmax_factor_move = 0.001\n"
         f"[alerts]\nwebhook = '{webhook.address}'"
     )
-    run, before = (
-        ["run", "--input", str(filings), "--output", str(warehouse), "--config", str(config)],
-        contents(warehouse),
-    )
+    run = ["run", "--input", str(filings), "--output", str(warehouse), "--config", str(config)]
+    run += ["--subjects", "calibration", "--replace"]
+    before = contents(warehouse)
     assert main(run) == 2
     said = capsys.readouterr().err
     assert "statement_years_are_whole: statement 2010: Part 1" in said and "from 0.971 in run 1" in said

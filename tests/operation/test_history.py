@@ -11,6 +11,10 @@ from schedule_p.engine.disk import remove
 from schedule_p.warehouse import filed_rows
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
+from schedule_p.warehouse.subjects import chosen_subjects
+
+# All that the history keeps. The other subjects would only take time.
+RECORDED = ("tails", "triangles")
 
 
 @pytest.fixture(scope="module")
@@ -18,12 +22,12 @@ def two_runs(tmp_path_factory, sample_warehouse):
     """Run 2 adds a statement year. Also gives the years that it wrote to the cached database."""
     folder = tmp_path_factory.mktemp("history")
     filings = shutil.copytree(SAMPLE, folder / "filings", ignore=shutil.ignore_patterns("2010-*"))
-    publish(folder / "warehouse", filings)
+    publish(folder / "warehouse", filings, subjects=RECORDED)
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
         added, in_years = set(), filed_rows.in_years
         patch.setattr(filed_rows, "in_years", lambda years: added.update(years) or in_years(years))
-        publish(folder / "warehouse", filings)
+        publish(folder / "warehouse", filings, subjects=RECORDED)
     return folder, added
 
 
@@ -41,7 +45,9 @@ def three_runs(two_runs):
     (filings / "amended" / "late.csv").write_text(
         f"company_code,statement_year,line,part,accident_year,28\n{code},2010,B,1,2010,99999999\n"
     )
-    publish(folder / "warehouse", filings, settings="[studies.baseline]\nsize_thresholds = { D = 5000 }")
+    publish(
+        folder / "warehouse", filings, settings="[studies.baseline]\nsize_thresholds = { D = 5000 }", subjects=RECORDED
+    )
     return folder / "warehouse", code
 
 
@@ -50,13 +56,11 @@ def diff(capsys, warehouse, *runs):
     return re.sub(" +", " ", capsys.readouterr().out)
 
 
-def test_a_further_year_is_added_to_the_cached_database(two_runs, sample_warehouse):
+def test_a_further_year_is_added_to_the_cached_database(two_runs, unlike_the_sample):
     folder, added = two_runs
     assert added == {2010}
     assert len(list(folder.glob("warehouse/.schedule-p/cache/filed_rows-*"))) == 1
-    for table in filed_rows.FILED_ROWS:
-        rows = f"select * exclude (source_file) from {table} order by all"
-        assert query(folder / "warehouse", rows) == query(sample_warehouse, rows)
+    assert unlike_the_sample(folder / "warehouse", folder / "filings", chosen_subjects(RECORDED)) == []
 
 
 def test_each_run_keeps_its_inputs_settings_and_results(three_runs):
@@ -98,7 +102,7 @@ def test_diff_of_chosen_runs(three_runs, capsys):
 
 def test_a_study_rebuilds_no_triangle_and_the_runs_survive_the_loss_of_the_history(warehouse):
     shutil.rmtree(warehouse / "history")
-    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9")
+    rebuilt = publish(warehouse, SAMPLE, settings="[studies.baseline]\npercentile = 0.9", subjects=RECORDED)
     assert "premium_risk_factors" in rebuilt
     assert not rebuilt & {"industry_triangles", "benchmark_tails", "filed_amounts"}
     assert query(warehouse, "select distinct run_id from run_factors order by all") == [(1,), (2,)]
@@ -112,6 +116,6 @@ def test_a_deleted_result_is_published_again_with_the_runs_of_the_history(wareho
     for path in (warehouse / ".schedule-p").iterdir():
         if path.name != "cache":
             remove(path)
-    assert publish(warehouse, SAMPLE) == set()
+    assert publish(warehouse, SAMPLE, subjects=RECORDED) == set()
     assert (warehouse / "parquet" / "pools.parquet").exists()
     assert query(warehouse, "select distinct run_id from run_factors order by all") == [(1,), (2,)]

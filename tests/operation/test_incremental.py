@@ -1,53 +1,40 @@
 import os
-import random
 import shutil
 
 import pytest
-from warehouses import SAMPLE, publish, query, tables_of
+from warehouses import SAMPLE, publish, tables_of
 
 from schedule_p.engine import build
 from schedule_p.engine.catalog import with_inputs
 from schedule_p.errors import InputError
 from schedule_p.readers.statements import ingest
 from schedule_p.settings import Settings
-from schedule_p.tables.catalog import catalog, published_tables
+from schedule_p.tables.catalog import catalog
 from schedule_p.warehouse import plan, watching
 from schedule_p.warehouse.run import open_run
 
-STUDIES = ["[studies.early]\nas_of_year = 2009\n[tails]\naverage = 'simple'", "[studies.baseline]\npooling = false"]
-ACTIONS = ["toggle", "change", "amend"]
+STUDIES = "[studies.early]\nas_of_year = 2009\n[studies.baseline]\npooling = false\n[tails]\naverage = 'simple'"
 
 
-def edit(folder, action, chance):
-    """Take a file away, bring one back, change a premium, or file an amendment."""
-    original = chance.choice(sorted(SAMPLE.iterdir()))
-    if action == "toggle":
-        file = folder / original.name
-        file.unlink() if file.exists() else shutil.copy(original, file)
-        return
-    name = f"{chance.randint(2007, 2010)}-part-1.csv"
-    header, *rows = (SAMPLE / name).read_text().splitlines()
-    cells = rows[index := chance.randrange(len(rows))].split(",")
-    rows[index] = ",".join([*cells[:7], str(chance.randint(1, 9000)), *cells[8:]])
-    target = folder / "amended" / name if action == "amend" else folder / name
-    target.parent.mkdir(exist_ok=True)
-    target.write_text("\n".join([header, *([rows[index]] if action == "amend" else rows)]) + "\n")
+def with_a_premium_changed(name):
+    header, first, *rest = (SAMPLE / name).read_text().splitlines(keepends=True)
+    cells = first.split(",")
+    return [header, ",".join([*cells[:7], "4321", *cells[8:]]), *rest]
 
 
-@pytest.mark.slow
-def test_an_incremental_run_equals_a_full_rebuild(tmp_path):
-    chance = random.Random(0)
-    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
-    publish(tmp_path / "stepwise", filings)
+def test_an_incremental_run_equals_a_full_rebuild(tmp_path, unlike_the_sample):
+    """From the first run to the second, files are added, changed and removed, and the settings change."""
+    output = tmp_path / "warehouse"
+    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2007-part-3.csv"))
+    (filings / "2008-part-1.csv").write_text("".join(with_a_premium_changed("2008-part-1.csv")))
+    (filings / "amended").mkdir()
+    (filings / "amended" / "late.csv").write_text("".join(with_a_premium_changed("2010-part-1.csv")[:2]))
+    publish(output, filings, settings=STUDIES)
+    assert {"part_1", "data_points", "tail_factors"} <= set(unlike_the_sample(output, filings))
+    shutil.rmtree(filings / "amended")
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
-    for chosen in STUDIES:
-        for action in ACTIONS:
-            edit(filings, action, chance)
-        publish(tmp_path / "stepwise", filings, settings=chosen)
-    publish(tmp_path / "at-once", filings, settings=chosen)
-    for table in published_tables():
-        rows = f"from {table.name} order by all"
-        assert query(tmp_path / "stepwise", rows) == query(tmp_path / "at-once", rows), table.name
+    publish(output, filings)
+    assert unlike_the_sample(output, filings) == []
 
 
 def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch):

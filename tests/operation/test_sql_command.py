@@ -48,12 +48,12 @@ def test_no_warehouse(tmp_path, capsys):
 def test_every_table_is_commented_and_equals_its_parquet(sample_warehouse):
     assert query(sample_warehouse, "from duckdb_tables() where coalesce(comment, '') = ''") == []
     assert query(sample_warehouse, "from duckdb_columns() where not internal and coalesce(comment, '') = ''") == []
-    for table in all_published():
-        file = str(sample_warehouse / "parquet" / f"{table.name}.parquet")
-        digest = "select count(*), sum(hash(each_row)) from"
-        assert query(sample_warehouse, f"{digest} {table.name} each_row") == query(
-            sample_warehouse, f"{digest} read_parquet(?) each_row", [file]
-        )
+    digest = "select count(*), sum(hash(each_row)) from"
+    with duckdb.connect(str((sample_warehouse / "schedule_p.duckdb").resolve()), read_only=True) as db:
+        for table in all_published():
+            file = str(sample_warehouse / "parquet" / f"{table.name}.parquet")
+            in_parquet = db.execute(f"{digest} read_parquet(?) each_row", [file]).fetchall()
+            assert db.execute(f"{digest} {table.name} each_row").fetchall() == in_parquet, table.name
 
 
 def test_the_file_has_the_storage_version_of_duckdb_1(sample_warehouse):

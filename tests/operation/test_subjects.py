@@ -1,7 +1,5 @@
 """`run --subjects`."""
 
-import shutil
-
 import pytest
 from warehouses import SAMPLE, query
 
@@ -18,28 +16,27 @@ def test_subjects_are_named_rightly_or_refused():
         chosen_subjects(["tail"])
 
 
-def test_fewer_subjects_are_a_whole_warehouse_that_says_what_it_lacks(sample_warehouse, tmp_path, capsys):
-    output = shutil.copytree(sample_warehouse, tmp_path / "warehouse", symlinks=True)
-
-    def said(status, *arguments):
-        assert main([*arguments, "--output", str(output)]) == status
+def test_fewer_subjects_are_a_whole_warehouse_that_says_what_it_lacks(sample_warehouse, warehouse, status, capsys):
+    def said(code, *arguments):
+        assert main([*arguments, "--output", str(warehouse)]) == code
         return " ".join("".join(capsys.readouterr()).split())
 
     run = ("run", "--input", str(SAMPLE), "--subjects", "calibration")
     assert "Add --replace to drop them" in said(2, *run)
-    assert query(output, "select run_id, subjects from runs") == [(1, None)]
+    assert query(warehouse, "select run_id, subjects from runs") == [(1, None)]
 
     printed = said(0, *run, "--replace")
     assert "lacks tables of" in printed and "Building reserves" not in printed
-    assert "lacks tables of" in (output / "report.html").read_text(encoding="utf-8")
-    tables = {name for (name,) in query(output, "show tables")}
-    assert tables == {path.stem for path in (output / "parquet").iterdir()}
+    assert "lacks tables of" in (warehouse / "report.html").read_text(encoding="utf-8")
+    tables = {name for (name,) in query(warehouse, "show tables")}
+    assert tables == {path.stem for path in (warehouse / "parquet").iterdir()}
     assert {"data_points", "data_findings"} <= tables and not tables & {"reserve_estimates", "benchmark_tails"}
     for table in ("premium_risk_factors", "reserve_risk_factors", "premium_risk(percentile := 0.9)"):
-        assert query(output, f"from {table} order by all") == query(sample_warehouse, f"from {table} order by all")
+        assert query(warehouse, f"from {table} order by all") == query(sample_warehouse, f"from {table} order by all")
 
     assert "without the subject tails" in said(2, "sql", "from benchmark_tails")
     assert "schedule-p run" in said(2, "review", "--company", "90000")
     assert "schedule-p run" in said(2, "capital", "--company", "90000")
     assert "Tails Not compared" in said(0, "diff")
     assert "Nothing has changed" in said(0, *run)
+    assert status(warehouse)["ok"]
