@@ -120,7 +120,7 @@ def test_a_home_folder_in_a_flag(tmp_path, warehouse, monkeypatch, capsys):
     assert main(["sql", "select count(*) from runs", f"--output=~/{warehouse.name}"]) == 0
     assert run("--input", SAMPLE, f"--output=~/{warehouse.name}") == 0
     assert "Nothing has changed" in capsys.readouterr().err
-    assert list(tmp_path.iterdir()) == []
+    assert list(tmp_path.iterdir()) == [warehouse]
 
 
 def test_one_thread_holds_for_check(tmp_path):
