@@ -109,7 +109,8 @@ def test_the_reconciliation_adds_up_to_part_1(review, sample_warehouse):
     found, where = done["adequacy"], "from part_1 where company_code = '90040' and statement_year = 2010"
     [(unpaid, adjusting)] = query(
         sample_warehouse,
-        f"select sum(c24_net_unpaid), sum(c21_direct_ao_unpaid - c22_ceded_ao_unpaid) {where} and row_kind <> 'totals'",
+        f"""select sum(c24_net_unpaid) filter (line = 'SUMMARY'),
+        sum(c21_direct_ao_unpaid - c22_ceded_ao_unpaid) filter (line <> 'SUMMARY') {where} and row_kind <> 'totals'""",
     )
     items = {each["item"]: each for each in found["reconciliation"]}
     assert found["statement_unpaid"] == unpaid == approx(sum(each["net"] for each in items.values()))
