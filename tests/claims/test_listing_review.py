@@ -58,6 +58,15 @@ def test_limits_by_year_and_premium(review):
     assert [year["premium"] for year in found["years"]] == [None] * 9 + [7e5]
 
 
+def test_a_year_at_a_raised_limit_is_not_developed_as_the_years_at_the_old_one_were(review):
+    raised = review(LISTING, settings="limit = {2015 = 1e4, 2020 = 25e4}")["segments"][0]
+    low, high = (review(LISTING, "--limit", limit)["segments"][0] for limit in ("10,000", "250,000"))
+    assert raised["link_ratios"] == high["link_ratios"] != low["link_ratios"]
+    assert [year["paid"] for year in raised["years"]] == [year["paid"] for year in low["years"][:5] + high["years"][5:]]
+    unpaid = [sum(year["unpaid"] for year in each["years"][5:]) for each in (raised, high)]
+    assert unpaid[0] == pytest.approx(unpaid[1], rel=0.02)
+
+
 def test_between_year_ends_the_limits_exhibits_stand_at_the_last_one(review):
     date = pl.col("Valuation date")
     rows = LISTING.with_columns(date.replace(pl.date(2024, 12, 31), pl.date(2024, 6, 30))).filter(
@@ -89,6 +98,7 @@ def test_lifetime_claims_and_no_trace_of_a_claimant(review, tmp_path):
     )
     assert all(row["trended"] > row["static"] for row in checks["lifetime_claims"])
     assert len(checks["other_tails"]) == 5
+    assert "other_tails" not in review(rows, "--limit", "5e4", "--save-to", "limited")["segments"][0]["checks"]
     with zipfile.ZipFile(found["workbook"]) as workbook:
         written = [workbook.read(name).decode() for name in workbook.namelist() if name.endswith(".xml")]
     written += [json.dumps(found), Path(found["page"]).read_text("utf-8"), (tmp_path / "map.toml").read_text()]

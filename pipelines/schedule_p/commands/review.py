@@ -1,6 +1,7 @@
 """`schedule-p review`. The parser loads this module for every command, so the rest is imported in `main`."""
 
 import argparse
+import re
 from typing import TYPE_CHECKING
 
 from schedule_p.commands.arguments import add_config, add_format, add_output, add_save_to, user_path
@@ -34,7 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--write-map", type=user_path, metavar="MAP", help="write how the file is read, as TOML to edit"
     )
     parser.add_argument("--map", type=user_path, metavar="MAP", help="read the file by this map, with no guessing")
-    parser.add_argument("--limit", type=float, metavar="AMOUNT", help="cap each claim of a listing at this amount")
+    parser.add_argument("--limit", type=_amount, metavar="AMOUNT", help="cap each claim of a listing at this amount")
     parser.add_argument(
         "--peers",
         metavar="CODE,...",
@@ -46,6 +47,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_output(parser, "the warehouse with the benchmarks")
     add_save_to(parser, "reviews")
     add_config(parser)
+
+
+def _amount(text: str) -> float:
+    """Commas are taken only between groups of three digits, so that a decimal comma is not misread."""
+    try:
+        return float(text.replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", text) else text)
+    except ValueError:
+        raise argparse.ArgumentTypeError(f"give an amount, such as 250000 or 250,000, not {text!r}") from None
 
 
 def _rate(text: str) -> float:

@@ -33,6 +33,11 @@ def with_terms(book: Book, settings: ClaimSettings, limit: float | None) -> Book
     limited = book.limited({segment.name: _limits(segment, by_year) for segment in book.segments})
     amounts = ", then ".join(f"{by_year[year]:,.0f}" + (f" from {year}" if year else "") for year in sorted(by_year))
     note = f"Each claim's losses are limited to {amounts}, after recoveries. Claims at the limit stay in."
+    if any(segment.at_latest_limit for segment in limited.segments):
+        note += (
+            " The link ratios are from every year's claims at the latest limit, which suits the years with most to pay."
+            " They tend to overstate a year with a lower limit, and to understate one with a higher."
+        )
     if any("alae" in segment.triangles for segment in book.segments):
         note += " Paid ALAE is not limited."
     return replace(limited, notes=[note, *book.notes], units=f"Limited to {amounts} a claim")

@@ -55,14 +55,19 @@ class ListedBook(Book):
         """With each claim's paid and reported losses capped. A claim at the limit stays in."""
         segments = []
         for segment in self.segments:
-            claims = self.claims[segment.name]
+            claims, own = self.claims[segment.name], limits[segment.name]
             capped = {
-                measure: claims.totals(np.minimum(claims.history[measure], limits[segment.name][claims.row, None]))
+                measure: claims.totals(np.minimum(claims.history[measure], own[claims.row, None]))
                 for measure in claims.history.keys() & {"paid", "reported"}
             }
             triangles = segment.triangles | {measure: triangle for measure, (triangle, _) in capped.items()}
             if diagonal := segment.diagonal:
                 now = {measure: amounts for measure, (_, amounts) in capped.items()}
                 diagonal = diagonal._replace(amounts=diagonal.amounts | now)
-            segments.append(replace(segment, triangles=triangles, diagonal=diagonal))
+            at_latest = {
+                measure: claims.totals(np.minimum(claims.history[measure], own[-1]))[0]
+                for measure in capped
+                if (own != own[-1]).any()
+            }
+            segments.append(replace(segment, triangles=triangles, diagonal=diagonal, at_latest_limit=at_latest))
         return replace(self.with_segments(segments), limits=limits)

@@ -38,6 +38,7 @@ class Segment:
     `counts` are claim counts of the same shape: reported, closed, closed_with_payment and open.
     The first `history` accident years only inform the link ratios and the tail. They have no latest amount to estimate.
     `in_thousands` says that the amounts are known to be $000, as a statement's are.
+    Where the limit on each claim varies by year, `at_latest_limit` has the triangles with every year at the latest's.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Segment:
     diagonal: Diagonal | None = None
     history: int = 0
     in_thousands: bool = False
+    at_latest_limit: dict[str, Floats] = field(default_factory=dict)
     _latest_ages: dict[str, NDArray[np.intp]] = field(default_factory=dict, init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -121,6 +123,10 @@ class Segment:
         triangles = {measure: cells for measure, cells in self.triangles.items() if measure in kept}
         premium = self.premium if PREMIUM in kept else np.full(self.premium.shape, np.nan)
         return replace(self, triangles=triangles, premium=premium)
+
+    def on_one_limit(self) -> "Segment":
+        """With triangles whose years can be compared."""
+        return replace(self, triangles=self.triangles | self.at_latest_limit)
 
     def take(self, books: NDArray[np.intp] | Mask | int, ages: int | None = None) -> "Segment":
         """Some of many books, or one of them, to this number of ages."""
@@ -195,6 +201,7 @@ def as_at(segment: Segment, valuation: int) -> Segment | None:
         premium=segment.premium[..., :rows],
         age_months=segment.age_months[:ages],
         counts={kind: np.where(known, cells, np.nan)[:rows, :ages] for kind, cells in segment.counts.items()},
+        at_latest_limit={m: np.where(known, each, np.nan)[:rows, :ages] for m, each in segment.at_latest_limit.items()},
         later=segment.latest("incurred")[..., :rows] if seen_later[..., :rows].any() else None,
         diagonal=None,
     )
@@ -224,6 +231,7 @@ def added_up(segments: Sequence[Segment]) -> Segment | None:
 
     triangles = {measure: total([each.triangles[measure] for each in segments]) for measure in measures}
     kinds = [kind for kind in segments[0].counts if all(kind in each.counts for each in segments)]
+    leveled = [measure for measure in measures if any(measure in each.at_latest_limit for each in segments)]
     diagonal = segments[0].diagonal
     if diagonal:
         diagonal = diagonal._replace(amounts={m: total([each.latest(m) for each in segments]) for m in measures})
@@ -235,5 +243,6 @@ def added_up(segments: Sequence[Segment]) -> Segment | None:
         age_months=ages,
         counts={kind: total([each.counts[kind] for each in segments]) for kind in kinds},
         diagonal=diagonal,
+        at_latest_limit={m: total([each.on_one_limit().triangles[m] for each in segments]) for m in leveled},
     )
     return as_at(whole, max(each.valuation for each in segments))

@@ -22,7 +22,11 @@ def by_claim_counts(review: SegmentReview) -> list[dict[str, Any]]:
     def developed(triangles: dict[Measure, Floats]) -> dict[Measure, Floats]:
         """The tail is the review's own, so only the link ratios differ."""
         chosen = {
-            measure: replace(selections.of(measure), restated=triangles.get(measure), tail=float(pattern.tail))
+            measure: replace(
+                selections.of(measure),
+                restated=triangles.get(measure, segment.at_latest_limit.get(measure)),
+                tail=float(pattern.tail),
+            )
             for measure, pattern in review.patterns.items()
         }
         patterns = patterns_of(segment.holding(*RECORDED), review.industry, replace(selections, patterns=chosen))
@@ -30,8 +34,8 @@ def by_claim_counts(review: SegmentReview) -> list[dict[str, Any]]:
 
     trend = review.chosen.severity_trend(segment)
     settles = review.chosen.for_measure(Measure.PAID, "berquist_sherman")
-    triangles = by_counts.restated(segment, settlement=bool(settles), trend=trend)
-    triangles |= by_counts.restated(segment, settlement=True, trend=None)
+    triangles = by_counts.restated(segment.on_one_limit(), settlement=bool(settles), trend=trend)
+    triangles |= by_counts.restated(segment.on_one_limit(), settlement=True, trend=None)
     as_it_is, restated = developed({}), developed(triangles)
     columns: dict[str, Floats] = {}
     for measure in RECORDED:

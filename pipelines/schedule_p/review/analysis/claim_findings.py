@@ -88,7 +88,8 @@ def _other_tails(review: SegmentReview, settings: ClaimSettings, listed: "_Liste
         tails["england_verrall"] = england_verrall(paid, freedom=max(min(5, segment.ages // 2), 1))
     if settings.closing_years:
         tails["corro"] = corro(average_link_ratios(paid), (settings.closing_years[0], settings.closing_years[1]))
-    if listed and (oldest := listed.for_life & (listed.claims.row == 0)).any():
+    # These tails pay on without end, which no claim does under a limit.
+    if listed and listed.limits is None and (oldest := listed.for_life & (listed.claims.row == 0)).any():
         ages, male = listed.claims.details["age"][oldest], listed.male[oldest]
         for name, improvement in {"static": 0, "trended": settings.mortality_improvement}.items():
             tails[f"sherman_diss_{name}"] = sherman_diss(
@@ -140,7 +141,7 @@ class _Listed:
         return np.bincount(self.claims.row, values, len(self.claims.seen)).astype(np.float64)
 
     def _capped(self, amounts: Floats) -> Floats:
-        """Of [..., claim]."""
+        """Each claim at its own year's limit."""
         return amounts if self.limits is None else np.minimum(amounts, self.limits[self.claims.row])
 
     def _split(self, amounts: Floats) -> Ibnr:
@@ -156,7 +157,8 @@ class _Listed:
         if self.review.segment.diagonal:
             return []
         ibnr = self.review.loss.ultimate - self.review.segment.latest("reported")
-        unreported = self._split(self._capped(self.amounts.T).T).unreported
+        limit = np.inf if self.limits is None else self.limits[-1]
+        unreported = self._split(np.minimum(self.amounts, limit)).unreported
         known = np.arange(self.amounts.shape[1]) >= self.claims.report_age[:, None]
         count = self._split(known.astype(np.float64)).unreported
         return self._by_year(unreported_claims=count, unreported=unreported, on_known=ibnr - unreported, ibnr=ibnr)

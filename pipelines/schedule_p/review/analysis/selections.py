@@ -49,7 +49,7 @@ class Chosen:
 
     def severity_trend(self, segment: Segment) -> float:
         given = self.value("severity_trend")
-        return by_counts.paid_severity_trend(segment) if given is None else float(given)
+        return by_counts.paid_severity_trend(segment.on_one_limit()) if given is None else float(given)
 
     def left_out(self, segment: Segment, measure: str) -> Mask | None:
         """[accident_year, period]. A segment's own years at an age replace those for every segment."""
@@ -89,7 +89,7 @@ def selections_for(
     segment: Segment, chosen: Chosen, benchmark: Benchmark | None, tails: TailSettings
 ) -> over_default.Selections:
     """The settings' selections as the estimate takes them."""
-    restated = _restated(segment, chosen)
+    restated = segment.at_latest_limit | _restated(segment.on_one_limit(), chosen)
 
     def pattern(measure: Measure) -> over_default.PatternSelection:
         tail = chosen.for_measure(measure, "tail")
@@ -115,7 +115,7 @@ def selections_for(
     )
 
 
-def _restated(segment: Segment, chosen: Chosen) -> dict[Measure, Floats]:
+def _restated(segment: Segment, chosen: Chosen) -> dict[str, Floats]:
     wanted = [each for each in RECORDED if each in segment.triangles and chosen.for_measure(each, "berquist_sherman")]
     if not wanted:
         return {}
@@ -127,7 +127,7 @@ def _restated(segment: Segment, chosen: Chosen) -> dict[Measure, Floats]:
         if measure is Measure.REPORTED and by_counts.restated(segment, settlement=False, trend=0):
             needs = "a severity_trend, since paid for each closed claim shows no believable one"
         raise UnusableSelection(f"review.{measure}.berquist_sherman: needs {needs}{whose}")
-    return found
+    return {str(measure): cells for measure, cells in found.items()}
 
 
 def _loss_levels(segment: Segment, chosen: Chosen) -> Floats:

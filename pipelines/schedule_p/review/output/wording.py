@@ -53,9 +53,12 @@ def average_name(average: str) -> str:
 def adjustments_of(review: SegmentReview, measure: Measure) -> list[str]:
     """What the settings did to a triangle before its averages were taken, and why."""
     segment, chosen, sentences = review.segment, review.patterns[measure].selection, []
-    if chosen.restated is not None and measure is Measure.PAID:
+    if measure in segment.at_latest_limit:
+        sentences.append("Restated with every year's claims at the latest year's limit.")
+    by_counts = chosen.restated is not None and review.chosen.for_measure(measure, "berquist_sherman")
+    if by_counts and measure is Measure.PAID:
         sentences.append("Restated to the latest speed of settlement, by Berquist and Sherman's method.")
-    elif chosen.restated is not None:
+    elif by_counts:
         trend = f"with severity growing {review.chosen.severity_trend(segment):.1%} a year"
         sentences.append(f"Restated to the latest level of case reserves, by Berquist and Sherman's method, {trend}.")
     if chosen.left_out is not None and chosen.left_out.any():
