@@ -2,7 +2,7 @@
 -- whether or not it is a case. Line `ALL` takes every line but the Summary, and `valuations` `ALL` every year.
 -- Unpaid is taken as at least 1% of paid. Books with under 10 of predicted unpaid ($000) are left out.
 -- grain: valuations, line, method, least_unpaid
-with logs as (
+with logs as materialized (
     select
         valuation_year::varchar as valuation,
         line as own_line,
@@ -11,11 +11,18 @@ with logs as (
         greatest(0.01 * abs(paid), 0.001) as least_amount,
         ln(greatest(actual - paid, least_amount)) as outcome,
         abs(ln(greatest(predicted - paid, least_amount)) - outcome) as log_error,
-        list_transform(percentiles, lambda amount: outcome - ln(greatest(amount - paid, least_amount))) as gaps,
-        (gaps[5] - gaps[95]) / 2 as half,
-        2 * list_avg([gaps[k] * (k / 100 - (gaps[k] < 0)::integer) for k in range(1, 100)]) as pinball
+        list_transform(percentiles, lambda amount: outcome - ln(greatest(amount - paid, least_amount))) as gaps
     from reserve_backtest
     where percentiles is not null and predicted - paid >= 10
+),
+
+-- In the SELECT above, DuckDB would work `gaps` out again for each use of it.
+scored as (
+    select
+        *,
+        (gaps[5] - gaps[95]) / 2 as half,
+        2 * list_avg([gaps[k] * (k / 100 - (gaps[k] < 0)::integer) for k in range(1, 100)]) as pinball
+    from logs
 )
 
 select
@@ -31,7 +38,7 @@ select
     avg(half order by half) as mean_half_width,
     avg(log_error order by log_error) as miss,
     avg(pinball order by pinball) as crps
-from logs,
+from scored,
     unnest([valuation, 'ALL']) as years (valuations),
     unnest([own_line, 'ALL']) as lines (line)
 where not (own_line = 'SUMMARY' and line = 'ALL')
