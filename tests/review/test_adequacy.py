@@ -10,8 +10,13 @@ from pytest import approx
 from spreadsheets import find_cell, recalculated, values_of
 from warehouses import query
 
+from schedule_p.methods.reserving.benchmarks import Benchmark
 from schedule_p.methods.reserving.beyond_triangles import adjusting_expense, disposal_cost
-from schedule_p.review.output.adequacy_wording import iris_ratios, tie
+from schedule_p.methods.reserving.estimate import estimate
+from schedule_p.methods.triangles.book import Segment
+from schedule_p.methods.triangles.measures import Measure
+from schedule_p.review.analysis.adequacy import Weakness, _weaknesses
+from schedule_p.review.output.adequacy_wording import iris_ratios, iris_sources, tie
 from schedule_p.review.statement import Statement
 
 JSON = "--format", "json"
@@ -54,6 +59,45 @@ def test_selections_that_rest_on_carried_figures_stay_out_of_the_test(review, lo
 
 def test_with_nothing_carried_there_is_no_verdict(review, long_file):
     assert review(long_file({"": BOOK}, 2022), *JSON).json["adequacy"] is None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("changed", "weaknesses"),
+    [
+        ({}, []),
+        ({"reported": [[200, 250, 300], [400, 500], [1200]]}, ["paid_and_reported_disagree"]),
+        (
+            {"paid": [[100, 200, 300], [200, 400], [0]], "reported": [[200, 250, 300], [400, 500], [0]]},
+            ["no_losses_yet"],
+        ),
+    ],
+)
+def test_the_summary_says_where_the_test_is_weak(changed, weaknesses, review, long_file):
+    book = long_file({"": carrying(900) | changed}, 2022)
+    assert review(book, *JSON, settings=NO_TAILS).json["adequacy"]["segments"][0]["weaknesses"] == weaknesses
+    done = review(book, settings=NO_TAILS)
+    sheet = str(list(openpyxl.load_workbook(done.file(".xlsx"))["Adequacy"].values))
+    assert ("The test is weak" in done.text) == ("The test is weak" in sheet) == bool(weaknesses)
+
+
+@pytest.mark.parametrize(("scatter", "weaknesses"), [(1, [Weakness.SLOWER_THAN_INDUSTRY]), (0, [])])
+def test_the_test_is_weak_for_a_slow_book_only_while_it_leans_on_the_industry(scatter, weaknesses):
+    steps = np.full((6, 6), 1.6)
+    steps[:, 1] += scatter * np.array([8, -0.5, 8, -0.5, 8, 0])
+    paid = np.where(np.add(*np.indices((6, 6))) < 6, 100 * steps.cumprod(axis=1), np.nan)
+    book = Segment("", np.arange(2019, 2025), {Measure.PAID: paid}, np.full(6, 5000.0))
+    loss = estimate(book, Benchmark({Measure.PAID: np.full(9, 1.25)}))
+    assert list(_weaknesses(loss, loss.ultimate)) == weaknesses
+
+
+def test_development_is_not_said_to_include_a_prior_row_that_is_lacking():
+    def said(has_prior_row):
+        statement = Statement({}, None, {"SUMMARY": (100, 50)}, {}, has_prior_row)
+        return iris_sources(iris_ratios(statement), statement)
+
+    assert "includes the Prior row" in said(True)
+    assert "leaves out the Prior row" in said(False) and "Ratio 13" not in said(False)
 
 
 def test_the_cost_of_closing_the_prior_rows_case_reserves():

@@ -60,15 +60,16 @@ class StatedLine:
 
 @dataclass(frozen=True)
 class Statement:
-    """`lines` has those whose Part 1 gives column 24. `development` is one-year and two-year, with the Prior row.
+    """`lines` has those whose Part 1 gives column 24. `development` is one-year and two-year.
 
-    `ratios` is the company's row of `reserve_ratios`, or empty.
+    It takes in the Prior row if Part 2 `has_prior_row`. `ratios` is the company's row of `reserve_ratios`, or empty.
     """
 
     lines: dict[str, StatedLine]
     surplus: float | None
     development: dict[str, tuple[float | None, float | None]]
     ratios: dict[str, Any]
+    has_prior_row: bool = False
 
     def unpaid(self, lines: list[str] | None) -> float | None:
         """Column 24 of these lines, or with None of the whole statement."""
@@ -99,4 +100,5 @@ def statement_of(db: duckdb.DuckDBPyConnection, code: str, year: int) -> Stateme
     ratios: dict[str, Any] = next(
         (each for (each,) in rows("reserve_ratios", f"select r from reserve_ratios as r {_WHERE}")), {}
     )
-    return Statement(lines, surplus if surplus and surplus > 0 else None, development, ratios)
+    has_prior_row = any(part == "2" for _, part in prior)
+    return Statement(lines, surplus if surplus and surplus > 0 else None, development, ratios, has_prior_row)

@@ -1,5 +1,6 @@
 """Carried reserves against the independent estimate, by line and in total, and reconciled to the statement."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -7,8 +8,13 @@ import numpy as np
 
 from schedule_p.lines import SUMMARY
 from schedule_p.methods.reserving.beyond_triangles import adjusting_expense, disposal_cost
+from schedule_p.methods.reserving.estimate import Estimate
 from schedule_p.methods.reserving.methods import Method
-from schedule_p.methods.triangles.link_ratios import divide
+from schedule_p.methods.reserving.patterns import Basis
+from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.triangles.measures import Measure
+from schedule_p.review.analysis.cautions import unpaid_apart
+from schedule_p.review.analysis.estimate_notes import development_apart
 from schedule_p.review.analysis.outcomes import added_outcomes
 from schedule_p.review.analysis.results import name_of
 from schedule_p.review.analysis.whole_book import Part, Review
@@ -23,6 +29,16 @@ class Verdict(StrEnum):
     ABOVE = "above"
 
 
+class Weakness(StrEnum):
+    """Why a segment's verdict deserves less trust."""
+
+    PAID_ALONE = "paid_alone"
+    NO_LOSSES_YET = "no_losses_yet"
+    SLOWER_THAN_INDUSTRY = "slower_than_industry"
+    FASTER_THAN_INDUSTRY = "faster_than_industry"
+    PAID_AND_REPORTED_DISAGREE = "paid_and_reported_disagree"
+
+
 @dataclass(frozen=True)
 class Tested:
     """Unpaid amounts of one segment, or of their total. `low` to `high` is the independent estimate's range."""
@@ -33,7 +49,7 @@ class Tested:
     low: float
     high: float
     recommended: float
-    is_on_paid_alone: bool = False
+    weaknesses: tuple[Weakness, ...] = ()
 
     @property
     def difference(self) -> float:
@@ -147,8 +163,24 @@ def _tested(part: Part) -> Tested | None:
     if own.outcomes:
         # A book that leans on the industry has few assumptions of its own to vary, and is no surer for that.
         low, high = min(low, own.outcomes.at(25)), max(high, own.outcomes.at(75))
-    on_paid = {method for method, counts in own.review.loss.counts.items() if counts.any()} == {Method.PAID_DEVELOPMENT}
-    return Tested(name_of(part.review.segment), total["carried_unpaid"], unpaid, low, high, total["unpaid"], on_paid)
+    weak = tuple(_weaknesses(own.review.loss, part.review.segment.latest(Measure.INCURRED)))
+    return Tested(name_of(part.review.segment), total["carried_unpaid"], unpaid, low, high, total["unpaid"], weak)
+
+
+def _weaknesses(loss: Estimate, incurred: Floats) -> Iterator[Weakness]:
+    """Of the independent estimate, as a test of the carried `incurred` by accident year."""
+    if {method for method, counts in loss.counts.items() if counts.any()} == {Method.PAID_DEVELOPMENT}:
+        yield Weakness.PAID_ALONE
+    carried, is_empty = incurred - loss.paid, np.fmax(loss.paid, loss.books.latest(Measure.REPORTED)) <= 0
+    if np.nansum(carried[is_empty]) > max(np.nansum(carried) / 2, 0):
+        yield Weakness.NO_LOSSES_YET
+    paid = loss.patterns.get(Measure.PAID)
+    if paid and paid.blend and (apart := development_apart(paid)):
+        is_blended = paid.bases == Basis.BLEND
+        if (paid.blend.own_weight[is_blended] < 0.5).sum() > len(is_blended) / 2:
+            yield Weakness.SLOWER_THAN_INDUSTRY if apart[0] > apart[1] else Weakness.FASTER_THAN_INDUSTRY
+    if unpaid_apart(loss):
+        yield Weakness.PAID_AND_REPORTED_DISAGREE
 
 
 def _beyond(line: str, stated: StatedLine, part: Part) -> Beyond:

@@ -49,12 +49,18 @@ def cautions(segment: Segment, selected: Floats) -> Iterator[str]:
 
 
 def disagreement(loss: Estimate) -> Iterator[str]:
-    """Where paid and reported development put unpaid over a quarter apart."""
+    if apart := unpaid_apart(loss):
+        yield f"Paid and reported disagree: developed, they put unpaid at {apart[0]:,.0f} and {apart[1]:,.0f}."
+
+
+def unpaid_apart(loss: Estimate) -> tuple[float, float] | None:
+    """Unpaid by paid and by reported development, if they are over a quarter apart."""
     segment, paid = loss.books, loss.paid
     unpaid = np.stack([loss.methods[each] - paid for each in (Method.PAID_DEVELOPMENT, Method.REPORTED_DEVELOPMENT)])
     on_paid, on_reported = unpaid[:, np.isfinite(unpaid).all(axis=0) & (segment.latest("reported") != 0)].sum(axis=1)
     if abs(on_paid - on_reported) > max(0.25 * max(abs(on_paid), abs(on_reported)), 0.01 * np.nansum(paid)):
-        yield f"Paid and reported disagree: developed, they put unpaid at {on_paid:,.0f} and {on_reported:,.0f}."
+        return float(on_paid), float(on_reported)
+    return None
 
 
 def years_where(segment: Segment, holds: np.ndarray | np.bool_) -> str:

@@ -96,11 +96,19 @@ def _of_pattern(pattern: Pattern) -> Iterator[str]:
         yield f"The {name} tail is extrapolated from only {ages[-1]} months. Select one in the settings."
 
 
-def _against_industry(pattern: Pattern) -> Iterator[str]:
+def development_apart(pattern: Pattern) -> tuple[float, float] | None:
+    """The products of the book's own link ratios and of the industry's, if they differ much."""
     own = average_link_ratios(pattern.books.triangles[pattern.measure])
     both = (own > 0) & (pattern.industry > 0)
     ours, theirs = own[both].prod(), pattern.industry[both].prod()
     if theirs > 1.05 and not 1 / _DIFFERS < np.log(ours) / np.log(theirs) < _DIFFERS:
+        return float(ours), float(theirs)
+    return None
+
+
+def _against_industry(pattern: Pattern) -> Iterator[str]:
+    if apart := development_apart(pattern):
+        ours, theirs = apart
         pace = "more slowly" if ours > theirs else "faster"
         yield (
             f"This book pays much {pace} than the industry: its own link ratios multiply to {ours:,.2f}, and the "

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.methods.claims.records import ListedBook
 from schedule_p.methods.reserving.payments import Payments, added_payments, future_payments
 from schedule_p.methods.reserving.stochastic import Reserve
 from schedule_p.methods.triangles.book import Book, Segment, added_up, as_at
@@ -236,6 +237,11 @@ def _benchmark_notes(review: SegmentReview, has_warehouse: bool, book: Book) -> 
         yield f"None are used for line {line}: no data has ten insurers in it by the end of {year}."
     elif industry.totals and industry.totals.years[-1] < year - 2:
         yield f"The industry's accident years end in {industry.totals.years[-1]}, and patterns may have moved since."
+    if industry and isinstance(book, ListedBook) and book.limits:
+        yield (
+            "The industry's losses are not capped at this limit, and may develop for longer, which would overstate the "
+            "estimate. Compare it with a review that names no line."
+        )
     if industry and industry.is_outdated:
         yield (
             "The warehouse is from an earlier version, so the estimate will differ a little from today's, and the "

@@ -91,7 +91,7 @@ def _carried_against_estimate(review: Review, adequacy: Adequacy) -> Exhibit:
         review.book.source,
         columns,
         [row(each, place) for place, each in adequacy.tested.items()],
-        note=wording.WHICH_IS_WHICH,
+        note=" ".join([*wording.limits_of_test(adequacy), wording.WHICH_IS_WHICH]),
         remark="The range is where other reasonable assumptions put the estimate, and is at least the middle half "
         f"of outcomes. The difference is carried less the independent estimate.{surplus}",
         footer=[row(adequacy.total, None)],
@@ -157,7 +157,7 @@ def _ratios(ratios: list[wording.Ratio], statement: Statement) -> Exhibit:
         "statement_development and reserve_ratios of the warehouse",
         columns,
         rows,
-        note=wording.IRIS_SOURCES,
+        note=wording.iris_sources(ratios, statement),
         remark=wording.tie(ratios, statement),
     )
 
@@ -172,7 +172,7 @@ def development_exhibit(statement: Statement) -> Exhibit:
         "statement_development of the warehouse",
         [Column("line", "Line"), _amount("one", "One year"), _amount("two", "Two years")],
         rows,
-        note="The change in carried incurred on earlier accident years, with the Prior row. Above 0 is adverse.",
+        note=f"The change in carried incurred on earlier accident years. {wording.development_basis(statement)}",
         missing="The warehouse has no such figures for this statement. Run schedule-p run again.",
     )
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from schedule_p.lines import SUMMARY
-from schedule_p.review.analysis.adequacy import Adequacy, Verdict
+from schedule_p.review.analysis.adequacy import Adequacy, Verdict, Weakness
 from schedule_p.review.statement import Statement
 
 TITLE = "Are the reserves adequate?"
@@ -12,10 +12,15 @@ WHICH_IS_WHICH = (
     "The independent estimate uses no carried figure, so carried is tested against it. The recommended estimate also "
     "weighs what is carried, and is the better forecast. This is an indication, and not an actuarial opinion."
 )
-IRIS_SOURCES = (
-    "Development includes the Prior row, and is adverse above 0. Ratios 11 and 12 are defined as the statement's "
-    "five-year page prints them. Ratio 13 (from Horowitz's paper) and the limits (from study notes) are second-hand."
-)
+_WEAKNESSES = {
+    Weakness.PAID_ALONE: "with no premium or reported triangle, it rests on paid development alone",
+    Weakness.NO_LOSSES_YET: "most of what is carried is for years that show no losses yet",
+    Weakness.SLOWER_THAN_INDUSTRY: "the book pays much more slowly than the industry, whose link ratios have most of "
+    "the weight, so the estimate may be low",
+    Weakness.FASTER_THAN_INDUSTRY: "the book pays much faster than the industry, whose link ratios have most of the "
+    "weight, so the estimate may be high",
+    Weakness.PAID_AND_REPORTED_DISAGREE: "paid and reported development put unpaid over a quarter apart",
+}
 
 
 class Ratio(NamedTuple):
@@ -47,9 +52,16 @@ def conclusion(adequacy: Adequacy) -> Iterator[str]:
         short := [each.name for each in adequacy.tested.values() if each.verdict is Verdict.BELOW]
     ):
         yield f"They are below the range in {', '.join(short)}."
-    if weak := [each.name for each in adequacy.tested.values() if each.is_on_paid_alone]:
-        where = f" in {', '.join(weak)}" if len(adequacy.tested) > 1 else ""
-        yield f"The test is weak{where}: with no premium or reported triangle, it rests on paid development alone."
+
+
+def limits_of_test(adequacy: Adequacy) -> Iterator[str]:
+    """These go with the table, so that the workbook has them too."""
+    lead = "The test is weak"
+    for weakness, why in _WEAKNESSES.items():
+        if weak := [each.name for each in adequacy.tested.values() if weakness in each.weaknesses]:
+            where = f" in {', '.join(weak)}" if len(adequacy.tested) > 1 else ""
+            yield f"{lead}{where}: {why}."
+            lead = "It is also weak"
     if adequacy.untested:
         yield f"This leaves out {', '.join(adequacy.untested)}, for want of a carried figure or an estimate."
 
@@ -89,6 +101,21 @@ def iris_ratios(statement: Statement) -> list[Ratio]:
         Ratio(13, "Estimated deficiency to surplus", amount, None, ratio, 0.25, row.get("deficiency_is_unusual"))
     )
     return [each for each in found if each.amount is not None]
+
+
+def development_basis(statement: Statement) -> str:
+    if statement.has_prior_row:
+        return "Development includes the Prior row, and is adverse above 0."
+    return "Development is adverse above 0. It leaves out the Prior row, which the loaded data lacks."
+
+
+def iris_sources(ratios: list[Ratio], statement: Statement) -> str:
+    if all(each.ratio is None for each in ratios):
+        return development_basis(statement)
+    return (
+        f"{development_basis(statement)} Ratios 11 and 12 are defined as the statement's five-year page prints them. "
+        "Ratio 13 (from Horowitz's paper) and the limits (from study notes) are second-hand."
+    )
 
 
 def tie(ratios: list[Ratio], statement: Statement) -> str:

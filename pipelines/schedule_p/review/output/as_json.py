@@ -61,7 +61,8 @@ def _adequacy(review: Review, adequacy: Adequacy) -> dict[str, Any]:
 
     def segment(each: Tested) -> dict[str, Any]:
         one, two = development.get(each.name, (None, None))
-        return {"name": each.name, **tested(each), "one_year_development": one, "two_year_development": two}
+        more = {"one_year_development": one, "two_year_development": two, "weaknesses": list(each.weaknesses)}
+        return {"name": each.name, **tested(each), **more}
 
     items = [
         {"item": each.key, **{key: plain(getattr(each, key)) for key in ("gross", "ceded", "net", "estimate")}}
