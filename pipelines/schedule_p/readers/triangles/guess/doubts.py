@@ -166,7 +166,7 @@ def ask_about_segments(
     for name, shares in segments.items():
         for doubt in _doubts_of(shares):
             found[doubt.guess].setdefault(name, doubt)
-    leave_out = {}
+    leave_out: dict[str, str] = {}
     for guess, doubts in found.items():
         served = [name for name, shares in segments.items() if any(share.guess is guess for share in shares.values())]
         of_ibnr = [name for name, doubt in doubts.items() if doubt.is_of_ibnr]

@@ -97,7 +97,7 @@ def _by_measure(
         texts = {folded(text): text for text in dict.fromkeys(line.text(named) for line in columns.lines) if text}
         names = {name: {"names": axis(named), "named": name} for name in texts.values()}
     for name, own in names.items():
-        layout = _with_printed_total(Layout(**keys | axes | own), columns.page, titles)
+        layout = _with_printed_total(Layout.model_validate(keys | axes | own), columns.page, titles)
         guess = Guess(layout, read_figures(columns.page, layout), table.header.number, name, titles)
         guess.by_interval = periods.interval_of(columns.page.cell(table.header.number, area.left).text) is not None
         guess.evidence += columns.evidence
