@@ -167,6 +167,14 @@ def test_the_reconciliation_adds_up_to_part_1(review, sample_warehouse):
     )
 
 
+def test_with_no_reconciliation_the_summary_says_which_years_are_carried(review, sample_warehouse, tmp_path):
+    copy = copy_of(sample_warehouse, tmp_path)
+    with duckdb.connect(str(copy / "schedule_p.duckdb")) as db:
+        db.execute("update part_1 set c24_net_unpaid = null")
+    text = review(*COMPANY, "--line", "D", warehouse=copy).text
+    assert "on the accident years 2001 to 2010" in text and "Reconciled to the statement" not in text
+
+
 def test_the_prior_row_and_adjusting_expense_have_estimates_of_their_own(review, sample_warehouse, tmp_path):
     copy = copy_of(sample_warehouse, tmp_path)
     own = "where company_code = '90040' and line = 'D' and statement_year = 2010"

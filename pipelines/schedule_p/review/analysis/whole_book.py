@@ -192,7 +192,8 @@ def review_book(
         review, lead = reviewed(segment, book.valuation), segment.name or "Estimates"
         alerts += [(lead, alert) for alert in review.alerts]
         notes += [("Benchmarks", note) for note in _benchmark_notes(review, benchmarks is not None, book)]
-        notes += [(lead, note) for note in (*review.notes, *stale(segment, book.valuation), *shifts_in(segment))]
+        shifts = shifts_in(segment.on_one_limit())
+        notes += [(lead, note) for note in (*review.notes, *stale(segment, book.valuation), *shifts)]
         then = one_diagonal_back(segment)
         notes += [(lead, note) for note in tail_cautions(review, then)]
         tests = {} if review.is_withheld else sensitivity_tests(review, each_alone=not is_brief)

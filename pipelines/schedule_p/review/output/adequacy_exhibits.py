@@ -86,6 +86,14 @@ def _carried_against_estimate(review: Review, adequacy: Adequacy) -> Exhibit:
         columns.append(Column("share", "Of surplus", Format.PERCENT, group="Difference"))
     columns.append(_amount("recommended", "Estimate", "Recommended"))
     surplus = f" Surplus is {adequacy.surplus:,.0f}." if adequacy.surplus else ""
+    scope = ""
+    if review.statement and not adequacy.items:
+        segments = [review.parts[place].review.segment for place in adequacy.tested]
+        years = np.concatenate([each.years[each.has_losses] for each in segments])
+        scope = (
+            f" Carried is net loss and DCC on the accident years {years.min()} to {years.max()}. Earlier years and "
+            "adjusting expense are not in it."
+        )
     return Exhibit(
         "Carried against the independent estimate",
         review.book.source,
@@ -93,7 +101,7 @@ def _carried_against_estimate(review: Review, adequacy: Adequacy) -> Exhibit:
         [row(each, place) for place, each in adequacy.tested.items()],
         note=" ".join([*wording.limits_of_test(adequacy), wording.WHICH_IS_WHICH]),
         remark="The range is where other reasonable assumptions put the estimate, and is at least the middle half "
-        f"of outcomes. The difference is carried less the independent estimate.{surplus}",
+        f"of outcomes. The difference is carried less the independent estimate.{scope}{surplus}",
         footer=[row(adequacy.total, None)],
         sheet="Adequacy",
         name=_SUMMARY,
