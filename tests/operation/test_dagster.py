@@ -1,4 +1,5 @@
 import contextlib
+import os
 from dataclasses import replace
 from pathlib import Path
 from unittest.mock import Mock
@@ -100,9 +101,9 @@ def test_findings_block_nothing_a_study_moves_only_what_it_reaches_and_stale_tab
     assert "companies_file_is_given" in failed
     assert failed == {name for (name,) in query(tmp_path / "out", "select check_name from data_findings")}
     first = materialized(result)
-    for table in published_tables():
-        [(count,)] = query(tmp_path / "out", f"select count(*) from {table.name}")
-        assert first[table.name].metadata["dagster/row_count"].value == count, table.name
+    counts = " union all ".join(f"select '{table.name}', count(*) from {table.name}" for table in published_tables())
+    for name, count in query(tmp_path / "out", counts):
+        assert first[name].metadata["dagster/row_count"].value == count, name
 
     changed = config(**arguments, studies={"baseline": {"percentile": 0.9}})
     second = materialized(JOB.execute_in_process(changed, asset_selection=upstream_of("premium_risk_factors")))
@@ -152,7 +153,10 @@ def test_a_run_from_the_command_line_is_recorded_for_the_ui(tmp_path, monkeypatc
 
 
 def test_the_multiprocess_executor_gives_the_same_result(tmp_path, sample_warehouse):
-    run_config = config(tmp_path) | {"execution": {"config": {"multiprocess": {"max_concurrent": 2}}}}
+    # Loading Dagster is most of a step's time, so where the system allows it is loaded once.
+    start = {"spawn": {}} if os.name == "nt" else {"forkserver": {"preload_modules": ["dagster"]}}
+    executor = {"multiprocess": {"max_concurrent": 2, "start_method": start}}
+    run_config = config(tmp_path) | {"execution": {"config": executor}}
     with dg.instance_for_test() as instance:
         result = dg.execute_job(launchable_job(), instance, run_config=run_config, asset_selection=upstream_of("pools"))
         assert result.success
