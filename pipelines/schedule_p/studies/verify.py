@@ -22,6 +22,8 @@ from schedule_p.warehouse.workbench import Workbench, study_settings_in
 MOST_DIFFERENCES_SHOWN = 5
 # Sums can differ in their last binary digits from one machine to another.
 _SAME_WITHIN = 1e-9
+# No result of a bundle comes from the others.
+_SCENARIOS_READ = {"scenarios": "exhibit in ('study', 'unpooled', 'sensitivity', 'backtest')"}
 
 
 @dataclass(frozen=True)
@@ -85,7 +87,7 @@ def _worked_out(path: Path, manifest: archive.Manifest, members: Mapping[str, by
                 db.register("given_rows", text.to_arrow())
                 columns = ", ".join(f'"{column}"::{kind} as "{column}"' for column, kind in types.items())
                 db.execute(f"create table {name} as select {columns} from given_rows")
-            work_out(db, RESULTS, bench.settings, keep=FROM_FILES)
+            work_out(db, RESULTS, bench.settings, keep=FROM_FILES, only=_SCENARIOS_READ)
             return {name: pl.DataFrame(db.sql(f"from {name}").to_arrow_table()) for name in RESULTS}
         except duckdb.OutOfMemoryException:
             raise
