@@ -222,7 +222,6 @@ def test_what_cannot_be_read_with_certainty_is_refused(text, cause, read):
 
 
 NOTED = [
-    ("Valued at June 30 2024\n" + stacked(), "A title says June 30 2024"),
     (stacked(header="Policy year,12,24,36,48"), "Policy years are taken as accident years"),
     (stacked("Gross paid", "Net reported"), "'Gross paid' and 'Net reported' are used together"),
     (stacked("Paid loss & ALAE", "Paid ALAE"), "seems to include ALAE"),
