@@ -171,7 +171,7 @@ OVERALL = {
         "Underwriting risk",
         """select lob as "Line", max(factor) filter (risk = 'reserve') as "Reserve risk: Factor",
             max(charge) filter (risk = 'premium') as "Premium risk: Charge",
-            max(naic_charge) filter (risk = 'reserve') as "Reserve risk: NAIC charge"
+            max(naic_charge) filter (risk = 'reserve' and on_naic_basis) as "Reserve risk: NAIC charge"
         from factor_charges group by lob""",
     ),
     "Impact on reserve risk charges": (
