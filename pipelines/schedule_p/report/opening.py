@@ -84,8 +84,8 @@ def both_risks(data: Published) -> Exhibit:
         columns,
         [dict.fromkeys(column.key for column in columns) | row for row in by_lob.values()],
         note=f"Low and high are the {interval_name(data)}. A charge is the factor on a dollar after investment income, "
-        f"with expenses of {expenses} for premium; the formula takes one below zero as zero. The NAIC's charge is shown "
-        "only where the study is on its basis.",
+        f"with expenses of {expenses} for premium; the formula takes one below zero as zero. The NAIC's charge is "
+        "shown only where the study is on its basis.",
         remark=wording.sentences(
             *sorted({row["warning"] for row in data.rows("factor_charges")} - {None}),
             "The NAIC's figures come from other years and companies, and are model-transcribed",
