@@ -33,7 +33,7 @@ def legend(exhibit: Exhibit, chart: Chart) -> list[tuple[str, str]]:
     keys += [(f"reference {line.colour}", line.name) for line in chart.references if line.value is not None]
     hollow = {one.hollow for one in chart.series if any(row.get(one.hollow) for row in exhibit.rows)}
     marks = {mark.symbol for column in exhibit.columns for mark in column.marks if mark.key in hollow}
-    return keys + [("dots hollow", f"See {symbol}") for symbol in sorted(marks)]
+    return keys + [("dots hollow", f"Marked {symbol} in the table") for symbol in sorted(marks)]
 
 
 def draw(exhibit: Exhibit, chart: Chart, width: int) -> Markup:
