@@ -1,9 +1,13 @@
 """The ranges against real outcomes."""
 
+from dataclasses import astuple
 from pathlib import Path
 
 import numpy as np
 from pytest import approx
+
+from schedule_p.methods.reserving.range_fits import BUILT_IN, BUILT_IN_YEAR, fit_range, past_estimates
+from schedule_p.tables.statement_books import READS, statements_of
 
 BY_SIZE = "from reserve_backtest_by_size where valuations = 'ALL' and method = 'recommended'"
 
@@ -22,6 +26,18 @@ def test_the_range_holds_in_every_size_band(public_tables):
     found = public_tables.rows(f"select least_unpaid, cover, half_width {BY_SIZE} and line = 'ALL' order by all")
     assert found == [approx(row) for row in expected]
     assert all(0.84 <= cover <= 0.96 for _, cover, _ in found)
+
+
+def test_the_built_in_fits_are_the_public_datas(public_tables):
+    """If this fails, run benchmarks/range_constants.py."""
+
+    def numbers(fit):
+        return [*astuple(fit.total)[:5], *astuple(fit.by_year)[:5], fit.correlation, fit.books]
+
+    [statement] = statements_of(public_tables.connect(*READS), [BUILT_IN_YEAR])
+    for name, past in past_estimates(statement.books, None).items():
+        fit = fit_range(past, statement.books.triangles["paid"], None, statement.company, uses_size=False)
+        assert numbers(fit) == approx(numbers(BUILT_IN[name]), abs=0.0051), name
 
 
 def test_large_private_auto_books_have_narrow_ranges(public_tables):
