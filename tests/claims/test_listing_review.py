@@ -41,7 +41,8 @@ def test_a_listing_is_reviewed_as_its_limited_triangles_are(review):
     found, expected = review(LISTING, "--limit", "50000"), review(triangles.sort("accident_year", "valuation_date"))
     assert found["total"]["unpaid"] == pytest.approx(expected["total"]["unpaid"])
     checks = found["segments"][0]["checks"]
-    assert list(checks) == ["effect_tests", "ibnr_split", "large_claims", "excess", "open_claims", "claim_sizes"]
+    by_claim = ["by_claim_counts", "ibnr_split", "large_claims", "excess", "open_claims", "claim_sizes"]
+    assert list(checks) == ["effect_tests", *by_claim]
     assert list(expected["segments"][0]["checks"]) == ["effect_tests"]
     assert sum(row["unreported"] + row["on_known"] for row in checks["ibnr_split"]) == pytest.approx(
         found["total"]["ibnr"]

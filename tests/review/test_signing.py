@@ -54,6 +54,8 @@ def test_a_review_says_when_an_earlier_release_built_the_warehouse(review, sampl
         found = review(BOOK, "--line", "H1", *JSON, warehouse=warehouse).json
         assert any("Run schedule-p run again" in note for note in found["notes"]) == is_older
         assert ("with no benchmark" in found["segments"][0]["range_basis"]) == is_older
+    before_results = review(BOOK, "--line", "H1", warehouse=older).text.split("Link ratios")[0]
+    assert "Warning, Benchmarks: The warehouse is from an earlier version" in before_results
 
 
 def test_premium_is_called_suspect_only_from_the_year_that_showed_it(public_tables):

@@ -34,6 +34,10 @@ _ANY_YEAR = 9999
 # Past this many amounts in its triangles, a workbook with all the working is too slow to write and to open.
 MOST_CELLS_IN_FULL = 50_000
 _SEGMENTS_PER_REPORT = 10
+_OUTDATED = (
+    "The warehouse is from an earlier version, so the estimate will differ a little from today's, and the range is the "
+    "wider built-in one, which can change a verdict on carried reserves. Run schedule-p run again."
+)
 
 
 @dataclass(frozen=True)
@@ -202,6 +206,8 @@ def review_book(
         parts.append(part if segment is combined else replace(part, independent=independent(segment, part)))
         if len(parts) % _SEGMENTS_PER_REPORT == 0 and len(parts) <= len(segments):
             progress(f"Reviewed {len(parts)} of {len(segments)} segments")
+    if any(part.review.industry and part.review.industry.is_outdated for part in parts):
+        alerts.append(("Benchmarks", _OUTDATED))
     return Review(book, parts[: len(segments)], parts[-1] if combined else None, alerts, list(dict.fromkeys(notes)))
 
 
@@ -242,9 +248,4 @@ def _benchmark_notes(review: SegmentReview, has_warehouse: bool, book: Book) -> 
         yield (
             "The industry's losses are not capped at this limit, and may develop for longer, which would overstate the "
             "estimate. Compare it with a review that names no line."
-        )
-    if industry and industry.is_outdated:
-        yield (
-            "The warehouse is from an earlier version, so the estimate will differ a little from today's, and the "
-            "range is the wider built-in one. Run schedule-p run again."
         )
