@@ -58,7 +58,7 @@ def test_the_trace_finds_every_member_of_every_point(sample_warehouse):
 
 
 def test_years_to_maturity_becomes_a_setting(public_warehouse):
-    [sql] = [sql for sql in blocks(text("cookbook.md"), "sql") if "min_maturity" in sql]
+    [sql] = [sql for sql in blocks(text("cookbook.md"), "sql") if "from years_to_maturity" in sql]
     [(line,)] = query(public_warehouse, sql)
     years = dict(query(public_warehouse, "select lob, years_to_maturity from years_to_maturity"))
     assert Study.model_validate(tomllib.loads(line)).min_maturity == years

@@ -283,7 +283,7 @@ def test_stated_level_and_power_are_how_often_an_effect_is_found(name, effect):
     random = np.random.default_rng(1)
     without, with_it = (
         [
-            claims.effect_tests(simulated_triangle(random, size * effect), draws=100, seed=seed)[name]
+            claims.effect_tests(simulated_triangle(random, size * effect), draws=200, seed=seed)[name]
             for seed in range(150)
         ]
         for size in (0, 1)

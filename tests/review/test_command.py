@@ -196,7 +196,8 @@ def test_the_benchmarks_are_the_warehouses_at_the_valuation(review, public_wareh
 
 
 def test_a_company_is_reviewed_on_what_was_known_at_the_valuation(review, public_warehouse, tmp_path):
-    """The same as a file that holds nothing later. The mean of four takes nothing from a typical other company."""
+    """The same as a file that holds nothing later. Only the company is left out of its benchmark, so both use a method
+    and tails that take nothing from the industry."""
     cells = query(
         public_warehouse,
         """select accident_year, age_months, paid, reported, incurred, c3_net_premium
@@ -205,8 +206,9 @@ def test_a_company_is_reviewed_on_what_was_known_at_the_valuation(review, public
     )
     with (tmp_path / "own.csv").open("w", newline="") as file:
         csv.writer(file).writerows([["accident_year", "age", "paid", "reported", "incurred", "premium"], *cells])
-    own = review("own.csv", "--line", "B", settings=f"[review]\n{FOUR}", warehouse=public_warehouse)
-    company = review("01767", "--line", "B", "--as-of", 1997, settings=f"[review]\n{FOUR}", warehouse=public_warehouse)
+    settings = f"[review]\n{FOUR}\npaid.tail = 'bondy'\nreported.tail = 'bondy'"
+    own = review("own.csv", "--line", "B", settings=settings, warehouse=public_warehouse)
+    company = review("01767", "--line", "B", "--as-of", 1997, settings=settings, warehouse=public_warehouse)
     assert len(cells) == 55
     assert company.by_year(ULTIMATES, "Selected") == approx(own.by_year(ULTIMATES, "Selected"))
     carried = company.sheet("Carried reserves")["Total"]

@@ -10,7 +10,6 @@ from warehouses import DATA, query
 
 from schedule_p.methods.reserving import accounting_date, changes, reserves
 from schedule_p.methods.reserving.methods import FOUR
-from schedule_p.methods.reserving.patterns import Basis
 from schedule_p.methods.reserving.range_fits import USUAL_CORRELATION
 from schedule_p.review.analysis import sensitivity
 from schedule_p.review.analysis.outcomes import MEASURED_COVER
@@ -212,16 +211,17 @@ def test_each_accounting_date_method_takes_its_own_measures_tail(review):
 
 
 def test_another_average_moves_only_the_books_own_share_of_a_link_ratio(monkeypatch):
-    """The book's 2 has a quarter of the weight in the first ratio. The second is the user's own selection."""
+    """The book's own ratios have a quarter of the weight. The second is selected at 1.2, over a default of 1.18."""
     pattern = SimpleNamespace(
         factors=np.array([1.7, 1.2]),
-        bases=np.array([Basis.BLEND, Basis.SELECTED]),
-        blend=SimpleNamespace(own=np.array([2.0, 1.1]), own_weight=np.array([0.25, 0.25])),
+        blend=SimpleNamespace(
+            link_ratios=np.array([1.7, 1.18]), own=np.array([2.0, 1.1]), own_weight=np.array([0.25, 0.25])
+        ),
     )
     averages = {"volume": np.array([1.8, 1.1]), "volume_5": np.array([2, 1.2]), "volume_3": np.array([2.4, 1.3])}
     monkeypatch.setattr(sensitivity, "averages_of", lambda *_: averages)
-    assert sensitivity._link_ratios(pattern, np.fmin.reduce) == approx([1.65, 1.1])
-    assert sensitivity._link_ratios(pattern, np.fmax.reduce) == approx([1.8, 1.3])
+    assert sensitivity._link_ratios(pattern, np.fmin.reduce) == approx([1.65, 1.18])
+    assert sensitivity._link_ratios(pattern, np.fmax.reduce) == approx([1.8, 1.23])
 
 
 def steady(shares, last=1.0):

@@ -88,5 +88,5 @@ def test_many_triangles_at_once_equal_each_alone(name):
 
 
 def test_an_unknown_average_is_named():
-    with pytest.raises(ValueError, match="volume_4"):
-        average([[1, 2]], "volume_4")
+    with pytest.raises(ValueError, match="volume_0"):
+        average([[1, 2]], "volume_0")
