@@ -15,23 +15,40 @@ _SLOW_FIXTURES = {"public_tables", "sample_tables", "public_warehouse", "sample_
 # Most tests in these folders and files build tables, read PDFs or write workbooks.
 _SLOW_PATHS = (
     "tests/calibration/",
+    "tests/capital/",
     "tests/checks/",
+    "tests/claims/test_listing",
     "tests/operation/",
-    "tests/report/",
+    "tests/readers/test_cas_and_companies.py",
     "tests/readers/test_check_and_template.py",
     "tests/readers/test_pdf",
     "tests/readers/test_real_layouts.py",
     "tests/readers/test_resaving.py",
+    "tests/report/",
     "tests/reserves/test_backtest.py",
+    "tests/review/test_adequacy.py",
     "tests/review/test_command.py",
     "tests/review/test_faults.py",
     "tests/review/test_industry_tables.py",
     "tests/review/test_layouts.py",
+    "tests/review/test_one_estimate.py",
+    "tests/review/test_other_files.py",
+    "tests/review/test_ranges_and_tails.py",
     "tests/review/test_worked_examples.py",
+    "tests/review/test_year_end.py",
+    "tests/studies/",
+    "tests/tails/test_awkward_data.py",
     "tests/tails/test_backtest.py",
     "tests/tails/test_development_factors.py",
     "tests/tails/test_tail_tables.py",
 )
+
+
+def pytest_ignore_collect(collection_path, config):
+    """The quick tier does not even import the slow files, some of which load Dagster."""
+    if config.option.markexpr == "not slow" and collection_path.is_relative_to(config.rootpath):
+        return collection_path.relative_to(config.rootpath).as_posix().startswith(_SLOW_PATHS) or None
+    return None
 
 
 @pytest.hookimpl(tryfirst=True)
