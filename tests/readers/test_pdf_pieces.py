@@ -5,11 +5,12 @@ import zipfile
 
 import pytest
 from pdf_files import FIVE_YEARS, five_year_page, joined, scan
-from statement_pdfs import STYLES, invent, statement_pdf
+from statement_pdfs import STYLES, TITLES, invent, statement_pdf
 from warehouses import tables_of
 
 from schedule_p.cli import main
 from schedule_p.errors import InputError
+from schedule_p.readers.statements import ingest
 from schedule_p.readers.statements.pdf.unreadable_pages import Kind, beside_schedule_p
 
 # Line H2 has no Part 4, which the last pages say. Pages 1 and 2 are other exhibits, and 3 to 5 are Part 1.
@@ -69,6 +70,17 @@ def test_a_statement_split_over_two_pdfs_is_read_as_one(tmp_path, cut):
     assert any(row[2:4] == ("H2", "4") for row in whole[1])
     assert filed(tmp_path / "split", b_pdf=first, a_pdf=second) == whole
     assert filed(tmp_path / "zipped", both_zip=both.getvalue()) == whole
+
+
+def test_whole_statements_are_read_once(tmp_path, monkeypatch):
+    monkeypatch.setitem(TITLES, "B", " - SUMMARY")
+    figures = invent()
+    (tmp_path / "a.pdf").write_bytes(statement_pdf(figures, STYLES["leaders"]))
+    (tmp_path / "b.pdf").write_bytes(statement_pdf(figures, STYLES["leaders"], other_pages=0))
+    read, read_source = [], ingest.read_source
+    monkeypatch.setattr(ingest, "read_source", lambda *given: read.append(given[0].path.name) or read_source(*given))
+    tables_of(tmp_path / "work", [tmp_path / "a.pdf", tmp_path / "b.pdf"])
+    assert sorted(read) == ["a.pdf", "b.pdf"]
 
 
 def test_a_piece_takes_no_code_from_another_company(tmp_path):

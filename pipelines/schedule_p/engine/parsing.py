@@ -35,12 +35,6 @@ class ParsedFile:
         return [Piece(*fields) for fields in self.reading.pieces]
 
 
-@dataclass(frozen=True)
-class _Unread:
-    problems: list[Problem]
-    pieces: Sequence[Piece]
-
-
 def parse_files(sources: Sequence[Source], settings: Settings, cache: Cache) -> list[ParsedFile]:
     """A bad file does not stop the others, so that one run lists every problem."""
     results = parse_each(sources, settings, cache)
@@ -54,7 +48,7 @@ def parse_each(sources: Sequence[Source], settings: Settings, cache: Cache) -> l
     parse = partial(_parse, settings=settings, cache=cache, version=version)
     pdfs = [source for source in sources if source.path.suffix.lower() == ".pdf"]
     new_pdfs = [source for source in pdfs if not cache.reusable(_entry_name(source, version))]
-    done: dict[Source, ParsedFile | _Unread] = {}
+    done: dict[Source, ParsedFile | UnreadFile] = {}
     if (processes := min(cores, _MOST_PROCESSES, len(new_pdfs) // _LEAST_PDFS_PER_PROCESS)) > 1:
         try:
             with ProcessPoolExecutor(processes, multiprocessing.get_context("spawn")) as workers:
@@ -64,17 +58,17 @@ def parse_each(sources: Sequence[Source], settings: Settings, cache: Cache) -> l
     with ThreadPoolExecutor(min(cores, _MOST_THREADS)) as threads:
         results = list(threads.map(lambda source: done.get(source) or parse(source), sources))
     # Pieces of one statement are read again: first those that lacked a code, then the others, for their NONE parts.
-    for kind in (_Unread, ParsedFile):
+    for kind in (UnreadFile, ParsedFile):
         rests = _rest_of_each(results)
         results = [
             parse(source, pieces=rests[index]) if index in rests and isinstance(result, kind) else result
             for index, (source, result) in enumerate(zip(sources, results, strict=True))
         ]
-    return [result.problems if isinstance(result, _Unread) else result for result in results]
+    return [result.problems if isinstance(result, UnreadFile) else result for result in results]
 
 
-def _rest_of_each(results: Sequence[ParsedFile | _Unread]) -> dict[int, Pieces]:
-    """For each file that shares a statement with another PDF, by its place in the list."""
+def _rest_of_each(results: Sequence[ParsedFile | UnreadFile]) -> dict[int, Pieces]:
+    """For each file that may need another PDF of its statement, by its place in the list."""
     statements: dict[tuple[str, str], list[tuple[int, Piece]]] = {}
     for index, result in enumerate(results):
         for piece in result.pieces:
@@ -91,6 +85,7 @@ def _rest_of_each(results: Sequence[ParsedFile | _Unread]) -> dict[int, Pieces]:
             [file.folder for at in dict(found) if at != index and isinstance(file := results[at], ParsedFile)],
         )
         for index, found in shared.items()
+        if not all(piece.stands_alone for piece in results[index].pieces)
     }
 
 
@@ -102,7 +97,7 @@ def _entry_name(source: Source, version: str, pieces: Pieces | None = None) -> s
 
 def _parse(
     source: Source, settings: Settings, cache: Cache, version: str, pieces: Pieces | None = None
-) -> ParsedFile | _Unread:
+) -> ParsedFile | UnreadFile:
     def write(folder: Path) -> Facts:
         # Polars loads only when there is a file to read.
         from schedule_p.readers.statements.ingest import read_source
@@ -117,5 +112,6 @@ def _parse(
     try:
         entry = cache.get(_entry_name(source, version, pieces), write)
     except InputError as error:
-        return _Unread(error.problems, error.pieces if isinstance(error, UnreadFile) else ())
+        # A new error, since the traceback of this one holds the file's content.
+        return UnreadFile(error.problems, error.pieces if isinstance(error, UnreadFile) else ())
     return ParsedFile(source, entry.folder, Reading(**entry.facts), entry.is_new)

@@ -9,13 +9,18 @@ from schedule_p.errors import InputError, Problem
 
 
 class Piece(NamedTuple):
-    """What one PDF holds of one statement. Only some pages of a statement give its codes."""
+    """What one PDF holds of one statement. Only some pages of a statement give its code."""
 
     name: str
     year: str
     code: str | None
-    group_code: str | None
     has_schedule_p: bool
+    opens_schedule_p: bool
+
+    @property
+    def stands_alone(self) -> bool:
+        """It needs neither a code nor, for the parts that it marks NONE, the earlier pages of Part 1."""
+        return bool(self.code) and self.opens_schedule_p
 
 
 @dataclass

@@ -95,11 +95,12 @@ class _Reader:
     def join(self, pieces: Pieces) -> bool:
         """Take missing codes from the other pieces of each statement. Say whether one of those has Schedule P."""
         with_schedule_p = {filer for number, filer, _ in self._pages if number in self._with_amounts}
+        opening = {filer for number, filer, _ in self._pages if (number, Kind.OPENING) in self._kinds}
         is_piece = False
         for filer in self._statements:
             if filer.name and filer.year:
                 name = words(filer.name)
-                pieces.seen.append(Piece(name, filer.year, filer.code, filer.group_code, filer in with_schedule_p))
+                pieces.seen.append(Piece(name, filer.year, filer.code, filer in with_schedule_p, filer in opening))
                 others = pieces.of_statement(name, filer.year)
                 if not filer.code and len(codes := {piece.code for piece in others} - {None}) == 1:
                     filer.code = codes.pop()
