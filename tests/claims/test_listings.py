@@ -1,6 +1,7 @@
 import gzip
 import io
 import zipfile
+from datetime import date
 
 import numpy as np
 import polars as pl
@@ -12,6 +13,7 @@ from schedule_p.errors import InputError
 from schedule_p.readers.files.containers import read_sheets
 from schedule_p.readers.files.grid import Log
 from schedule_p.readers.listings import files, sheets
+from schedule_p.readers.listings.dates import date_in
 from schedule_p.readers.listings.example import invented_listing
 from schedule_p.readers.listings.guess import guess_listing
 from schedule_p.readers.triangles.hints import Hints
@@ -107,6 +109,10 @@ def typed(rows):
     return long.filter(pl.col("Amount") != 0).sort("Transaction Date", maintain_order=True)
 
 
+def retyped(types):
+    return typed(movements()).with_columns(pl.col("Type").replace(types))
+
+
 def in_parts(larger, smaller):
     return snapshots().with_columns((0.75 * pl.col("Paid")).alias(larger), (0.25 * pl.col("Paid")).alias(smaller))
 
@@ -135,6 +141,9 @@ FORMS = {
     "short headers": lambda: in_parts("IND_PD", "MED_PD").drop("Paid").rename({"Case Reserve": "CASE_RSV"}),
     "loss and its parts": lambda: in_parts("Paid Indemnity", "Paid Medical").rename({"Paid": "Paid Loss"}),
     "a whole under other words": lambda: in_parts("Paid Indemnity", "Paid Medical").rename({"Paid": "Benefits Paid"}),
+    "ceded beside": lambda: snapshots().with_columns(TotalCededPaid=1),
+    "year to date beside": lambda: snapshots().with_columns(TotalPaidYTD=1),
+    "an initial reserve": lambda: FORMS["incurred"]().with_columns(InitialReserve=5),
     "movements": movements,
     "newest first": lambda: movements().reverse(),
     "balances of reserves": lambda: movements().with_columns(snapshots()["Case Reserve"]),
@@ -145,6 +154,7 @@ FORMS = {
         movements().with_columns(Incurred=snapshots()["Paid"] + snapshots()["Case Reserve"]).drop("Case Reserve")
     ),
     "typed": lambda: typed(movements()),
+    "typed by benefit": lambda: retyped({"Paid": "Medical", "Case Reserve": "Medical O/S"}),
     "reserves never drawn down": lambda: typed(movements().with_columns(pl.col("Case Reserve") + pl.col("Paid"))),
 }
 
@@ -169,6 +179,12 @@ def test_a_part_that_is_not_known_is_not_taken_for_the_whole(read, parts):
     assert_is_the_book(read(rows, columns={part.lower(): "paid" for part in parts}))
 
 
+@pytest.mark.parametrize("kind", ["Indemnity incurred", "Expense recovery reserve", "Reinsurance recovery"])
+def test_a_type_is_not_guessed_from_one_of_its_words(read, kind):
+    with pytest.raises(InputError, match="is not a known type"):
+        read(retyped({"Recovery": kind}))
+
+
 @pytest.mark.parametrize("read", ["plain"], indirect=True)
 def test_other_kinds_of_file(read):
     assert_is_the_book(read(gzip.compress(SNAPSHOTS.encode()), "run.csv.gz"))
@@ -181,13 +197,33 @@ def test_a_sheet_or_a_file_for_each_valuation(read):
     workbook, archive = io.BytesIO(), io.BytesIO()
     with xlsxwriter.Workbook(workbook) as book, zipfile.ZipFile(archive, "w") as members:
         book.add_worksheet("About").write(0, 0, "Invented")
-        for (date,), rows in snapshots().partition_by("Valuation Date", as_dict=True, include_key=False).items():
+        for (day,), rows in snapshots().partition_by("Valuation Date", as_dict=True, include_key=False).items():
             sheet = book.add_worksheet()
-            sheet.write(0, 0, f"Loss run valued as of {date:%m/%d/%Y}")
+            sheet.write(0, 0, f"Loss run valued as of {day:%m/%d/%Y}")
             rows.write_excel(book, sheet, position="A3")
-            members.writestr(f"run_{date}.csv", rows.write_csv())
-    assert_is_the_book(read(workbook.getvalue(), "runs.xlsx"))
+            members.writestr(f"Runs of 2024-01-31/run_{day}.csv", rows.write_csv())
+        book.add_worksheet("Old").hide()
+    book = read(workbook.getvalue(), "runs.xlsx")
+    assert_is_the_book(book)
+    assert [(each.sheet, "hidden" in each.reason) for each in book.reading.passed_over] == [
+        ("About", False),
+        ("Old", True),
+    ]
     assert_is_the_book(read(archive.getvalue(), "runs.zip"))
+
+
+@pytest.mark.parametrize(
+    ("expected", "titles"),
+    [
+        (date(2024, 6, 30), ["2024-06", "06_2024", "202406", "Jun-2024", "June2024", "Q2 2024", "2024Q2", "Q2 FY2024"]),
+        (date(2024, 6, 28), ["28Jun2024", "June 28th, 2024", "Jun. 28, 2024", "28 June, 2024", "6.28.24", "20240628"]),
+        (date(2024, 6, 28), ["Years 2015-2024 at 2024-06-28", "2019 and prior 6/28/2024"]),
+        (date(2024, 12, 31), ["2024", "FY2024", "Marine 2024", "Sheet1 / 2024.xlsx"]),
+        (None, ["2024 06 30", "2024 June", "H1 2024", "2015-2024", "Sheet1"]),
+    ],
+)
+def test_a_year_stands_for_its_end_only_if_the_title_says_no_more(expected, titles):
+    assert {title: date_in(title, day_first=False) for title in titles} == dict.fromkeys(titles, expected)
 
 
 def test_headers_named_in_the_settings(read):
@@ -238,6 +274,12 @@ def test_as_of(read):
         read(SNAPSHOTS, as_of=2024)
 
 
+def test_as_of_a_year_that_the_transactions_do_not_finish(read):
+    rows = movements().write_csv().replace("2023-12-31", "2023-06-20")
+    assert "end before the last month of 2023" in read(rows, as_of=2023).reading.warnings[0]
+    assert not read(rows, as_of=2022).reading.warnings
+
+
 def test_a_latest_valuation_between_year_ends(read):
     (segment,) = read(SNAPSHOTS.replace("2023-12-31", "2023-06-30")).segments
     assert_allclose(segment.triangles["paid"], [[30, 170], [5, nan], [nan, nan]])
@@ -248,6 +290,8 @@ def test_years_that_start_in_july(read):
     (segment,) = read(movements(), year_starts_in=7).segments
     assert (segment.years.tolist(), segment.age_months.tolist()) == ([2020, 2021, 2022], [6, 18, 30, 42])
     assert segment.latest("paid").tolist() == [60, 305, 0]
+    by_year = movements().with_columns(pl.col("Date of Loss").dt.offset_by("-6mo").dt.year())
+    assert_allclose(read(by_year, year_starts_in=7).segments[0].triangles["paid"], segment.triangles["paid"])
 
 
 def test_segments_and_paid_expense(read):

@@ -16,13 +16,13 @@ from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.reading import Calendar, PassedOver, Reading, Taken
 from schedule_p.readers.files.grid import Log
 from schedule_p.readers.files.sources import sha256_of
-from schedule_p.readers.labels.labels import BadLabel, parse_line
 from schedule_p.readers.listings import words
 from schedule_p.readers.listings.distinct import by_value
 from schedule_p.readers.listings.histories import Histories
 from schedule_p.readers.listings.listing import AMOUNTS, DOUBT, Listing
 from schedule_p.readers.listings.rows import Rows
 from schedule_p.readers.listings.sheets import Table, plain_table, tables_in
+from schedule_p.readers.triangles.labels import line_of
 
 _MOST_SEGMENTS = 100
 _SETTINGS = {"claim": "claim_id", "date": "valuation_date", "loss_date": "loss_date"} | {role: role for role in AMOUNTS}
@@ -51,11 +51,7 @@ def read_listing(path: Path, listing: Listing, as_of: int | None, log: Log) -> L
         [f"{note[0].upper()}{note[1:]}." for note in (_summary(histories), *listing.evidence, *log.notes)],
         sha256.result(),
         calendar=Calendar(shift=listing.year_starts_in - 1),
-        reading=Reading(
-            list(_taken(histories)),
-            [PassedOver(sheet, "", "", "it does not have the listing's columns") for sheet in others],
-            histories.warnings,
-        ),
+        reading=Reading(list(_taken(histories)), others, histories.warnings),
         claims={segment.name: claims for segment, claims in parts},
     )
 
@@ -92,7 +88,7 @@ def _faults(listing: Listing) -> Iterator[str]:
         yield f"{listing.birth_date!r} is the date of birth, so it cannot be anything else"
 
 
-def _histories(path: Path, listing: Listing, as_of: int | None, log: Log) -> tuple[Histories, list[str]]:
+def _histories(path: Path, listing: Listing, as_of: int | None, log: Log) -> tuple[Histories, list[PassedOver]]:
     def of(tables: list[Table], log: Log) -> Histories:
         return Histories(Rows(tables, listing, log), as_of)
 
@@ -140,18 +136,12 @@ def _segment(histories: Histories, name: str, chosen: slice, details: dict[str, 
         years,
         {measure: triangle for measure, (triangle, _) in totals.items()},
         np.full(len(years), np.nan),
-        _line(name),
+        # One letter is more likely the user's own code than Schedule P's.
+        line_of(name) if len(name) > 1 else None,
         age_months=ages,
         counts={kind: claims.totals(cells)[0] for kind, cells in counted.items()},
         diagonal=Diagonal(timing.valuation, now) if histories.is_between_ages else None,
     ), claims
-
-
-def _line(name: str) -> str | None:
-    """A short code is more likely the user's own than one of Schedule P's letters."""
-    with suppress(BadLabel):
-        return parse_line(name) if len(name) > 1 else None
-    return None
 
 
 def _details(histories: Histories) -> dict[str, Floats]:

@@ -243,10 +243,7 @@ class _Guess:
         if not (amount and kind):
             return {"paid": [DOUBT]}
         # A value that is not a known word is left out, since it could be anything that slipped into the column.
-        meanings = {
-            value: next((role for role, form in words.TYPES.items() if re.search(form, plain(value))), None)
-            for value in self.cells(kind).drop_nulls().unique().sort().head(200)
-        }
+        meanings = {value: words.type_of(value) for value in self.cells(kind).drop_nulls().unique().sort().head(200)}
         return {"amount": amount, "type": kind, "types": {value: role for value, role in meanings.items() if role}}
 
     def changes(self, fields: dict[str, Any]) -> dict[str, Any]:

@@ -92,6 +92,10 @@ class Histories:
             raise InputError(Problem(self.log.file, f"has no valuation at the end of {as_of}, for --as-of"))
         if not found[0] <= valuation < found[-1] + 12:
             raise InputError(Problem(self.log.file, f"has no transactions in {as_of}, for --as-of"))
+        if valuation > found[-1]:
+            self.warnings.append(
+                f"The transactions end before the last month of {as_of}. If any are missing, ultimates are too low."
+            )
         if not self.is_snapshots:
             return Timing(valuation, (valuation - 1) % 12 + 1, None)
         found = found[found <= valuation]

@@ -75,7 +75,13 @@ class Rows:
 
     def dates_or_null(self, header: str, at: NDArray[np.integer] | None = None) -> pl.Series:
         """Of the rows at these positions, or of all."""
-        read = partial(read_dates, day_first=self.listing.dates == "day first", as_end=header == self.listing.date)
+        listing = self.listing
+        read = partial(
+            read_dates,
+            day_first=listing.dates == "day first",
+            as_end=header == listing.date,
+            year_starts_in=listing.year_starts_in,
+        )
         return by_value(self.cells[header] if at is None else self.cells[header].gather(at), read)
 
     def dates(self, header: str, at: NDArray[np.integer] | None = None, *, required: bool = True) -> pl.Series:

@@ -15,6 +15,7 @@ import numpy as np
 import polars as pl
 
 from schedule_p.errors import InputError, Problem
+from schedule_p.methods.triangles.reading import PassedOver
 from schedule_p.readers.files.containers import read_sheets, reporting
 from schedule_p.readers.files.delimited import read_delimited
 from schedule_p.readers.files.grid import Grid, Log, column_letters
@@ -47,19 +48,23 @@ def top_rows(grid: Grid) -> Iterator[tuple[int, dict[str, str]]]:
 
 def valuation_in_titles(grid: Grid, header_row: int, *, day_first: bool) -> date | None:
     titles = (_VALUED.search(" ".join(cells.values())) for row, cells in top_rows(grid) if row < header_row)
-    for text in (*(title[5] for title in titles if title), grid.sheet or ""):
-        if len(dates := date_in(text, day_first=day_first)):
-            return dates[0]
-    return None
+    # In a zip, a file's own name comes before its folder's.
+    name = " / ".join(reversed((grid.sheet or "").split("/")))
+    texts = (*(title[5] for title in titles if title), name)
+    return next(filter(None, (date_in(text, day_first=day_first) for text in texts)), None)
 
 
-def tables_in(path: Path, listing: Listing, log: Log) -> tuple[list[Table], list[str]]:
-    """The sheets that have the listing's columns, and the names of the other visible ones."""
+def tables_in(path: Path, listing: Listing, log: Log) -> tuple[list[Table], list[PassedOver]]:
+    """The sheets that have the listing's columns, and the others, unless the map names its sheets."""
     tables, others, named = [], [], set(map(folded, listing.sheets))
     missing = listing.headers
     for sheet in read_sheets(path, log):
         own = {folded(name) for name in (sheet.label, sheet.worksheet, sheet.member) if name}
         is_wanted = bool(own & named) if listing.sheets else not sheet.is_hidden
+        if sheet.is_hidden and not listing.sheets:
+            others.append(
+                PassedOver(sheet.label, "", "", "it is hidden; to read it, unhide it or name it with --sheet")
+            )
         with reporting(log, sheet.label):
             if not (first := next(sheet.pieces, None) if is_wanted else None):
                 continue
@@ -73,7 +78,7 @@ def tables_in(path: Path, listing: Listing, log: Log) -> tuple[list[Table], list
                     first.problem(f"has no column {lacks[0]!r}; add it, or leave the sheet out with --sheet")
                 )
             else:
-                others.append(sheet.label or "")
+                others.append(PassedOver(sheet.label, "", "", "it does not have the listing's columns"))
     log.raise_problems()
     if not tables:
         raise InputError(Problem(log.file, f"has no sheet with the columns {', '.join(map(repr, missing))}"))

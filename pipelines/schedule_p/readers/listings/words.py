@@ -7,6 +7,9 @@ from schedule_p.settings.columns import IGNORE
 
 _NUMBER = "(no|nbr|nr|num|number|id|ref|reference|key|code|identifier)"
 _DATE = "(date|dt|year|period)"
+# Words for an amount that is not the claim's own, or not its amount now.
+_OF_REINSURERS = r"ceded|(?<!of )reins(urance|urers?)?"
+_OF_ANOTHER_TIME = "prior|previous|initial|original|opening|beginning|ytd|year itd"
 
 
 def _date_of(events: str, *also: str) -> str:
@@ -33,7 +36,10 @@ _HEADERS = {
     "sex": r"(claimant )?(sex|gender)",
     "annual_payment": r"(annual|yearly) (payments?|benefits?|cost|medical)",
     "risk_in_force": r"risk in force|rif",
-    IGNORE: rf".*\b({_NUMBER}|date|dt|count|flag|type|by|to(?! date)|ibnr|ultimate|prior|previous|name|lag|days)\b.*",
+    IGNORE: (
+        rf".*\b({_NUMBER}|date|dt|count|flag|type|by|to(?! date)|ibnr|ultimate|name|lag|days|average|avg"
+        rf"|{_OF_REINSURERS}|{_OF_ANOTHER_TIME})\b.*"
+    ),
     "recoveries": r"(?!.*\b(net|gross|reserves?|outstanding|reinsurance)\b).*\b(recover|subro|salvage).*",
     "reported": r".*\b(incurred|reported)\b.*",
     "case_reserves": r"(?!.*\b(recover|subro|salvage)).*\b(reserves?|outstanding|os|o s|case)\b.*",
@@ -69,11 +75,12 @@ _SHORT = {
     "incd|incur": "incurred",
     "tot": "total",
 }
-TYPES = {
+_TYPES = {
     "ignore": r"^(re ?)?(open|opened|close|closed|report|reported|status)( claim)?$",
     "recoveries": r"^(?!.*reserve).*(recover|subro|salvage)",
-    "case_reserves": r"^(?!.*(recover|subro|salvage)).*(reserve|\bres\b|\brsv\b|\bcase\b|outstanding)",
-    "paid": r"pay|paid|\bpmt\b|check|indemnity|medical|expense",
+    "case_reserves": r"^(?!.*(recover|subro|salvage)).*(reserve|\b(res|case|o ?s)\b|outstanding)",
+    # A kind of benefit is a payment only if no other word says what it is, as in "Medical incurred".
+    "paid": rf"^(?!.*reserve).*(pay|paid|\bpmt\b|check)|^(({PART.pattern}) )*(indemnity|medical|expenses?)$",
 }
 OPEN = r"(?i)^(o|r|ro|op|open(ed)?|re-? ?open(ed)?|pending|active|delinquent)$"
 CLOSED = r"(?i)^(c|cl|f|(re-? ?)?closed?\b.*|cwp|cwop|cnp|final(ed)?|settled|denied|cured?|claim|paid)$"
@@ -94,6 +101,14 @@ def names_only_an_amount(header: str) -> bool:
 
 def is_personal(header: str) -> bool:
     return bool(_PERSONAL.search(plain(header)))
+
+
+def type_of(value: str) -> str | None:
+    """Which amount a transaction of this type moves."""
+    text = plain(value)
+    if re.search(rf"\b({_OF_REINSURERS})\b", text):
+        return None
+    return next((role for role, form in _TYPES.items() if re.search(form, text)), None)
 
 
 def meaning_of(header: str, hints: Hints) -> str | None:
