@@ -182,6 +182,7 @@ def test_files_beyond_the_limits_are_refused(files, monkeypatch):
         ("Commercial Auto/Truck Liability/Medical", "C"),
         ("Homeowners & Farmowners", "A"),
         ("Medical Malpractice - Claims Made", "F2"),
+        ("AR: Oth Liab (Claims)", "H2"),
         ("Reinsurance - Nonproportional Assumed Liability", "O"),
         ("Financial Guaranty/Mortgage Guaranty", "S"),
         ("Other (including credit, accident and health)", "L"),
@@ -192,7 +193,19 @@ def test_lines_by_letter_title_or_name(label, line):
 
 
 @pytest.mark.parametrize(
-    "label", ["Q", "B2", "NP", "Auto", "A&H", "Other liability", "Part 5F - Section 2", "B - Workers comp", "E and O"]
+    "label",
+    [
+        "Q",
+        "B2",
+        "NP",
+        "Auto",
+        "A&H",
+        "Other liability",
+        "Part 5F - Section 2",
+        "B - Workers comp",
+        "E and O",
+        "General liability claims",
+    ],
 )
 def test_a_line_is_never_guessed(label):
     with pytest.raises(BadLabel):

@@ -79,6 +79,8 @@ def parse_cas_line(label: str) -> str:
 
 @lru_cache(maxsize=4096)
 def _line_or_letter(label: str) -> str | None:
+    # Vendors cut "(Claims Made)" short. Without the brackets, "General liability claims" says nothing of the form.
+    label = re.sub(r"(?i)\(cl(ai)?ms\)", " claims made ", label)
     text = words(label)
     if named := _named_line(text):
         return named
@@ -110,7 +112,7 @@ def _named_line(text: str) -> str | None:
 
 def _half(text: str) -> tuple[str, str]:
     """The name without "occurrence" or "claims-made", and the section that the word stands for."""
-    match = re.fullmatch(r"(.*?)(?:(occ(?:ur|urrence)?|section1)|(cl(?:ai)?ms(?:made)?|cm|section2))?", _compact(text))
+    match = re.fullmatch(r"(.*?)(?:(occ(?:ur|urrence)?|section1)|(cl(?:ai)?msmade|cm|section2))?", _compact(text))
     assert match
     return match[1], "1" if match[2] else "2" if match[3] else ""
 
