@@ -8,13 +8,13 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from schedule_p.settings.section import Section
 
 
-def _year_or_name(key: Any) -> Any:
-    """TOML keys are text."""
-    return int(key) if isinstance(key, str) and key.isdecimal() else key
+def _year(key: Any) -> Any:
+    """TOML keys are text. A blank one is before every year."""
+    return int(key or 0) if isinstance(key, str) and (key.isdecimal() or not key) else key
 
 
 def _from_the_start(limit: Any) -> Any:
-    return limit if isinstance(limit, dict) else {0: limit}
+    return limit if isinstance(limit, dict) else {"": limit}
 
 
 def _by_segment(premium: Any) -> Any:
@@ -29,7 +29,7 @@ def _rising(values: list[float]) -> list[float]:
 
 
 Positive = Annotated[float, Field(gt=0, lt=1e18)]
-ByYear = dict[Annotated[int, BeforeValidator(_year_or_name), Field(ge=0, le=2200)], Positive]
+ByYear = dict[Annotated[int, BeforeValidator(_year), Field(ge=0, le=2200)], Positive]
 Rate = Annotated[float, Field(gt=-0.5, lt=0.5)]
 Rising = Annotated[list[Positive], AfterValidator(_rising)]
 Years = Annotated[list[Annotated[float, Field(gt=0, le=120)]], AfterValidator(_rising)]

@@ -95,7 +95,8 @@ def _read_text(path: Path, what: str = "settings file") -> str:
 
 
 def _problem(path: Path, text: str, details: Mapping[str, Any]) -> Problem:
-    place = [part for part in details["loc"] if part != "[key]"]
+    # A value that stands for a whole table, as one limit does for every year's, is given a blank key.
+    place = [part for part in details["loc"] if part not in ("[key]", "")]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in place).lstrip(".")
     is_private = (place and place[0] in _PRIVATE_TABLES) or "://" in repr(details["input"])
     given = "" if is_private else f", not {details['input']!r}"

@@ -72,7 +72,10 @@ def _known_average(name: str) -> str:
 
 
 def _date(key: Any) -> Any:
-    return datetime.date.fromisoformat(key) if isinstance(key, str) else key
+    try:
+        return datetime.date.fromisoformat(key) if isinstance(key, str) else key
+    except ValueError:
+        raise ValueError('should be a date such as "2009-07-01"') from None
 
 
 Average = Annotated[str, AfterValidator(_known_average)]

@@ -15,13 +15,14 @@ def read_mix_factors(path: Path, trend: float) -> dict[int, float]:
     """By year. Rows of one account and year are added up. `written` is no for a history with another insurer."""
     table = read_table(path, ("account", "year", "exposure", "losses"), ("written",))
     text = {field: table.grid.cells[column] for field, column in table.columns.items()}
-    rows = table.numbers({"exposure": None, "losses": None}).with_columns(table.years("year").alias("year"))
+    rows = table.numbers({"exposure": None, "losses": None}).with_columns(table.years("year"))
+    table.raise_problems()
     written = (
         text["written"].str.to_lowercase().fill_null("yes") if "written" in text else pl.Series(["yes"] * len(rows))
     )
     table.refuse(text["account"].is_null(), "account", "is blank")
-    table.refuse((rows["exposure"] <= 0) | text["exposure"].is_null(), "exposure", "{} is not an exposure above 0")
-    table.refuse(text["losses"].is_null(), "losses", "is blank; write 0 for none")
+    table.refuse(rows["exposure"].fill_null(0) <= 0, "exposure", "{} is not an exposure above 0")
+    table.refuse(rows["losses"].is_null(), "losses", "has no amount; write 0 for none")
     table.refuse(~written.is_in([*_YES, *_NO]), "written", "{} is not yes or no")
     table.raise_problems()
     account, year = text["account"].rank("dense").to_numpy() - 1, rows["year"].to_numpy()

@@ -104,7 +104,7 @@ def read_table(path: Path, required: Collection[str], optional: Collection[str])
     fields = {_compact(field): field for field in (*required, *optional)}
     found = [(grid, header) for grid in read_grids(path, str(path)) if (header := _header(grid, fields))]
     if not found:
-        wanted = f"{', '.join(required)}, and any of {', '.join(optional)}"
+        wanted = ", ".join(required) + (f", and any of {', '.join(optional)}" if optional else "")
         raise InputError(Problem(str(path), f"has no header row; its columns should be {wanted}"))
     if len(found) > 1:
         raise InputError(found[1][0].problem(f"is a second table, after sheet {found[0][0].sheet}; keep only one"))
