@@ -20,6 +20,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
     # Most of a command's objects are modules and definitions that last to its end, and need no search for garbage.
     gc.set_threshold(100_000)
+    # Our matrices are small, and between products OpenBLAS's threads spin on cores that other tables could use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the console cannot show must not stop the command.
         sys.stdout.reconfigure(errors="backslashreplace")

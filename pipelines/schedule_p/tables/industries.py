@@ -10,7 +10,7 @@ import numpy as np
 from schedule_p.engine.duckdb_options import OFFLINE
 from schedule_p.engine.quoting import literal
 from schedule_p.lines import LINE_NAMES
-from schedule_p.methods.reserving.benchmarks import AGES, Benchmark, benchmark_for_each, without_each
+from schedule_p.methods.reserving.benchmarks import AGES, Benchmark, Peers, without_each
 from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats
@@ -111,7 +111,7 @@ class Industry(Benchmark):
         others = without_each(self, books, self.prior_payments)
         shown = {measure: cells[:, books.history :] for measure, cells in books.triangles.items()}
         stated = Segment("", books.years[books.history :], shown, books.premium[:, books.history :])
-        typical = benchmark_for_each(stated, np.zeros(len(books.premium))).typical
+        typical = Peers(stated, np.zeros(len(books.premium)), leave_out=True).link_ratios()
         return replace(
             self,
             typical=_or_factors(typical, others.factors),

@@ -12,7 +12,7 @@ from schedule_p.methods.claims.ibnr import premium_share_ibnr
 from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.accounting_date import unpaid_by_accounting_date
 from schedule_p.methods.reserving.benchmarks import Benchmark, benchmark_for_each
-from schedule_p.methods.reserving.estimate import estimate
+from schedule_p.methods.reserving.estimate import estimate, estimates_to_last_age
 from schedule_p.methods.reserving.methods import FOUR, MEAN_OF_FOUR, Method
 from schedule_p.methods.reserving.range_fits import BUILT_IN, BUILT_IN_YEAR, DATA_SETS
 from schedule_p.methods.reserving.ranges import RangeFit
@@ -35,6 +35,8 @@ _SCHEMA = pa.schema(
 _OUTCOMES = pa.schema({"company_code": pa.string(), "line": pa.string(), "actual": pa.float64()})
 _LEAST_PREMIUM, _LEAST_PAID = 10_000, 1_000
 _DRAWS = 500
+# The data set that each of these methods is given.
+_RECOMMENDED = {"recommended": "all", "recommended_paid_reported": "paid_reported"}
 
 # A method's total unpaid to 120 months, and its percentiles [book, 99] if it has any.
 Prediction = tuple[Floats, Floats | None]
@@ -95,9 +97,9 @@ def _recommended(
     books: Segment, benchmark: Benchmark, fits: dict[str, RangeFit], lines: np.ndarray
 ) -> dict[str, Prediction]:
     found: dict[str, Prediction] = {}
-    for method, data_set in {"recommended": "all", "recommended_paid_reported": "paid_reported"}.items():
-        result = estimate(books.holding(*DATA_SETS[data_set]), benchmark, TO_LAST_AGE)
-        found[method] = result.unpaid, ranges.range_of(result, fits.get(data_set), lines).percentiles()
+    holdings = {method: DATA_SETS[data_set] for method, data_set in _RECOMMENDED.items()}
+    for method, result in estimates_to_last_age(books, benchmark, holdings).items():
+        found[method] = result.unpaid, ranges.range_of(result, fits.get(_RECOMMENDED[method]), lines).percentiles()
     alone = estimate(books, None, TO_LAST_AGE)
     # The built-in fit would tell an earlier valuation of its future.
     fit = BUILT_IN["all"] if books.years[-1] >= BUILT_IN_YEAR else None

@@ -5,7 +5,7 @@ import numpy as np
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.methods.reserving.benchmarks import benchmark_of
+from schedule_p.methods.reserving.benchmarks import Peers
 from schedule_p.settings import Settings
 from schedule_p.tables.statement_books import READS, statements_of
 
@@ -22,13 +22,12 @@ def reserve_patterns(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
     them is weighed against the others."""
     rows = []
     for statement in statements_of(db):
-        for line in np.unique(statement.line).tolist():
-            typical = benchmark_of(statement.books.take(statement.line == line)).typical
-            rows += [
-                (statement.year, line, measure.value, 12 * (int(age) + 1), float(ratios[age]))
-                for measure, ratios in typical.items()
-                for age in np.flatnonzero(np.isfinite(ratios))
-            ]
+        peers = Peers(statement.books, statement.line, leave_out=False)
+        rows += [
+            (statement.year, str(peers.lines[line]), measure.value, 12 * (age + 1), float(ratios[line, age]))
+            for measure, ratios in peers.link_ratios().items()
+            for line, age in np.argwhere(np.isfinite(ratios)).tolist()
+        ]
     return _table(rows, _PATTERNS)
 
 

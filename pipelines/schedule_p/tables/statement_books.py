@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import duckdb
 import numpy as np
@@ -15,19 +16,15 @@ from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.methods.triangles.measures import Measure
 
 READS = ("statement_books",)
-_BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 300_000
+_BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 80_000
 # Statements that have an accident year of their own. The CAS database's later ones hold only old years in run-off.
 _YEARS = """
 select statement_year, count(*) from statement_books
 group by all having bool_or(accident_year = statement_year) order by all"""
 # Books are numbered in an order that mixes large companies with small, so that the first so many are a sample.
 _ROWS = """
-with chosen as (from statement_books where statement_year in ({years}) and line = coalesce($1, line)),
-books as (
-    select *, row_number() over (partition by statement_year order by md5(company_code), line) - 1 as book
-    from (select distinct statement_year, company_code, line from chosen)
-)
-from chosen inner join books using (statement_year, company_code, line)"""
+select *, md5(company_code) || line as book from statement_books
+where statement_year in ({years}) and line = coalesce($1, line)"""
 # The accident years that have left the statement, each from the last statement of its line that showed it.
 OLDER_YEARS = f"""
 select line, accident_year, max(statement_year) as statement_year from statement_books
@@ -48,9 +45,10 @@ class StatementBooks:
     books: Segment
     filed_premium: Floats
 
-    @property
+    @cached_property
     def line(self) -> NDArray[np.str_]:
-        return np.asarray(self.keys["line"].to_numpy(), dtype=str)
+        lines = self.keys["line"].combine_chunks().dictionary_encode()
+        return np.asarray(np.array(lines.dictionary.to_pylist(), dtype=str)[lines.indices.to_numpy()])
 
     @property
     def company(self) -> NDArray[np.intp]:
@@ -74,9 +72,12 @@ def statements_of(
     for group in groups.values():
         rows = db.sql(_ROWS.format(years=", ".join(map(str, group))), params=[line]).to_arrow_table()
         for year in group:
-            if len(own := rows.filter(pc.field("statement_year") == year).combine_chunks()):
-                keys = own.select(["company_code", "line"]).take(np.unique(own["book"], return_index=True)[1])
-                yield _statement(own, keys, year, np.arange(year - AGES + 1, year + 1))
+            own = rows.filter(pc.equal(rows["statement_year"], year)) if len(group) > 1 else rows
+            if len(own := own.combine_chunks()):
+                named = own["book"].chunk(0).dictionary_encode()
+                book = np.argsort(pc.sort_indices(named.dictionary).to_numpy())[named.indices.to_numpy()]
+                keys = own.select(["company_code", "line"]).take(np.unique(book, return_index=True)[1])
+                yield _statement(own, book, keys, year, np.arange(year - AGES + 1, year + 1))
 
 
 def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Segment:
@@ -88,7 +89,7 @@ def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -
     if not len(rows):
         return books
     years = np.arange(rows["accident_year"].to_numpy().min(), books.years[0])
-    older = _statement(rows, statement.keys, statement.year, years).books
+    older = _statement(rows, rows["book"].to_numpy(), statement.keys, statement.year, years).books
     return replace(
         books,
         years=np.concatenate([years, books.years]),
@@ -98,16 +99,19 @@ def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -
     )
 
 
-def _statement(rows: pa.Table, keys: pa.Table, year: int, years: NDArray[np.intp]) -> StatementBooks:
-    book, row = rows["book"].to_numpy(), rows["accident_year"].to_numpy() - years[0]
+def _statement(
+    rows: pa.Table, book: NDArray[np.intp], keys: pa.Table, year: int, years: NDArray[np.intp]
+) -> StatementBooks:
+    row, one_age = rows["accident_year"].to_numpy().astype(np.intp) - years[0], len(keys) * len(years)
 
     def triangle(column: str) -> Floats:
-        lists, cells = rows[column].chunk(0), np.full((len(keys), len(years), AGES), np.nan)
-        offsets = lists.offsets.to_numpy()
-        parent = np.repeat(np.arange(len(lists)), np.diff(offsets))
-        age = np.arange(offsets[0], offsets[-1]) - offsets[parent]
-        cells[book[parent], row[parent], age] = as_floats(lists.flatten().to_numpy(zero_copy_only=False))
-        return cells
+        """Laid out as `of_books` does it."""
+        lists, cells = rows[column].chunk(0), np.full(AGES * one_age, np.nan)
+        offsets = lists.offsets.to_numpy().astype(np.intp)
+        places = np.repeat(book + len(keys) * row - one_age * offsets[:-1], np.diff(offsets))
+        places += one_age * np.arange(offsets[0], offsets[-1])
+        cells[places] = as_floats(lists.flatten().to_numpy(zero_copy_only=False))
+        return cells.reshape(len(keys), len(years), AGES, order="F")
 
     filed, premium = np.full((2, len(keys), len(years)), np.nan)
     filed[book, row] = as_floats(rows["premium"].to_numpy())

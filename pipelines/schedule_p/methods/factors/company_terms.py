@@ -105,7 +105,10 @@ def _means(
 
 def _medians(group: np.ndarray, values: np.ndarray, groups: int) -> np.ndarray:
     """Each group's median. An empty group gives NaN."""
-    rising = np.append(values[np.lexsort((values, group))], np.nan)
+    by_value = np.argsort(values)
+    # A stable sort of small whole numbers is a radix sort, which is far quicker than sorting on both.
+    by_group = np.argsort(group[by_value].astype(np.min_scalar_type(groups)), kind="stable")
+    rising = np.append(values[by_value[by_group]], np.nan)
     count = np.bincount(group, minlength=groups)
     start = count.cumsum() - count
     return np.where(count > 0, (rising[start + (count - 1) // 2] + rising[start + count // 2]) / 2, np.nan)

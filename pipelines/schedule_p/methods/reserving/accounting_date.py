@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from schedule_p.methods.reserving.methods import Method
-from schedule_p.methods.triangles.link_ratios import Floats, divide
+from schedule_p.methods.triangles.link_ratios import Floats, divide, filled
 
 
 class Emergence(NamedTuple):
@@ -36,7 +36,7 @@ def emergence(paid: Floats, reported: Floats) -> tuple[Emergence, Emergence]:
         step = np.diff(divide(actual, np.where(case > 0, case, np.nan)), axis=-1, prepend=0)
         seen = np.isfinite(step)
         usual = divide(np.where(seen, step, 0).sum(axis=-3, keepdims=True), seen.sum(axis=-3, keepdims=True))
-        recast = np.nan_to_num(np.where(seen, step, usual) * case[..., -1:, :, :]).sum(axis=-2).cumsum(axis=-1)
+        recast = filled(np.where(seen, step, usual) * case[..., -1:, :, :]).sum(axis=-2).cumsum(axis=-1)
         return Emergence(np.where((since <= back)[:, 0], recast, np.nan), np.nansum(actual, axis=-2))
 
     return of(paid), of(reported)

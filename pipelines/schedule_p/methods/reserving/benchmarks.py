@@ -12,7 +12,7 @@ from schedule_p.methods.tails.consensus import consensus, to_paid_at_last_age
 from schedule_p.methods.tails.recommended import LEAST_AGES
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.interpolation import Curve, curve_of
-from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios, divide
+from schedule_p.methods.triangles.link_ratios import Floats, average_link_ratios, divide, filled, of_books
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 
 AGES = 10
@@ -38,7 +38,7 @@ class Benchmark:
         """For some of the books, where each has its own."""
 
         def own(arrays: dict[Measure, Floats]) -> dict[Measure, Floats]:
-            return {measure: each[books] if each.ndim > 1 else each for measure, each in arrays.items()}
+            return {measure: of_books(each, books) if each.ndim > 1 else each for measure, each in arrays.items()}
 
         return replace(
             self,
@@ -75,18 +75,18 @@ _YEAR_ENDS = 12 * np.arange(1, AGES + 1)
 def joined(benchmarks: Sequence[Benchmark], books: Sequence[int]) -> Benchmark:
     """Of several lines, one after another, each for its number of `books`. They must have totals."""
 
-    def each_book(arrays: Iterable[Floats], axes: int = 1) -> Floats:
-        repeated = (np.broadcast_to(a, (count, *a.shape[-axes:])) for a, count in zip(arrays, books, strict=True))
-        return np.concatenate(list(repeated))
+    def each_book(arrays: Iterable[Floats]) -> Floats:
+        repeated = [np.broadcast_to(a, (count, a.shape[-1])) for a, count in zip(arrays, books, strict=True)]
+        return np.concatenate(repeated)
 
     totals = [each.totals for each in benchmarks if each.totals]
     years = np.arange(min(each.years[0] for each in totals), max(each.years[-1] for each in totals) + 1)
 
-    def padded(own: Segment, measure: Measure) -> Floats:
-        gaps = own.years[0] - years[0], years[-1] - own.years[-1]
-        return np.pad(own.triangle(measure), [*[(0, 0)] * (own.premium.ndim - 1), gaps, (0, 0)], constant_values=np.nan)
-
-    triangles: dict[str, Floats] = {m: each_book((padded(own, m) for own in totals), 2) for m in LOSSES}
+    triangles: dict[str, Floats] = {m: np.full((sum(books), len(years), AGES), np.nan, order="F") for m in LOSSES}
+    for own, end, count in zip(totals, np.cumsum(books), books, strict=True):
+        first = own.years[0] - years[0]
+        for measure, cells in triangles.items():
+            cells[end - count : end, first : first + len(own.years)] = own.triangle(measure)
     return Benchmark(
         {m: each_book(each.typical[m] for each in benchmarks) for m in LOSSES},
         totals=Segment("", years, triangles, np.full((sum(books), len(years)), np.nan)),
@@ -137,49 +137,61 @@ def without_each(industry: Benchmark, books: Segment, prior_payments: float = np
     assert industry.totals
     whole = industry.totals
     shared = np.intersect1d(whole.years, books.years)
-    triangles: dict[str, Floats] = {}
-    for measure in LOSSES:
-        cells = np.repeat(whole.triangle(measure)[None], len(books.premium), axis=0)
-        cells[:, shared - whole.years[0]] -= np.nan_to_num(books.triangle(measure)[:, shared - books.years[0]])
-        triangles[measure] = cells
-    premium = np.full((len(books.premium), len(whole.years)), np.nan)
-    others = of_totals(replace(whole, triangles=triangles, premium=premium, counts={}), prior_payments)
-    every = of_totals(whole, prior_payments)
-    return replace(
-        others,
-        factors={m: industry.factors[m] * divide(others.factors[m], every.factors[m]) for m in LOSSES},
-        tails={m: industry.tails[m] * divide(others.tails[m], every.tails[m]) for m in LOSSES},
+    ours, theirs = (np.searchsorted(each.years, shared) for each in (books, whole))
+    # A last row has the totals with no book left out.
+    premium = np.full((len(books.premium) + 1, len(whole.years)), np.nan)
+    triangles: dict[str, Floats] = {measure: np.empty((*premium.shape, whole.ages), order="F") for measure in LOSSES}
+    for measure, cells in triangles.items():
+        cells[:] = whole.triangle(measure)
+        cells.T[:, theirs, :-1] -= filled(books.triangle(measure).T[:, ours])
+    found = of_totals(replace(whole, triangles=triangles, premium=premium, counts={}), prior_payments)
+    return Benchmark(
+        {},
+        totals=replace(
+            whole, triangles={m: each[:-1] for m, each in triangles.items()}, premium=premium[:-1], counts={}
+        ),
+        factors={m: industry.factors[m] * divide(each[:-1], each[-1]) for m, each in found.factors.items()},
+        tails={m: industry.tails[m] * divide(each[:-1], each[-1]) for m, each in found.tails.items()},
     )
 
 
 def benchmark_of(peers: Segment) -> Benchmark:
     """The typical company among these books, for a book that is not one of them."""
-    return _typical(peers, np.zeros(len(peers.premium), dtype=np.intp), leave_out=False).take(0)
+    return Peers(peers, np.zeros(len(peers.premium)), leave_out=False).benchmark().take(0)
 
 
 def benchmark_for_each(books: Segment, line: ArrayLike) -> Benchmark:
     """For each book, the typical company among the others of its `line`. A book is no evidence for itself."""
-    return _typical(books, np.unique(line, return_inverse=True)[1], leave_out=True)
+    return Peers(books, line, leave_out=True).benchmark()
 
 
-def _typical(books: Segment, line: NDArray[np.intp], *, leave_out: bool) -> Benchmark:
-    weights = size_weights(books)[:, None]
-    is_of_line = (np.arange(line.max() + 1)[:, None] == line).astype(float)
+class Peers:
+    """The typical company of each `line`. With `leave_out`, results are for each book, from the others of its line.
 
-    def total(amounts: Floats) -> Floats:
-        in_line = (is_of_line @ amounts)[line]
-        return in_line - amounts if leave_out else in_line
+    Without it they are for each of the `lines`.
+    """
 
-    def ratio(top: Floats, base: Floats) -> Floats:
+    def __init__(self, books: Segment, line: ArrayLike, *, leave_out: bool) -> None:
+        self.lines, self._line = np.unique(line, return_inverse=True)
+        self._is_of_line = (np.arange(len(self.lines))[:, None] == self._line).astype(float)
+        self._books, self._weights, self._leave_out = books, size_weights(books)[:, None], leave_out
+
+    def link_ratios(self) -> dict[Measure, Floats]:
+        triangles = {measure: self._books.triangle(measure) for measure in LOSSES}
+        return {measure: self._ratio(cells[..., 1:], cells[..., :-1]) for measure, cells in triangles.items()}
+
+    def benchmark(self) -> Benchmark:
+        paid = self._books.triangle(Measure.PAID)
+        return Benchmark(self.link_ratios(), {m: self._ratio(paid, self._books.triangle(m)) for m in LOSSES})
+
+    def _ratio(self, top: Floats, base: Floats) -> Floats:
         """At each age, over the cells that have both."""
         both = np.isfinite(top + base)
-        top, base = (weights * np.where(both, each, 0).sum(axis=-2) for each in (top, base))
-        found = divide(total(top), total(base))
+        top, base = (self._weights * np.where(both, each, 0).sum(axis=-2) for each in (top, base))
+        found = divide(self._total(top), self._total(base))
         # Counting the books that have a base keeps what is left of a subtraction from passing for one.
-        return np.where((found > 0) & (total(1.0 * (base != 0)) > 0), found, np.nan)
+        return np.where((found > 0) & (self._total(1.0 * (base != 0)) > 0), found, np.nan)
 
-    triangles = {measure: books.triangle(measure) for measure in LOSSES}
-    return Benchmark(
-        {measure: ratio(cells[..., 1:], cells[..., :-1]) for measure, cells in triangles.items()},
-        {measure: ratio(triangles[Measure.PAID], cells) for measure, cells in triangles.items()},
-    )
+    def _total(self, amounts: Floats) -> Floats:
+        in_line = self._is_of_line @ amounts
+        return of_books(in_line, self._line) - amounts if self._leave_out else in_line

@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from schedule_p.methods.tails.fitting import median_of
-from schedule_p.methods.triangles.link_ratios import YEARS, Floats, Mask, average_matched, divide, matched
+from schedule_p.methods.tails.fitting import median_of_sorted
+from schedule_p.methods.triangles.link_ratios import YEARS, Floats, Mask, average_matched, divide, filled, matched
 
 # Each diagonal counts for this share of the next one.
 DIAGONAL_DECAY = 0.7
@@ -83,7 +83,7 @@ def relativity_of(triangle: Floats, industry: Floats, left_out: Mask | None = No
     if each.shape[-1] < _LEAST_RATIOS:
         return np.full(each.shape[:-1], np.nan)
     count = np.isfinite(each).sum(axis=-1)
-    median = median_of(each)
+    median = median_of_sorted(each)
     most = np.take_along_axis(each, np.ceil(_MOST * (count - 1).clip(0)).astype(np.intp)[..., None], axis=-1)[..., 0]
     own = average_matched(before, after)
     both = (own > 0) & np.isfinite(compared)
@@ -113,9 +113,9 @@ def blend(triangle: Floats, industry: Floats, industry_paid: Floats, left_out: M
     usual = usual_development(industry_paid)
     expected, dispersion = volume * usual, dispersion_of(triangle, industry_paid, left_out)
     # With no two ratios at any age the scatter is unknown, and the book gets half the weight.
-    weight = np.nan_to_num(divide(expected, expected + EQUAL_WEIGHT_CLAIMS * dispersion[..., None]), nan=0.5)
+    weight = filled(divide(expected, expected + EQUAL_WEIGHT_CLAIMS * dispersion[..., None]), 0.5)
     weight = weight + unlike[..., None] * (1 - weight)
     weight = np.where(own > 0, np.where(industry > 0, weight, 1), 0)
-    mixed = weight * np.nan_to_num(own) + (1 - weight) * np.nan_to_num(industry, nan=1)
+    mixed = weight * filled(own) + (1 - weight) * filled(industry, 1)
     mixed = np.where((own > 0) | (industry > 0), mixed, np.nan)
     return Blend(mixed, own, weight, volume, usual, dispersion, relativity, unlike)

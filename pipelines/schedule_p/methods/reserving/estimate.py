@@ -1,6 +1,6 @@
 """The one reserve estimate, for one book or many. `reserve_estimates`, the back-test and the review all call it."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -11,7 +11,7 @@ from schedule_p.methods.reserving.benchmarks import Benchmark
 from schedule_p.methods.reserving.methods import CARRIED, STANDARD, Kind, Method
 from schedule_p.methods.reserving.patterns import Pattern, patterns_of
 from schedule_p.methods.reserving.reserves import Position
-from schedule_p.methods.reserving.selections import DEFAULT, Selections
+from schedule_p.methods.reserving.selections import DEFAULT, TO_LAST_AGE, Selections
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, average_link_ratios, divide
 from schedule_p.methods.triangles.measures import RECORDED, Measure
@@ -131,6 +131,22 @@ def estimate(books: Segment, benchmark: Benchmark | None = None, selections: Sel
     only what they name. For an estimate that uses no carried figure, give `books.holding(*RECORDED, PREMIUM)`.
     """
     return _from_patterns(books, benchmark, selections, patterns_of(books, benchmark, selections))
+
+
+def estimates_to_last_age(
+    books: Segment, benchmark: Benchmark | None, holdings: Mapping[str, Collection[str]]
+) -> dict[str, Estimate]:
+    """The estimate with no tail, had the books held only each of these sets of measures. All must have paid losses.
+
+    Without a tail, one measure's pattern does not depend on which others are held, so it is worked out once.
+    """
+    patterns = patterns_of(books, benchmark, TO_LAST_AGE)
+    return {
+        name: _from_patterns(
+            books.holding(*held), benchmark, TO_LAST_AGE, {m: each for m, each in patterns.items() if m in held}
+        )
+        for name, held in holdings.items()
+    }
 
 
 def _from_patterns(

@@ -9,9 +9,8 @@ from numpy.typing import NDArray
 
 from schedule_p.methods.reserving import ranges
 from schedule_p.methods.reserving.benchmarks import benchmark_for_each
-from schedule_p.methods.reserving.estimate import estimate
+from schedule_p.methods.reserving.estimate import estimates_to_last_age
 from schedule_p.methods.reserving.ranges import Estimated, RangeFit, Scale, Unpaid
-from schedule_p.methods.reserving.selections import TO_LAST_AGE
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, divide
 
@@ -80,7 +79,7 @@ def past_estimates(books: Segment, line: NDArray[np.str_] | None) -> dict[str, E
     triangles = {name: np.where(known, cells[:, :count, :count], np.nan) for name, cells in books.triangles.items()}
     earlier = Segment(books.name, books.years[:count], triangles, books.premium[:, :count])
     benchmark = None if line is None else benchmark_for_each(earlier, line)
-    return {name: estimate(earlier.holding(*held), benchmark, TO_LAST_AGE) for name, held in DATA_SETS.items()}
+    return dict(estimates_to_last_age(earlier, benchmark, DATA_SETS))
 
 
 def fit_ranges(

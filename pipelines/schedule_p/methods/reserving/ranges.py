@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from schedule_p.methods.tails.fitting import median_of
-from schedule_p.methods.triangles.link_ratios import Floats, as_floats, divide
+from schedule_p.methods.triangles.link_ratios import Floats, as_floats, divide, filled
 
 PERCENTILES = np.arange(1, 100)
 SHARES = PERCENTILES / 100
@@ -151,8 +151,8 @@ def unpaid_of(estimate: Estimated, share: Floats | float = 1.0, *, by_year: bool
     ultimate, paid, counted = estimate.ultimate, estimate.paid, estimate.counted
     amount, counts = (ultimate - paid) * share, np.isfinite(counted)
     by_method = (np.where(counts, counted, ultimate) - paid) * share
-    in_tail = np.nan_to_num(np.abs(ultimate * (1 - divide(1, estimate.paid_to_ultimate[..., -1:]))))
-    dispersion, usual_year = estimate.dispersion[..., None], np.abs(np.nan_to_num(ultimate)).mean(-1, keepdims=True)
+    in_tail = filled(np.abs(ultimate * (1 - divide(1, estimate.paid_to_ultimate[..., -1:]))))
+    dispersion, usual_year = estimate.dispersion[..., None], np.abs(filled(ultimate)).mean(-1, keepdims=True)
     if not by_year:
         amount = np.where(np.isfinite(amount).any(axis=-1), np.nansum(amount, axis=-1), np.nan)
         by_method, paid, in_tail = (np.nansum(each, axis=-1) for each in (by_method, paid, in_tail))

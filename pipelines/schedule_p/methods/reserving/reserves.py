@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from schedule_p.methods.reserving.methods import Kind, Method
-from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, divide, increments
+from schedule_p.methods.triangles.link_ratios import Floats, Mask, as_floats, divide, filled, increments
 from schedule_p.methods.triangles.measures import Measure
 
 
@@ -80,7 +80,10 @@ def counted(methods: Mapping[Method, Floats], counts: Mapping[Method, Mask]) -> 
 def median_weights(methods: Mapping[Method, Floats], counts: Mapping[Method, Mask]) -> dict[Method, Floats]:
     """The weights that make a weighted mean the median of the methods that count."""
     amounts = counted(methods, counts)
-    rank, count = amounts.argsort(axis=0, kind="stable").argsort(axis=0), np.isfinite(amounts).sum(axis=0)
+    count, amounts = np.isfinite(amounts).sum(axis=0, dtype=np.int8), filled(amounts, np.inf)
+    # Of equal amounts, the earlier method ranks first.
+    below = (np.concatenate([amounts[:place] <= own, amounts[place:] < own]) for place, own in enumerate(amounts))
+    rank = np.stack([each.sum(axis=0, dtype=np.int8) for each in below])
     shares = ((rank == (count - 1) // 2) * 0.5 + (rank == count // 2) * 0.5) * (count > 0)
     return dict(zip(methods, shares, strict=True))
 
@@ -90,7 +93,7 @@ def weighted(estimates: Mapping[Method, Floats], weights: Mapping[Method, ArrayL
     amounts = np.stack(list(estimates.values()))
     shares = np.stack([np.broadcast_to(as_floats(weights.get(name, 0.0)), amounts.shape[1:]) for name in estimates])
     shares = np.where(np.isfinite(amounts), shares, 0)
-    return divide((np.nan_to_num(amounts) * shares).sum(axis=0), shares.sum(axis=0))
+    return divide((filled(amounts) * shares).sum(axis=0), shares.sum(axis=0))
 
 
 def expense_on_unpaid(

@@ -18,7 +18,8 @@ from schedule_p.methods.triangles.link_ratios import (
     increments,
 )
 
-_CELLS_AT_ONCE = 2_000_000
+# Few enough that the working arrays stay in the processor's cache.
+_CELLS_AT_ONCE = 100_000
 _NO_LOSSES = "no_data", "The triangle has no losses."
 _NO_SCATTER = "no_data", "The triangle has too few link ratios to measure their scatter."
 _GAP = "not_applicable", "A cell is blank before a later one of its year, so its increments are not known."

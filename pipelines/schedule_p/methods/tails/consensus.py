@@ -33,20 +33,17 @@ def consensus(
     over one year's paid at the last age. `of_one_company` keeps one year's large claim from setting the tail.
     """
     paid = triangles["paid"]
+    ratios = [link_ratios, *(average_link_ratios(triangles[measure], average) for measure in ("reported", "incurred"))]
+    runoffs = development_runoff(np.stack(ratios), of_one_company=of_one_company, **fit).filled()
 
-    def runoff(ratios: Floats) -> Floats:
-        return development_runoff(ratios, of_one_company=of_one_company, **fit).filled()
-
-    def through(measure: str) -> Floats:
+    def through(measure: str, runoff: Floats) -> Floats:
         amounts = typical_amounts(triangles[measure], paid) if of_one_company else triangles[measure]
-        tail = to_paid_at_last_age(amounts, paid) * runoff(average_link_ratios(triangles[measure], average))
+        tail = to_paid_at_last_age(amounts, paid) * runoff
         return np.where(tail > 0, tail, np.nan)
 
-    development = runoff(link_ratios)
-    prior = np.broadcast_to(1 + as_floats(prior_payments), development.shape)
-    each = np.stack(
-        [development, through("reported"), through("incurred"), np.where(prior > 0, prior, np.nan)], axis=-1
-    )
+    prior = np.broadcast_to(1 + as_floats(prior_payments), runoffs[0].shape)
+    by_reserves = through("reported", runoffs[1]), through("incurred", runoffs[2])
+    each = np.stack([runoffs[0], *by_reserves, np.where(prior > 0, prior, np.nan)], axis=-1)
     return conclude(
         median_of(each),
         (np.isnan(each).all(axis=-1), Verdict.NO_METHOD),

@@ -114,7 +114,10 @@ def mean_of(values: Floats, used: Mask) -> Floats:
 
 def median_of(values: Floats) -> Floats:
     """The median along the last axis of the values that are not blank."""
-    ranked = np.sort(values, axis=-1)
+    return median_of_sorted(np.sort(values, axis=-1))
+
+
+def median_of_sorted(ranked: Floats) -> Floats:
     count = np.isfinite(ranked).sum(axis=-1, keepdims=True)
     middle = np.concatenate([np.maximum(count - 1, 0) // 2, count // 2], axis=-1)
     return np.take_along_axis(ranked, middle, axis=-1).mean(axis=-1)

@@ -72,8 +72,11 @@ def own_tail(own: Triangles, measure: str = "paid", ratios: Floats | None = None
     ratios = average_link_ratios(ours[measure]) if ratios is None else ratios
     if measure == "reported":
         return development_runoff(ratios, of_one_company=True, **fit)
+    return _own_paid_tail(ours, ratios, _least_paid_tail(ours), **fit)
+
+
+def _own_paid_tail(ours: dict[str, Floats], ratios: Floats, least: Floats, **fit: int | None) -> Tail:
     found = consensus(ours, ratios, prior_payments=np.nan, average="volume", of_one_company=True, **fit)
-    least = _least_paid_tail(ours)
     return conclude(
         np.fmax(found.filled(), least),
         (found.filled() < least, Verdict.RAISED_TO_CASE_RESERVES),
@@ -97,7 +100,7 @@ def weigh(
     count, industry_count = ours["paid"].shape[-1], theirs["paid"].shape[-1]
     if industry_count < count:
         raise ValueError(f"the industry triangles end at {12 * industry_count} months, before the company's own")
-    theirs = {name: triangle[..., :count] for name, triangle in theirs.items()}
+    theirs = {name: triangle[..., max(count - _AGES - 1, 0) : count] for name, triangle in theirs.items()}
     their_signs = _signs(theirs, measure)
     found = {name: _relativity(sign, their_signs[name]) for name, sign in _signs(ours, measure).items()}
     relativity = median_of(np.stack(list(found.values()), axis=-1))
@@ -107,12 +110,16 @@ def weigh(
     scaled = 1 + (unscaled - 1) * np.where(np.isnan(relativity), 1, np.maximum(relativity, 0))
 
     ratios = average_link_ratios(ours[measure]) if count > 1 else np.full((*ours[measure].shape[:-2], 1), np.nan)
-    alone = own_tail(own, measure, ratios).filled() if count >= LEAST_AGES else np.full(np.shape(scaled), np.nan)
+    least, alone = np.full((2, *np.shape(scaled)), np.nan)
+    if measure == "paid":
+        least = _least_paid_tail(ours)
+    if count >= LEAST_AGES:
+        alone = (_own_paid_tail(ours, ratios, least) if measure == "paid" else own_tail(own, measure, ratios)).filled()
     alone = tail_to_horizon(ratios, alone, horizon_months)
     weight = _industry_weight(weighing, relativity, ours[measure], ratios)
     weight = np.where(np.isnan(alone), 1, np.where(scaled <= 0, 0, weight))
     tail = np.where(weight > 0, scaled, 1) ** weight * np.where(weight < 1, alone, 1) ** (1 - weight)
-    least = tail_to_horizon(ratios, _least_paid_tail(ours), horizon_months) if measure == "paid" else np.nan
+    least = tail_to_horizon(ratios, least, horizon_months)
     result = conclude(
         np.where(np.isfinite(ours[measure]).any(axis=(-2, -1)) & ~np.isnan(scaled), np.fmax(tail, least), np.nan),
         (tail < least, Verdict.RAISED_TO_CASE_RESERVES),
@@ -147,7 +154,7 @@ def _industry_weight(weighing: Weighing, relativity: Floats, triangle: Floats, r
     mismatch = np.log(np.nan_to_num(relativity, nan=1).clip(1 / _WIDEST_RELATIVITY, _WIDEST_RELATIVITY)) ** 2
     weight = weighing.industry / (1 + weighing.mismatch * mismatch)
     # The standard error of the last three periods' link ratios, beside their level, shows how little data there is.
-    logs = np.log(link_ratios(triangle))[..., -3:].swapaxes(-1, -2)
+    logs = np.log(link_ratios(triangle[..., -4:])).swapaxes(-1, -2)
     seen = np.isfinite(logs)
     count = seen.sum(axis=(-2, -1))
     squares = np.where(seen, (logs - mean_of(logs, seen)[..., None]) ** 2, 0).sum(axis=(-2, -1))

@@ -12,7 +12,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from schedule_p.methods.triangles.link_ratios import Floats, Mask
+from schedule_p.methods.triangles.link_ratios import Floats, Mask, last_filled, of_books
 from schedule_p.methods.triangles.measures import RECORDED, SELECTABLE
 from schedule_p.methods.triangles.reading import Calendar, Reading
 
@@ -95,8 +95,7 @@ class Segment:
     def latest_age(self, measure: str) -> NDArray[np.intp]:
         """The last column that is filled, counted from 0."""
         if measure not in self._latest_ages:
-            filled = np.isfinite(self.triangle(measure))
-            self._latest_ages[measure] = (self.ages - 1 - filled[..., ::-1].argmax(axis=-1)) * filled.any(axis=-1)
+            self._latest_ages[measure] = last_filled(np.isfinite(self.triangle(measure)))
         return self._latest_ages[measure]
 
     def latest_months(self, measure: str) -> NDArray[np.intp]:
@@ -130,8 +129,9 @@ class Segment:
 
     def take(self, books: NDArray[np.intp] | Mask | int, ages: int | None = None) -> "Segment":
         """Some of many books, or one of them, to this number of ages."""
-        triangles = {measure: cells[books, :, :ages] for measure, cells in self.triangles.items()}
-        return replace(self, triangles=triangles, premium=self.premium[books], age_months=self.age_months[:ages])
+        triangles = {measure: of_books(cells[..., :ages], books) for measure, cells in self.triangles.items()}
+        premium = of_books(self.premium, books)
+        return replace(self, triangles=triangles, premium=premium, age_months=self.age_months[:ages])
 
 
 @dataclass(frozen=True)

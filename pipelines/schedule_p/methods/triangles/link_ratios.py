@@ -87,8 +87,29 @@ def _holds_rows(values: Any) -> bool:
 def divide(top: ArrayLike, bottom: ArrayLike) -> Floats:
     """The quotient, blank wherever it is not a finite number."""
     with np.errstate(all="ignore"):
-        quotient = np.true_divide(top, bottom, dtype=np.float64)
-    return np.where(np.isfinite(quotient), quotient, np.nan)
+        quotient = np.asarray(np.true_divide(top, bottom, dtype=np.float64))
+    if (infinite := np.isinf(quotient)).any():
+        quotient[infinite] = np.nan
+    return quotient
+
+
+def filled(values: ArrayLike, blank: float = 0.0) -> Floats:
+    return np.where(np.isnan(values), blank, values)
+
+
+def of_books(amounts: Floats, books: NDArray[np.intp] | Mask | int) -> Floats:
+    """Some of the books of an array [book, ...], stored with each cell's books next to each other.
+
+    NumPy then works along thousands of books at a time, and not along ten ages, which is about twice as fast.
+    """
+    places = np.flatnonzero(books) if np.asarray(books).dtype == bool else books
+    return np.take(amounts.T, places, axis=-1).T
+
+
+def last_filled(is_filled: Mask) -> NDArray[np.intp]:
+    """The last place along the last axis that is filled, or 0 if none is."""
+    places = np.arange(is_filled.shape[-1], dtype=np.int16)
+    return np.asarray((is_filled * places).max(axis=-1), dtype=np.intp)
 
 
 def increments(cumulative: Floats) -> Floats:
