@@ -133,11 +133,15 @@ class Warehouse:
                 if not db.extract_statements(query):
                     raise InputError(Problem("query", 'is empty; try "show tables"'))
                 answer = db.sql(query, params=parameters)
-                return pl.DataFrame() if answer is None else pl.DataFrame(answer.to_arrow_table())
+                # Selecting again numbers any columns that share a name, which a frame cannot have.
+                return pl.DataFrame() if answer is None else pl.DataFrame(answer.select("*").to_arrow_table())
             except duckdb.OutOfMemoryException:
                 raise
             except duckdb.Error as error:
                 raise InputError(Problem("query", str(error))) from None
+            except pl.exceptions.ComputeError:
+                cause = "has a column of a type that Polars lacks, such as an interval; cast it to a number or to text"
+                raise InputError(Problem("query", cause)) from None
 
     def study(self, study: str = "baseline", **settings: Any) -> StudyResult:
         """A study's factors under other settings, with no run. They are those that a run would publish.

@@ -1,7 +1,9 @@
 """`schedule-p capital`: its answer, its inputs, its errors and its workbook."""
 
 import json
+import shutil
 
+import duckdb
 import openpyxl
 import pytest
 from pytest import approx
@@ -108,3 +110,10 @@ def test_the_workbook_recalculates(capital, tmp_path):
     capital("--inputs", "inputs.csv")
     assert values_of(path) != approx(stored)
     assert recalculated([as_it_is, changed], tmp_path) == [approx(stored), approx(values_of(path))]
+
+
+def test_a_study_with_no_factors_charges_nobody(sample_warehouse, tmp_path, capsys):
+    with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", tmp_path / "schedule_p.duckdb")) as db:
+        db.execute("update premium_risk_factors set prf = null; update reserve_risk_factors set rrf = null")
+    assert main(["capital", "--company", "90040", "--factors", "baseline", "--output", str(tmp_path)]) == 2
+    assert "study baseline has no risk factors" in capsys.readouterr().err

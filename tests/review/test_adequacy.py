@@ -142,6 +142,12 @@ def test_payments_after_a_mid_year_valuation_start_with_the_rest_of_that_year(re
     assert sum(each["amount"] for each in found["future_payments"]) == approx(found["unpaid"])
 
 
+def test_a_rate_that_gives_no_total_says_so(review, long_file):
+    assert "No present value" not in review(long_file({"": BOOK}, 2022), "--discount", "4%").text
+    book = long_file({"Auto": BOOK, "Home": {"reported": BOOK["reported"]}}, 2022)
+    assert "No present value is given in total" in review(book, "--discount", "4%").text
+
+
 def test_a_rate_in_percent_without_its_sign_is_refused(review, capsys):
     with pytest.raises(SystemExit):
         review("book.csv", "--discount", "4")

@@ -82,6 +82,13 @@ def test_an_earlier_json_gives_what_one_diagonal_back_does(review, tmp_path):
     assert "which is not before" in review(WIDE, "--as-of", 2009, "--previous", "2009.json").err
 
 
+def test_an_earlier_review_of_another_name_is_named(review, long_file, tmp_path):
+    book = {"paid": [[100, 200, 300], [200, 400], [300]]}
+    (tmp_path / "auto.json").write_text(review(long_file({"Auto": book}, 2022), "--as-of", 2023, *JSON).out)
+    done = review(long_file({"Home": book}, 2022), "--previous", "auto.json")
+    assert "Since the review of 'Auto' at December 31, 2023" in done.text
+
+
 @pytest.mark.parametrize("text", ["", "[1]", '{"segments": [{"name": "A"}]}'])
 def test_a_previous_file_that_is_no_review(text, review, tmp_path):
     (tmp_path / "old.json").write_text(text)

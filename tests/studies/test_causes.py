@@ -70,3 +70,12 @@ def test_diff_names_a_reserve_point_and_opens_a_record_without_them(sample_wareh
     assert "baseline D 90121 2002 0.046 (statement 2010) 0.500 (statement 2010)" in printed
     assert main(["diff", "1", "3", "--output", str(tmp_path)]) == 0
     assert "The record of run 1 does not keep them" in capsys.readouterr().out
+
+
+def test_another_studys_catastrophes_are_not_blamed(runs):
+    output, run, *_ = runs
+    baseline = run.settings["studies"]["baseline"]
+    studies = {"baseline": baseline, "calm": baseline | {"catastrophes": "storms.csv"}}
+    after = replace(run, settings=run.settings | {"studies": studies})
+    before = replace(after, sources=run.sources[1:], factors=[row | {"prf": row["prf"] - 0.01} for row in run.factors])
+    assert moves(causes_of_change(output, before, after)[0]) == pytest.approx({"the filings": 0.01})

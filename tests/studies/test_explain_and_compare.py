@@ -1,6 +1,7 @@
 import csv
 import json
 import shutil
+from dataclasses import replace
 from pathlib import Path
 
 import duckdb
@@ -12,6 +13,8 @@ from warehouses import query
 from schedule_p.capital.impact import impact_between
 from schedule_p.cli import main
 from schedule_p.readers.files.sources import public_source
+from schedule_p.studies.documents import explanation_document, study_document
+from schedule_p.studies.explain import explain
 from schedule_p.studies.factors import open_studies
 
 
@@ -141,3 +144,25 @@ def test_an_earlier_versions_warehouse_asks_for_a_run(study, sample_warehouse, t
     with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", earlier / "schedule_p.duckdb")) as db:
         db.execute("drop table factor_walk")
     assert "Run schedule-p run again" in study(earlier, "explain", "--lob", "D", status=2)
+
+
+def test_the_impact_between_two_studies_has_no_range(study, sample_warehouse):
+    """A study against itself changes nothing, however wide its intervals."""
+    impacts = study(sample_warehouse, "compare", "baseline", "baseline", "--format", "json")["impact"]
+    assert [(each["change"], each["low"], each["high"]) for each in impacts] == [(0, None, None)] * 2
+
+
+def test_a_walk_of_one_step_is_explained(sample_warehouse):
+    """That of a study with no filter, where the current method has no factor."""
+    with open_studies(sample_warehouse) as bench:
+        explained = explain(bench, "baseline", "premium", "D")
+        walk = [step for step in explained.walk if step["name"] == "all_years"]
+        intro = explanation_document(bench, replace(explained, walk=walk)).sections[0].intro
+    assert "The premium risk factor is 0.919" in intro and "current method gives" not in intro
+
+
+def test_a_study_named_for_a_year_does_not_take_the_naics_place_in_a_bundle(sample_warehouse):
+    with open_studies(sample_warehouse) as bench:
+        bench.settings.studies["2025"] = bench.settings.studies["baseline"]
+        factors = study_document(bench, "baseline").sections[0].blocks[0]
+    assert (factors.columns[2].heading, factors.rows[0]["before"]) == ("NAIC 2025", 0.970)

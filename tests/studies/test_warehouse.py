@@ -23,6 +23,10 @@ def warehouse(sample_warehouse):
     return schedule_p.Warehouse(sample_warehouse)
 
 
+def test_a_query_may_give_two_columns_one_name(warehouse):
+    assert warehouse.sql("select ? as prf, 2 as prf", [1]).to_dicts() == [{"prf": 1, "prf_1": 2}]
+
+
 def test_a_study_with_no_change_is_the_published_one(warehouse):
     """It follows a what-if with other settings, whose points before the filters it shares."""
     warehouse.study(first_accident_year=2005, loss_basis="loss_dcc", expense_load=0.2, develop_immature_years=True)
@@ -71,6 +75,7 @@ def test_a_new_run_is_seen_and_an_earlier_result_keeps_its_own(sample_warehouse,
         (lambda w: w.study(expense_load=0.1), "already includes adjusting"),
         (lambda w: w.table("runs; drop table runs"), "is not a table"),
         (lambda w: w.sql("drop table runs"), "read-only"),
+        (lambda w: w.sql("select interval 1 day"), "cast it"),
         (lambda w: w.review(), "either a file or a company"),
         (lambda w: w.capital("90001", colour="red"), "--colour"),
         (lambda w: schedule_p.Warehouse(w.path / "none"), "does not exist"),

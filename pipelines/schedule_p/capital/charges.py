@@ -81,7 +81,10 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
     def records(query: str) -> list[Record]:
         return list(db.sql(query).to_arrow_table().to_pylist())
 
-    [charged] = records("from company_charges")
+    if not (found := records("from company_charges")):
+        cause = f"study {in_force.capital.factors} has no risk factors; choose others with --factors"
+        raise InputError(Problem(place, f"cannot be charged, since {cause}"))
+    [charged] = found
     chosen = "semi join capital_settings using (factor_source, factors)"
     totals, lines = (
         {row["risk"]: row for row in records(f"from risk_charges {chosen}")},

@@ -6,8 +6,6 @@ from schedule_p.report.conclusions import Impact
 from schedule_p.settings import Settings
 from schedule_p.tables.on_demand import work_out
 
-__all__ = ["Impact", "impact_between"]
-
 _COMPARISON = """
 create or replace temp table comparisons as
 select 'compared' as study, $1 as before_source, $2 as before_factors, $3 as after_source, $4 as after_factors"""

@@ -70,12 +70,12 @@ class Impact:
             return f"No impact is given. {self.refusal}"
         if self.change is None:
             return "No impact is given, because no company has a charge to start from."
-        move = f"Charges move by {self.change:+.0%}"
+        move = f"Charges move by {self.change:+z.0%}"
         if self.capped and self.indicated_change is not None:
-            move = f"Charges move by {self.indicated_change:+.0%} as indicated, and by {self.change:+.0%} as capped"
+            move = f"Charges move by {self.indicated_change:+z.0%} as indicated, and by {self.change:+z.0%} as capped"
         if self.low is not None and self.high is not None:
-            move += f" ({self.low:+.0%} to {self.high:+.0%} across the factors' intervals)"
-        return f"{move}. Company {self.largest_company} is {self.largest_share:.0%} of the base."
+            move += f" ({self.low:+z.0%} to {self.high:+z.0%} across the factors' intervals)"
+        return f"{move}. Company {self.largest_company} has {self.largest_share:.0%} of the charges before the change."
 
 
 def split_factors(db: duckdb.DuckDBPyConnection) -> set[tuple[str, str]]:
@@ -97,7 +97,8 @@ def backtest_sentence(verdicts: Sequence[Row]) -> str:
         judged = "consistent with" if study["verdict"] == "as expected" else f"{study['verdict']} for"
         text += f" ({study['share_low']:.1%} to {study['share_high']:.1%}), {tested}: "
         text += f"{judged} {study['expected_share']:.1%}."
-    if current := methods.get("current"):
+    # The current method is a fixed percentile. At any other it would lose for that reason alone.
+    if (current := methods.get("current")) and current["expected_share"] == study["expected_share"]:
         text += (
             f" Current method, same points: {current['exceeded_share']:.1%}. Pinball loss {study['pinball_loss']:.4f} "
             f"against its {current['pinball_loss']:.4f}: {study['against_current']}."

@@ -36,6 +36,10 @@ from schedule_p.warehouse.folder import OutputFolder
 AnySelections = TypeVar("AnySelections", bound=Selections)
 FOLDER = "reviews"
 _LARGE_FILE = 1_000_000
+_NO_PRESENT_VALUE = (
+    "No present value is given in total. That needs segments that add up, each with a paid pattern and an estimate. "
+    "The JSON has the present value of any segment that has both."
+)
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,8 @@ def requested_review(request: Request) -> tuple[Review, str]:
             raise InputError(Problem(str(settings_path(request.config)), cause) for cause in error.args) from None
         statement = statement_of(db, code, book.valuation_year) if db and code else None
     notes = [*review.notes, *(_without_peers(review) if request.peers is not None else [])]
+    if request.discount is not None and not review.payments:
+        notes.append(("Discount", _NO_PRESENT_VALUE))
     review = replace(review, notes=notes, statement=statement, has_every_line=not line, discount=request.discount)
     return review, "-".join(str(part) for part in (file_name(name, "review"), line, request.as_of) if part)
 

@@ -41,10 +41,10 @@ def causes_of_change(output: OutputFolder, before: Record, after: Record) -> tup
     }
     changed = {name: (start, end) for name, (start, end) in ends.items() if start != end}
     walks, remarks = _walks(output, before, after, changed)
-    causes = []
+    all_else, causes = {name: _all_else(before, after, pair) for name, pair in ends.items()}, []
     for key in sorted(old.keys() & new.keys()):
         if key[0] not in changed or key in walks:
-            moves = _moves(old[key], new[key], walks.get(key, []), _all_else(before, after))
+            moves = _moves(old[key], new[key], walks.get(key, []), all_else[key[0]])
             causes += [Cause(*key, name, change) for name, change in moves if abs(change) > _NO_MOVE]
     return causes, remarks
 
@@ -96,13 +96,13 @@ def _data(record: Record) -> tuple[object, Settings]:
     return files, Settings.model_validate({name: record.settings.get(name, {}) for name in READER_SECTIONS})
 
 
-def _all_else(before: Record, after: Record) -> str:
+def _all_else(before: Record, after: Record, study: tuple[Study, Study]) -> str:
+    """What could have moved one study's factors, apart from its settings in the two runs."""
     (old_files, old_reading), (new_files, new_reading) = _data(before), _data(after)
-    studies = [*before.settings["studies"].values(), *after.settings["studies"].values()]
     suspects = {
         "the filings": old_files != new_files,
         "the settings for reading files": old_reading != new_reading,
         "the software": before.code_digest != after.code_digest,
-        "the content of a catastrophes file": any(study.get("catastrophes") for study in studies),
+        "the content of a catastrophes file": any(each.catastrophes for each in study),
     }
     return " or ".join(name for name, is_suspect in suspects.items() if is_suspect) or "the software"

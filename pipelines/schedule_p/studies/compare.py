@@ -1,13 +1,14 @@
 """Two sets of factors side by side, the walk between them, and what the change would do to companies' charges."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import groupby
 from typing import Literal
 
 import duckdb
 
-from schedule_p.capital.impact import Impact, impact_between
+from schedule_p.capital.impact import impact_between
 from schedule_p.engine.quoting import literal
+from schedule_p.report.conclusions import Impact
 from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import NAIC_YEARS
 from schedule_p.studies.factors import Row, factors_of, records, require_study
@@ -76,7 +77,10 @@ class Comparison:
 
 
 def compare(bench: Workbench, first: str, second: str) -> Comparison:
-    before, after = _side(first, second, bench.settings), _side(second, first, bench.settings)
+    return compare_sides(bench, _side(first, second, bench.settings), _side(second, first, bench.settings))
+
+
+def compare_sides(bench: Workbench, before: Side, after: Side) -> Comparison:
     with bench.fresh() as db:
         factors = _paired(db, before, after)
         steps = _steps(db, before, after, bench.settings)
@@ -172,4 +176,8 @@ def _impact(bench: Workbench, before: Side, after: Side) -> list[Impact]:
         if current := next((side for side in (before, after) if side.kind == "current"), None):
             db.execute(_CURRENT_AS_A_STUDY.format(study=literal(str(current.study))))
         first, second = (int(side.name) if side.kind == "naic" else side.name for side in (before, after))
-        return impact_between(db, first, second, bench.settings)
+        impacts = impact_between(db, first, second, bench.settings)
+    if before.kind == after.kind == "study":
+        # Two studies share their points, so their factors err together, and neither's interval is that of the change.
+        return [replace(impact, low=None, high=None) for impact in impacts]
+    return impacts

@@ -8,7 +8,7 @@ from schedule_p.layout.model import Cell, Column, Document, Exhibit, KeyFigure, 
 from schedule_p.report import wording
 from schedule_p.report.basis import CAS_CREDIT
 from schedule_p.report.conclusions import MEDICAL_SPLIT, backtest_sentence
-from schedule_p.studies.compare import Comparison, Side, compare
+from schedule_p.studies.compare import Comparison, Side, compare_sides
 from schedule_p.studies.exhibits import ORDER_MATTERS, factor_exhibits, setting_text, step_name
 from schedule_p.studies.explain import Explanation, explanation_of
 from schedule_p.studies.factors import Row, factors_of, records
@@ -33,7 +33,8 @@ def comparison_document(bench: Workbench, compared: Comparison) -> Document:
 
 def study_document(bench: Workbench, study: str) -> Document:
     """The study beside the NAIC's factors, then each of its factors explained, then what it rests on."""
-    summary, *_ = _comparison_sections(bench, compare(bench, str(bench.settings.capital.base_year), study))
+    naic = Side(str(bench.settings.capital.base_year), "naic")
+    summary, *_ = _comparison_sections(bench, compare_sides(bench, naic, Side(study, "study", study)))
     factors = [_factor_section(bench, explanation_of(bench.db, factor)) for factor in factors_of(bench.db, study)]
     settings = Exhibit(
         "Settings",
@@ -104,8 +105,6 @@ def _conclusion(bench: Workbench, explained: Explanation) -> str:
     if factor["factor"] is None:
         return wording.sentences(f"There is no factor: {factor['reason']}")
     ratios = "runoff ratio" if factor["risk"] == "reserve" else "loss ratio"
-    start, *steps = explained.walk
-    largest = max(steps, key=lambda step: abs(step["change"] or 0))
     return wording.sentences(
         f"The {factor['risk']} risk factor is {_show(factor['factor'])} ({_interval(bench, factor)}): the "
         f"{wording.percentile(factor['percentile'])} of {wording.counted(factor['points'], ratios)} from "
@@ -113,11 +112,20 @@ def _conclusion(bench: Workbench, explained: Explanation) -> str:
         f"{wording.span(factor['first_year'], factor['last_year'])}",
         f"It is fragile: {factor['fragile_reason']}" if factor["fragile"] else None,
         MEDICAL_SPLIT if factor["split"] else None,
+        _largest_step(explained.walk),
+        f"Back-test: {backtest_sentence(explained.backtest)}" if explained.backtest else None,
+    )
+
+
+def _largest_step(walk: Sequence[Row]) -> str | None:
+    """None where the current method has no factor to start from."""
+    start, *steps = walk
+    if start["name"] != CURRENT_METHOD:
+        return None
+    largest = max(steps, key=lambda step: abs(step["change"] or 0))
+    return (
         f"The current method gives {_show(start['factor'])}, and the largest step from there is "
         f'"{step_name(largest["name"])}", {_change(largest["change"])}'
-        if start["name"] == CURRENT_METHOD
-        else None,
-        f"Back-test: {backtest_sentence(explained.backtest)}" if explained.backtest else None,
     )
 
 

@@ -26,6 +26,7 @@ from schedule_p.review.analysis.tail_cautions import tail_cautions
 from schedule_p.review.earlier import Earlier
 from schedule_p.review.statement import Statement
 from schedule_p.settings import Settings
+from schedule_p.settings.columns import folded
 from schedule_p.tables.industries import Industry
 
 # The benchmarks for a line at a valuation year.
@@ -170,7 +171,8 @@ def review_book(
     def compared(segment: Segment, review: SegmentReview, then: SegmentReview | None) -> Comparison | None:
         if earlier:
             if before := earlier.segment(name_of(segment), alone=len(segments) == 1):
-                return compare(review, before, earlier.months, f"the review at {book.date_of(earlier.months)}")
+                whose = "" if folded(before.name) == folded(name_of(segment)) else f" of {before.name!r}"
+                return compare(review, before, earlier.months, f"the review{whose} at {book.date_of(earlier.months)}")
             if segment is not combined:
                 notes.append((name_of(segment), "The earlier review has no segment of this name, so none is compared."))
             return None

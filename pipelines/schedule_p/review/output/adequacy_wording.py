@@ -12,6 +12,7 @@ WHICH_IS_WHICH = (
     "The independent estimate uses no carried figure, so carried is tested against it. The recommended estimate also "
     "weighs what is carried, and is the better forecast. This is an indication, and not an actuarial opinion."
 )
+_NEEDS_SURPLUS = "For shares of surplus, give that year's surplus in [capital] company_inputs, and run again."
 _WEAKNESSES = {
     Weakness.PAID_ALONE: "with no premium or reported triangle, it rests on paid development alone",
     Weakness.NO_LOSSES_YET: "most of what is carried is for years that show no losses yet",
@@ -43,10 +44,11 @@ def conclusion(adequacy: Adequacy) -> Iterator[str]:
     total = adequacy.total
     share = adequacy.share_of_surplus(abs(total.difference))
     side = "more" if total.difference >= 0 else "less"
+    of_surplus = "" if share is None else f" The difference is {share:.1%} of surplus."
     yield (
         f"Carried reserves of {total.carried:z,.0f} are {total.verdict} the reasonable range of {total.low:z,.0f} to "
         f"{total.high:z,.0f}. They are {abs(total.difference):,.0f} {side} than the independent estimate of "
-        f"{total.independent:z,.0f}" + (f", which is {share:.1%} of surplus." if share is not None else ".")
+        f"{total.independent:z,.0f}.{of_surplus}"
     )
     if total.verdict is not Verdict.BELOW and (
         short := [each.name for each in adequacy.tested.values() if each.verdict is Verdict.BELOW]
@@ -70,7 +72,8 @@ def reconciled(adequacy: Adequacy) -> str:
     assert adequacy.statement_unpaid is not None
     difference = adequacy.statement_unpaid - adequacy.statement_estimate
     share = adequacy.share_of_surplus(abs(difference))
-    lacks_prior = "" if any(each.key == "prior" for each in adequacy.items) else " Part 1 as loaded has no Prior row."
+    has_prior = any(each.key == "prior" for each in adequacy.items)
+    lacks_prior = "" if has_prior else " Part 1 as loaded does not give a Prior row's loss and DCC."
     return (
         f"On all {adequacy.statement_unpaid:z,.0f} of Part 1's column 24, carried is {abs(difference):,.0f} "
         f"{'more' if difference >= 0 else 'less'} than the estimates{f', or {share:.1%} of surplus' if share else ''}. "
@@ -122,7 +125,7 @@ def tie(ratios: list[Ratio], statement: Statement) -> str:
     """Whether Part 2's development agrees with the five-year page, to its rounding."""
     pairs = [(each.amount, each.printed) for each in ratios if each.amount is not None and each.printed is not None]
     if not pairs:
-        return "" if statement.surplus else "Give surplus in the company inputs file to see shares of it."
+        return "" if statement.surplus else _NEEDS_SURPLUS
     if all(abs(amount - printed) <= 1 for amount, printed in pairs):
         return "Part 2's development agrees with the five-year page."
     return "Part 2's development does not agree with the five-year page. Check the statement."
