@@ -8,7 +8,8 @@ from pydantic import ValidationError
 
 from schedule_p.capital.fitted import fitted_steps, is_fitted, use_fitted_factors
 from schedule_p.errors import InputError, Problem
-from schedule_p.report.conclusions import MEDICAL_SPLIT, split_factors
+from schedule_p.report.conclusions import MEDICAL_SPLIT
+from schedule_p.report.factors import records, split_factors
 from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import CapitalSettings
 from schedule_p.tables.on_demand import tables_on, work_out
@@ -78,17 +79,14 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
     in_force = use_fitted_factors(db, code, year, settings) if fitted else settings
     work_out(db, ["company_charges"], in_force, changed=["capital"], keep=["charged_statements"])
 
-    def records(query: str) -> list[Record]:
-        return list(db.sql(query).to_arrow_table().to_pylist())
-
-    if not (found := records("from company_charges")):
+    if not (found := records(db, "from company_charges")):
         cause = f"study {in_force.capital.factors} has no risk factors; choose others with --factors"
         raise InputError(Problem(place, f"cannot be charged, since {cause}"))
     [charged] = found
     chosen = "semi join capital_settings using (factor_source, factors)"
     totals, lines = (
-        {row["risk"]: row for row in records(f"from risk_charges {chosen}")},
-        records("from company_charge_lines"),
+        {row["risk"]: row for row in records(db, f"from risk_charges {chosen}")},
+        records(db, "from company_charge_lines"),
     )
     if fitted:
         steps = fitted_steps(db)
@@ -99,10 +97,11 @@ def charges_of(db: duckdb.DuckDBPyConnection, company: str, as_of: int | None, s
             cause += "; choose others with --factors"
         raise InputError(Problem(place, cause))
     warnings = records(
+        db,
         "select distinct warning from factor_charges where warning is not null and study = (select factors from "
-        "capital_settings where factor_source = 'study') order by all"
+        "capital_settings where factor_source = 'study') order by all",
     )
-    negative = records("select lob, risk from charge_inputs where volume_is_negative order by all")
+    negative = records(db, "select lob, risk from charge_inputs where volume_is_negative order by all")
     split = split_factors(db) if in_force.capital.factor_source == "study" else set()
     is_split = any(line["volume"] and (line["risk"], line["lob"]) in split for line in lines)
     return Charges(

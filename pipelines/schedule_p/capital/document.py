@@ -9,7 +9,19 @@ from schedule_p.capital.charges import RISKS, Charges
 from schedule_p.capital.fitted import LONG_RUN, STEPS
 from schedule_p.layout.formats import Format
 from schedule_p.layout.formulas import Formula, Ref, WholeColumn
-from schedule_p.layout.model import Cell, Chart, Column, Document, Exhibit, KeyFigure, Notes, Row, Section, Series
+from schedule_p.layout.model import (
+    Cell,
+    Chart,
+    Column,
+    Document,
+    Exhibit,
+    KeyFigure,
+    Notes,
+    Row,
+    Section,
+    Series,
+    column_total,
+)
 from schedule_p.report.wording import FRAGILE
 from schedule_p.settings import BASELINE
 
@@ -266,9 +278,7 @@ def _lines(charges: Charges, risk: str, source: str) -> Exhibit:
         line | {key: Cell(None, is_input=True) for key in blank if line[key] is None} for line in charges.lines[risk]
     ]
     summed = ("volume", "base_charge", "loss_sensitive_discount", "charge")
-    total = {
-        key: Cell(sum(row[key] for row in rows), formula=Formula("SUM({all})", all=WholeColumn(key))) for key in summed
-    }
+    total = {key: column_total(key, sum(line[key] for line in charges.lines[risk])) for key in summed}
     return Exhibit(
         TITLES[risk],
         source,

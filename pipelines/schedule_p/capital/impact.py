@@ -3,6 +3,7 @@
 import duckdb
 
 from schedule_p.report.conclusions import Impact
+from schedule_p.report.factors import records
 from schedule_p.settings import Settings
 from schedule_p.tables.on_demand import work_out
 
@@ -24,5 +25,4 @@ def impact_between(
     db.execute(_COMPARISON, [*sides[0], *sides[1]])
     chosen = settings.model_copy(update={"capital": capital})
     work_out(db, ["charge_impact"], chosen, changed=["capital"], keep=["comparisons", "company_inputs"])
-    totals = db.sql("from charge_impact where breakdown = 'total' order by risk")
-    return [Impact.of(row) for row in totals.to_arrow_table().to_pylist()]
+    return [Impact.of(row) for row in records(db, "from charge_impact where breakdown = 'total' order by risk")]

@@ -1,11 +1,11 @@
 """A company's charges for the terminal, and as JSON."""
 
-import textwrap
 from typing import Any
 
 from schedule_p.capital.charges import RISKS, Charges
 from schedule_p.capital.document import TITLES, factors_of, is_capped, line_columns, notes_of, steps_of, title_of
 from schedule_p.layout.formats import Format
+from schedule_p.layout.text import paragraph
 from schedule_p.terminal import text_table
 
 _NOT_SHOWN = ("direct_loss_sensitive", "assumed_loss_sensitive", "relativity")
@@ -36,7 +36,7 @@ def summary(charges: Charges) -> str:
         [step["step"], *(_shown(step[risk].value, step[risk].format or Format.AMOUNT) for risk in RISKS)]
         for step in steps_of(charges)
     ]
-    notes = (textwrap.fill(f"{lead}: {text}", 120, subsequent_indent="  ") for lead, text in notes_of(charges))
+    notes = (paragraph(f"{lead}: {text}") for lead, text in notes_of(charges))
     return "\n\n".join([*paragraphs, text_table(["", *TITLES.values()], steps, "lrr"), "\n".join(notes)])
 
 

@@ -1,6 +1,5 @@
 """What a run prints when it ends: about one screen, with the conclusions first. The report has the detail."""
 
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +7,7 @@ import duckdb
 
 from schedule_p.engine.quoting import read_parquet
 from schedule_p.layout.model import Row
+from schedule_p.layout.text import paragraph
 from schedule_p.lines import LINE_NAMES
 from schedule_p.report.conclusions import TABLES, Conclusions, conclusions_of
 from schedule_p.report.wording import FEW_POINTS, FRAGILE, SPLIT
@@ -18,9 +18,8 @@ from schedule_p.warehouse.folder import DATABASE, PARQUET, REPORT, WORKBOOK, Out
 from schedule_p.warehouse.history import Record, read_record
 from schedule_p.warehouse.subjects import absence_notice, absent_tables
 
-_WIDTH = 120
 _EXAMPLES = 3
-_TABLES = (*TABLES, "benchmark_tails", "companies", "published_factors", "statement_amounts")
+_TABLES = (*TABLES, "benchmark_tails", "companies", "statement_amounts")
 _MARKS = (FRAGILE, FEW_POINTS._replace(symbol="*"), SPLIT)
 _INDEPENDENT = "The intervals take years as independent, so they are too narrow under an underwriting cycle."
 
@@ -50,8 +49,7 @@ def summary(output: OutputFolder) -> str:
 
 
 def _wrapped(text: str) -> str:
-    plain = printable(text).replace("\N{EN DASH}", "-")
-    return textwrap.fill(plain, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+    return paragraph(printable(text).replace("\N{EN DASH}", "-"))
 
 
 def _factors(db: duckdb.DuckDBPyConnection, found: Conclusions, record: Record) -> str:

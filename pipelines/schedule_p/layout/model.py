@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Literal, NamedTuple
 
 from schedule_p.layout.formats import Format
-from schedule_p.layout.formulas import Formula
+from schedule_p.layout.formulas import Formula, WholeColumn
 
 Row = Mapping[str, Any]
 Colour = Literal["blue", "orange", "green", "purple", "grey", "black"]
@@ -31,6 +31,11 @@ class Cell(NamedTuple):
     shade: int = 0
     formula: Formula | None = None
     is_input: bool = False
+
+
+def column_total(key: str, value: float | None) -> Cell:
+    """For a footer. In a workbook it adds up the column."""
+    return Cell(value, formula=Formula("SUM({column})", column=WholeColumn(key)))
 
 
 def plain(value: Any) -> Any:
@@ -72,6 +77,10 @@ class Column:
         if not (formula or is_input or in_footer or value is None):
             formula, is_input = self.formula, self.is_input
         return Shown(value, format or self.format, shade, symbols, formula, is_input)
+
+
+def amount_column(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
+    return Column(key, heading, Format.AMOUNT, group=group, strong=strong)
 
 
 @dataclass(frozen=True)

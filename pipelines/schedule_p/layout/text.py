@@ -21,6 +21,11 @@ def as_text(document: Document) -> str:
     return printable("\n\n".join(paragraphs)).translate(_PLAIN)
 
 
+def paragraph(text: str) -> str:
+    """As wide as a terminal, with its later lines indented."""
+    return textwrap.fill(text, 120, subsequent_indent="  ", break_on_hyphens=False)
+
+
 def _lines(block: Exhibit | Notes) -> Iterator[str]:
     yield block.title
     if isinstance(block, Notes):

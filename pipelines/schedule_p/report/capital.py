@@ -4,16 +4,16 @@ from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Column, Exhibit, Series
 from schedule_p.report import wording
 from schedule_p.report.conclusions import Impact
+from schedule_p.report.factors import RISKS
 from schedule_p.report.published import Published
 
 _BREAKDOWNS = {"total": "", "size": "Volume: ", "lob": "Line ", "change": ""}
 _PATTERNS = {"tax_style": "Tax-style", "benchmark": "Benchmark"}
 _FRAGILE = wording.FRAGILE._replace(meaning="Rests in part on a fragile factor.")
-_RISKS = ("premium", "reserve")
 
 
 def capital_exhibits(data: Published) -> list[Exhibit]:
-    return [*(_impact(data, risk) for risk in _RISKS), _adjustments(data), _diversification(data)]
+    return [*(_impact(data, risk) for risk in RISKS), _adjustments(data), _diversification(data)]
 
 
 def _impact(data: Published, risk: str) -> Exhibit:
@@ -55,9 +55,9 @@ def _adjustments(data: Published) -> Exhibit:
         if own := data.rows("investment_adjustments", lob=lob, interest_rate=rate):
             naic = data.row("naic_factors", lob=lob)
             row = {**data.lob_heading(lob), "as_of_year": own[0]["as_of_year"]}
-            row |= {f"{risk} naic": naic.get(f"{risk}_investment_adjustment") for risk in _RISKS}
+            row |= {f"{risk} naic": naic.get(f"{risk}_investment_adjustment") for risk in RISKS}
             rows.append(
-                row | {f"{risk} {each['pattern']}": each[f"{risk}_adjustment"] for each in own for risk in _RISKS}
+                row | {f"{risk} {each['pattern']}": each[f"{risk}_adjustment"] for each in own for risk in RISKS}
             )
     names = _PATTERNS | {"naic": f"NAIC {data.row('naic_factors')['year']}"}
     return Exhibit(
@@ -68,7 +68,7 @@ def _adjustments(data: Published) -> Exhibit:
             Column("as_of_year", "As of", Format.YEAR),
             *(
                 Column(f"{risk} {key}", name, Format.FACTOR, group=risk.title())
-                for risk in _RISKS
+                for risk in RISKS
                 for key, name in names.items()
             ),
         ],

@@ -3,9 +3,9 @@
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Chart, Column, Exhibit, Reference, Row, Section, Series
 from schedule_p.report import wording
+from schedule_p.report.factors import RISKS
 from schedule_p.report.published import Published
 
-_RISKS = ("premium", "reserve")
 _METHODS = {
     "line_factor": "Line's factor",
     "own_experience": "With own experience",
@@ -30,12 +30,12 @@ def company_factors_section(data: Published, part: str) -> Section:
         [
             _scores(data),
             _equal_protection(data),
-            *(_by_size(data, risk) for risk in _RISKS),
-            *(_by_year(data, risk) for risk in _RISKS),
+            *(_by_size(data, risk) for risk in RISKS),
+            *(_by_year(data, risk) for risk in RISKS),
             _coefficients(data),
         ],
         intro=wording.sentences(
-            *(_conclusion(data, risk) for risk in _RISKS),
+            *(_conclusion(data, risk) for risk in RISKS),
             "The table company_factors has each company's factors and their steps. They change none of the study's",
         ),
         part=part,
@@ -65,7 +65,7 @@ def _more_or_less(change: float) -> str:
 def _by_method(data: Published, table: str, **where: str) -> list[Row]:
     return [
         {**row, "name": f"{risk.title()}: {name}"}
-        for risk in _RISKS
+        for risk in RISKS
         for method, name in _METHODS.items()
         for row in data.rows(table, risk=risk, method=method, **where)
     ]
@@ -179,10 +179,10 @@ def _by_year(data: Published, risk: str) -> Exhibit:
 
 
 def _coefficients(data: Published) -> Exhibit:
-    fits = {risk: data.row("fitted_coefficients", risk=risk) for risk in _RISKS}
+    fits = {risk: data.row("fitted_coefficients", risk=risk) for risk in RISKS}
     rows = [
         {"step": step, "term": words}
-        | {risk: data.row("fitted_coefficients", risk=risk, term=term).get("coefficient") for risk in _RISKS}
+        | {risk: data.row("fitted_coefficients", risk=risk, term=term).get("coefficient") for risk in RISKS}
         for term, (step, words) in _TERMS.items()
     ]
     return Exhibit(
@@ -191,7 +191,7 @@ def _coefficients(data: Published) -> Exhibit:
         [
             Column("step", "Step"),
             Column("term", "Term", Format.PROSE),
-            *(Column(risk, f"{risk.title()} risk", Format.FACTOR) for risk in _RISKS),
+            *(Column(risk, f"{risk.title()} risk", Format.FACTOR) for risk in RISKS),
         ],
         rows if any(fits.values()) else [],
         note="A company's factor is its line's, plus each term times its coefficient. All lines share them.",

@@ -7,8 +7,8 @@ from typing import Self
 import duckdb
 
 from schedule_p.layout.model import Row
+from schedule_p.report.factors import RISKS, factors_of, records
 from schedule_p.report.wording import counted, listed, percentile, sentences, span
-from schedule_p.settings.public import RELABELLED
 
 # Measured on the pinned public data, with and without `[public] as_published`. A test holds the figures to that.
 MEDICAL_SPLIT = (
@@ -16,16 +16,7 @@ MEDICAL_SPLIT = (
     "two of its three worst years, so rely on neither the F1 nor the F2 reserve factor. Unsplit, by [public] "
     "as_published = true, the default study gives +0.039, and not F2's -0.052."
 )
-_RISKS = ("premium", "reserve")
 _BASES = {"loss_lae": "loss and all adjustment expense", "loss_dcc": "loss and defense expense"}
-_FACTORS = """
-select 'premium' as risk, lob, prf as factor, prf_low as low, prf_high as high, fragile, few_points, expense_load,
-    first_accident_year as first_year, last_accident_year as last_year
-from premium_risk_factors where study = $1 and prf is not null
-union all
-select 'reserve', lob, rrf, rrf_low, rrf_high, fragile, few_points, 0, first_reserve_year, last_reserve_year
-from reserve_risk_factors where study = $1 and rrf is not null
-order by risk, lob"""
 # What `conclusions_of` reads.
 TABLES = (
     "backtest_verdicts",
@@ -33,6 +24,7 @@ TABLES = (
     "data_findings",
     "factor_charges",
     "premium_risk_factors",
+    "published_factors",
     "reserve_risk_factors",
     "source_files",
     "studies",
@@ -75,13 +67,7 @@ class Impact:
             move = f"Charges move by {self.indicated_change:+z.0%} as indicated, and by {self.change:+z.0%} as capped"
         if self.low is not None and self.high is not None:
             move += f" ({self.low:+z.0%} to {self.high:+z.0%} across the factors' intervals)"
-        return f"{move}. Company {self.largest_company} has {self.largest_share:.0%} of the charges before the change."
-
-
-def split_factors(db: duckdb.DuckDBPyConnection) -> set[tuple[str, str]]:
-    """The risk and lob of each factor that `MEDICAL_SPLIT` is about: none, unless the data's line was split."""
-    is_split = db.execute("from data_findings where contains(message, ?)", [RELABELLED]).fetchall()
-    return {("reserve", "F1"), ("reserve", "F2")} if is_split else set()
+        return f"{move}. Company {self.largest_company} has {self.largest_share:.0%} of the charges."
 
 
 def backtest_sentence(verdicts: Sequence[Row]) -> str:
@@ -122,18 +108,15 @@ def conclusions_of(
 ) -> Conclusions:
     """`absent` are the tables that the warehouse was built without. Only an industry has an impact."""
 
-    def rows(query: str) -> list[Row]:
-        return list(db.sql(query, params=[study]).to_arrow_table().to_pylist())
-
-    def of_study(table: str) -> list[Row]:
-        return [] if table in absent else rows(f"from {table} where study = $1")
+    def of_study(table: str) -> Sequence[Row]:
+        return [] if table in absent else records(db, f"from {table} where study = ?", [study])
 
     charges = {(row["risk"], row["lob"]): row for row in of_study("factor_charges")}
-    split, own = split_factors(db), {(row["risk"], row["lob"]): row for row in rows(_FACTORS)}
-    factors: list[Row] = [{**charges.get(key, {}), **row, "split": key in split} for key, row in own.items()]
+    own = [row for row in factors_of(db, study) if row["factor"] is not None]
+    factors: list[Row] = [{**charges.get((row["risk"], row["lob"]), {}), **row} for row in own]
     totals = [row for row in of_study("charge_impact") if row["breakdown"] == "total" and is_industry]
     verdicts = of_study("backtest_verdicts")
-    overall = {risk: [row for row in verdicts if (row["risk"], row["lob"]) == (risk, "all")] for risk in _RISKS}
+    overall = {risk: [row for row in verdicts if (row["risk"], row["lob"]) == (risk, "all")] for risk in RISKS}
     return Conclusions(
         factors,
         _basis(of_study("studies")[0], factors),
@@ -160,7 +143,7 @@ def _basis(study: Row, factors: Sequence[Row]) -> str:
 
 def _named(rows: Sequence[Row]) -> str:
     """Such as "premium F1; reserve F1 and R"."""
-    lobs = {risk: [row["lob"] for row in rows if row["risk"] == risk] for risk in _RISKS}
+    lobs = {risk: [row["lob"] for row in rows if row["risk"] == risk] for risk in RISKS}
     return "; ".join(f"{risk} {listed(names)}" for risk, names in lobs.items() if names)
 
 

@@ -6,10 +6,9 @@ from typing import Any
 from schedule_p.layout.formats import Format
 from schedule_p.layout.model import Column, Exhibit, Notes
 from schedule_p.report import wording
+from schedule_p.report.factors import RISKS
 from schedule_p.report.headlines import interval_name
 from schedule_p.report.published import Published
-
-_RISKS = ("premium", "reserve")
 
 
 def conclusions(data: Published) -> Notes:
@@ -27,7 +26,7 @@ def conclusions(data: Published) -> Notes:
 
 
 def _ranges(data: Published) -> Iterator[str]:
-    for risk in _RISKS:
+    for risk in RISKS:
         rows = sorted((row for row in data.conclusions.factors if row["risk"] == risk), key=lambda row: row["factor"])
         ends = [f"{Format.FACTOR.show(row['factor'])} ({wording.with_doubt(row['lob'], row)})" for row in rows]
         if len(ends) > 1:
@@ -60,7 +59,7 @@ def both_risks(data: Published) -> Exhibit:
         )
     naic = f"NAIC {data.row('factor_charges').get('naic_year', '')}".strip()
     columns = list(wording.LINE)
-    for risk in _RISKS:
+    for risk in RISKS:
         group, capped = f"{risk.title()} risk", any(row["risk"] == risk and row.get("capped") for row in factors)
         marks = tuple(mark._replace(key=f"{risk}_{mark.key}") for mark in wording.FACTOR.marks)
         shown = {

@@ -9,9 +9,10 @@ import duckdb
 from schedule_p.capital.impact import impact_between
 from schedule_p.engine.quoting import literal
 from schedule_p.report.conclusions import Impact
+from schedule_p.report.factors import factors_of, records
 from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import NAIC_YEARS
-from schedule_p.studies.factors import Row, factors_of, records, require_study
+from schedule_p.studies.factors import Row, require_study
 from schedule_p.tables.walks import (
     ALL_YEARS,
     CURRENT_METHOD,
@@ -25,6 +26,7 @@ from schedule_p.warehouse.workbench import Workbench
 CURRENT = "current"
 BACK_TO_ONE_STATEMENT = "one_statement"
 _FIELDS = ("capped_factor", "low", "high", "points", "fragile", "fragile_reason", "split", "statement_year")
+_CAPPED = "select risk, lob, limited_factor from factor_charges where study = ? and capped"
 _NAIC_FACTORS = """
 select unnest(['premium', 'reserve']) as risk, lob, unnest([premium_factor, reserve_factor]) as factor
 from naic_factors where year = ?"""
@@ -107,8 +109,10 @@ def _side(name: str, other: str, settings: Settings) -> Side:
 
 
 def _factors(db: duckdb.DuckDBPyConnection, side: Side) -> dict[tuple[str, str], Row]:
+    rows: list[Row]
     if side.kind == "study":
-        rows = factors_of(db, side.name)
+        capped = {(risk, lob): factor for risk, lob, factor in db.execute(_CAPPED, [side.name]).fetchall()}
+        rows = [row | {"capped_factor": capped.get((row["risk"], row["lob"]))} for row in factors_of(db, side.name)]
     elif side.kind == "current":
         rows = records(db, "from factor_walk where study = ? and name = ?", [side.study, CURRENT_METHOD])
     else:

@@ -8,10 +8,11 @@ from schedule_p.layout.model import Cell, Column, Document, Exhibit, KeyFigure, 
 from schedule_p.report import wording
 from schedule_p.report.basis import CAS_CREDIT
 from schedule_p.report.conclusions import MEDICAL_SPLIT, backtest_sentence
+from schedule_p.report.factors import factors_of, records
 from schedule_p.studies.compare import Comparison, Side, compare_sides
 from schedule_p.studies.exhibits import ORDER_MATTERS, factor_exhibits, setting_text, step_name
 from schedule_p.studies.explain import Explanation, explanation_of
-from schedule_p.studies.factors import Row, factors_of, records
+from schedule_p.studies.factors import Row
 from schedule_p.tables.walks import CURRENT_METHOD, RISKS, settings_of
 from schedule_p.warehouse.coverage import read_coverage
 from schedule_p.warehouse.workbench import Workbench

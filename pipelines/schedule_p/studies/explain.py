@@ -7,7 +7,8 @@ import duckdb
 from schedule_p.errors import InputError, Problem
 from schedule_p.lines import LOB_OF_LINE
 from schedule_p.report.conclusions import Impact
-from schedule_p.studies.factors import Row, factors_of, records, require_study
+from schedule_p.report.factors import factors_of, records
+from schedule_p.studies.factors import Row, require_study
 from schedule_p.warehouse.workbench import Workbench
 
 _ONE_FACTOR = "study = $study and risk = $risk and lob = $lob"

@@ -11,11 +11,11 @@ import polars as pl
 from schedule_p.engine.quoting import literal
 from schedule_p.errors import InputError, Problem
 from schedule_p.layout.saving import save_document
-from schedule_p.report.conclusions import split_factors
+from schedule_p.report.factors import records, split_factors
 from schedule_p.settings import Settings
 from schedule_p.studies import archive
 from schedule_p.studies.documents import study_document
-from schedule_p.studies.factors import records, require_study
+from schedule_p.studies.factors import require_study
 from schedule_p.tables.catalog import catalog
 from schedule_p.tables.on_demand import depending_on, tables_on, to_work_out
 from schedule_p.warehouse.workbench import STUDY_SECTIONS, Workbench

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from schedule_p.layout.formats import Format
-from schedule_p.layout.formulas import Formula, Ref, Term, WholeColumn
-from schedule_p.layout.model import Cell, Column, Exhibit, KeyFigure, Row, Section
+from schedule_p.layout.formulas import Formula, Ref, Term
+from schedule_p.layout.model import Cell, Column, Exhibit, KeyFigure, Row, Section, amount_column, column_total
 from schedule_p.lines import SUMMARY
 from schedule_p.methods.reserving import reserves
 from schedule_p.methods.reserving.methods import FOUR, Kind, Method
@@ -22,10 +22,6 @@ from schedule_p.review.output.pattern_formulas import SELECTED
 from schedule_p.review.statement import Statement
 
 _SUMMARY, _BEYOND, _INDEPENDENT, _TAIL = "adequacy", "beyond the triangles", "independent", "Tail"
-
-
-def _amount(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
-    return Column(key, heading, Format.AMOUNT, group=group, strong=strong)
 
 
 def _same(value: float | None, cell: Ref) -> Cell:
@@ -57,7 +53,7 @@ def _carried_against_estimate(review: Review, adequacy: Adequacy) -> Exhibit:
         cells: dict[str, Any] = {"name": each.name}
         for key, of_segment in {"carried": "carried_unpaid", "recommended": "unpaid", "independent": None}.items():
             if place is None:
-                cells[key] = Cell(getattr(each, key), formula=Formula("SUM({column})", column=WholeColumn(key)))
+                cells[key] = column_total(key, getattr(each, key))
             elif of_segment:
                 cells[key] = _same(getattr(each, key), figure(place, of_segment, TOTAL))
             else:
@@ -75,16 +71,16 @@ def _carried_against_estimate(review: Review, adequacy: Adequacy) -> Exhibit:
 
     columns = [
         Column("name", "Segment"),
-        _amount("carried", "Carried", strong=True),
-        _amount("independent", "Estimate", "Independent", strong=True),
-        _amount("low", "Low", "Range"),
-        _amount("high", "High", "Range"),
+        amount_column("carried", "Carried", strong=True),
+        amount_column("independent", "Estimate", "Independent", strong=True),
+        amount_column("low", "Low", "Range"),
+        amount_column("high", "High", "Range"),
         Column("verdict", "Carried is", strong=True),
-        _amount("difference", "Amount", "Difference"),
+        amount_column("difference", "Amount", "Difference"),
     ]
     if adequacy.surplus:
         columns.append(Column("share", "Of surplus", Format.PERCENT, group="Difference"))
-    columns.append(_amount("recommended", "Estimate", "Recommended"))
+    columns.append(amount_column("recommended", "Estimate", "Recommended"))
     surplus = f" Surplus is {adequacy.surplus:,.0f}." if adequacy.surplus else ""
     scope = ""
     if review.statement and not adequacy.items:
@@ -120,23 +116,20 @@ def _reconciliation(adequacy: Adequacy) -> Exhibit:
             cells["difference"] = Cell(each.net - each.estimate, formula=Formula("{net}-{estimate}"))
         rows.append({"item": each.name, **cells})
 
-    def total(key: str, value: float | None) -> Cell:
-        return Cell(value, formula=Formula("SUM({column})", column=WholeColumn(key)))
-
     assert adequacy.statement_unpaid is not None
-    footer: dict[str, Any] = {"item": "Part 1, column 24", "net": total("net", adequacy.statement_unpaid)}
+    footer: dict[str, Any] = {"item": "Part 1, column 24", "net": column_total("net", adequacy.statement_unpaid)}
     for key in ("gross", "ceded"):
         amounts = [getattr(each, key) for each in adequacy.items]
-        footer[key] = None if np.isnan(amounts).all() else total(key, float(np.nansum(amounts)))
+        footer[key] = None if np.isnan(amounts).all() else column_total(key, float(np.nansum(amounts)))
     footer["estimate"] = Cell(adequacy.statement_estimate, formula=Formula("{net}-{difference}"))
-    footer["difference"] = total("difference", adequacy.statement_unpaid - adequacy.statement_estimate)
+    footer["difference"] = column_total("difference", adequacy.statement_unpaid - adequacy.statement_estimate)
     columns = [
         Column("item", "Unpaid"),
-        _amount("gross", "Gross", "Carried"),
-        _amount("ceded", "Ceded", "Carried"),
-        _amount("net", "Net", "Carried", strong=True),
-        _amount("estimate", "Estimate, net", "Independent"),
-        _amount("difference", "Difference"),
+        amount_column("gross", "Gross", "Carried"),
+        amount_column("ceded", "Ceded", "Carried"),
+        amount_column("net", "Net", "Carried", strong=True),
+        amount_column("estimate", "Estimate, net", "Independent"),
+        amount_column("difference", "Difference"),
     ]
     return Exhibit(
         "Reconciled to the statement",
@@ -150,9 +143,9 @@ def _reconciliation(adequacy: Adequacy) -> Exhibit:
 
 
 def _ratios(ratios: list[wording.Ratio], statement: Statement) -> Exhibit:
-    columns = [Column("name", "Whole company"), _amount("amount", "Amount")]
+    columns = [Column("name", "Whole company"), amount_column("amount", "Amount")]
     if any(each.printed is not None for each in ratios):
-        columns.append(_amount("printed", "As printed"))
+        columns.append(amount_column("printed", "As printed"))
     if any(each.ratio is not None for each in ratios):
         columns += [
             Column("ratio", "Ratio", Format.PERCENT, strong=True),
@@ -178,7 +171,7 @@ def development_exhibit(statement: Statement) -> Exhibit:
     return Exhibit(
         "Development of carried reserves",
         "statement_development of the warehouse",
-        [Column("line", "Line"), _amount("one", "One year"), _amount("two", "Two years")],
+        [Column("line", "Line"), amount_column("one", "One year"), amount_column("two", "Two years")],
         rows,
         note=f"The change in carried incurred on earlier accident years. {wording.development_basis(statement)}",
         missing="The warehouse has no such figures for this statement. Run schedule-p run again.",
@@ -211,7 +204,7 @@ def beyond_exhibit(adequacy: Adequacy) -> Exhibit:
 
     rows = [row(each) for each in adequacy.beyond]
     totals = {
-        key: Cell(sum(each[key].value for each in rows), formula=Formula("SUM({column})", column=WholeColumn(key)))
+        key: column_total(key, sum(each[key].value for each in rows))
         for key in ("prior_estimate", "adjusting_estimate")
     }
     prior, adjusting = "Prior row", "Adjusting and other expense"
@@ -220,13 +213,13 @@ def beyond_exhibit(adequacy: Adequacy) -> Exhibit:
         "part_1 and prior_rows of the warehouse",
         [
             Column("line", "Line"),
-            _amount("prior_case", "Case reserves", prior),
+            amount_column("prior_case", "Case reserves", prior),
             Column("cost", "Cost of closing a dollar", Format.FACTOR, group=prior),
-            _amount("prior_estimate", "Estimate", prior, strong=True),
+            amount_column("prior_estimate", "Estimate", prior, strong=True),
             Column("ratio", "Paid to paid", Format.PERCENT, group=adjusting),
-            _amount("unpaid", "Independent unpaid", adjusting),
-            _amount("case", "Case reserves", adjusting),
-            _amount("adjusting_estimate", "Estimate", adjusting, strong=True),
+            amount_column("unpaid", "Independent unpaid", adjusting),
+            amount_column("case", "Case reserves", adjusting),
+            amount_column("adjusting_estimate", "Estimate", adjusting, strong=True),
         ],
         rows,
         note="The cost of closing is the Prior row's last five years of payments over the fall in its case reserves, "
@@ -244,21 +237,17 @@ def independent_exhibit(part: Part, live: EstimateFormulas, source: str) -> Exhi
     measures = [measure for measure in RECORDED if measure in loss.patterns and loss.patterns[measure].is_known]
     rows = [_independent_year(part, live, measures, int(row)) for row in np.flatnonzero(loss.books.has_losses)]
     total = part.independent.results.total
-    sums = {
-        key: Cell(total[key], formula=Formula("SUM({column})", column=WholeColumn(key)))
-        for key in (*FOUR, "ultimate", "unpaid")
-        if total[key] is not None
-    }
+    sums = {key: column_total(key, total[key]) for key in (*FOUR, "ultimate", "unpaid") if total[key] is not None}
     tails = {measure: Cell(float(loss.patterns[measure].tail), is_input=bool(live.review)) for measure in measures}
     columns = [
         YEAR,
         *(Column(measure, measure.heading, Format.FACTOR, group="To ultimate") for measure in measures),
-        _amount("basis_losses", "Losses", "Cape Cod"),
-        _amount("used_premium", "Premium used up", "Cape Cod"),
+        amount_column("basis_losses", "Losses", "Cape Cod"),
+        amount_column("used_premium", "Premium used up", "Cape Cod"),
         Column("expected_ratio", "Expected loss ratio", Format.PERCENT),
         *(column for column in METHODS if column.key in FOUR),
-        _amount("ultimate", "Ultimate"),
-        _amount("unpaid", "Unpaid", strong=True),
+        amount_column("ultimate", "Ultimate"),
+        amount_column("unpaid", "Unpaid", strong=True),
     ]
     return Exhibit(
         "Independent estimate",

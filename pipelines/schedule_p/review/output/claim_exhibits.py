@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from schedule_p.layout.formats import Format
-from schedule_p.layout.model import Chart, Column, Exhibit, Series
+from schedule_p.layout.model import Chart, Column, Exhibit, Series, amount_column
 from schedule_p.methods.claims import life_table
 from schedule_p.review.analysis.claim_findings import Findings, Rows
 from schedule_p.settings.claims import ClaimSettings
@@ -25,10 +25,6 @@ _TAILS = {
 
 def claim_exhibits(findings: Findings, source: str) -> list[Exhibit]:
     return [_EXHIBITS[name](rows, findings.settings, source) for name, rows in findings.rows.items()]
-
-
-def _amount(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
-    return Column(key, heading, Format.AMOUNT, group=group, strong=strong)
 
 
 def _total(rows: Rows, columns: Sequence[Column], *apart_from: str) -> Rows:
@@ -73,16 +69,16 @@ def _effect_tests(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 def _count_columns(rows: Rows) -> list[Column]:
     columns = [
         _YEAR,
-        _amount("paid_development", "As it is", "Paid development"),
-        _amount("paid_berquist_sherman", "Restated", "Paid development"),
-        _amount("reported_development", "As it is", "Reported development"),
-        _amount("reported_berquist_sherman", "Restated", "Reported development"),
-        _amount("claims", "Claims", "Frequency times severity"),
+        amount_column("paid_development", "As it is", "Paid development"),
+        amount_column("paid_berquist_sherman", "Restated", "Paid development"),
+        amount_column("reported_development", "As it is", "Reported development"),
+        amount_column("reported_berquist_sherman", "Restated", "Reported development"),
+        amount_column("claims", "Claims", "Frequency times severity"),
         Column("severity", "Severity", Format.FACTOR, group="Frequency times severity"),
-        _amount("frequency_severity", "Ultimate", "Frequency times severity"),
+        amount_column("frequency_severity", "Ultimate", "Frequency times severity"),
     ]
     if all(row.get("severity") is None or abs(row["severity"]) > 100 for row in rows):
-        columns[-2] = _amount("severity", "Severity", "Frequency times severity")
+        columns[-2] = amount_column("severity", "Severity", "Frequency times severity")
     return [column for column in columns if column.key in rows[0]]
 
 
@@ -119,10 +115,10 @@ def by_counts_in_brief(findings: Findings) -> list[str]:
 def _ibnr_split(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
-        _amount("unreported_claims", "Number", "Unreported claims"),
-        _amount("unreported", "Cost", "Unreported claims"),
-        _amount("on_known", "Development on known claims"),
-        _amount("ibnr", "IBNR", strong=True),
+        amount_column("unreported_claims", "Number", "Unreported claims"),
+        amount_column("unreported", "Cost", "Unreported claims"),
+        amount_column("on_known", "Development on known claims"),
+        amount_column("ibnr", "IBNR", strong=True),
     ]
     series = [Series("Unreported claims", "unreported", "bars"), Series("Known claims", "on_known", "bars", "orange")]
     note = (
@@ -144,12 +140,12 @@ def _large_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
         _AGE,
-        _amount("limit", "Limit"),
-        _amount("limited", "Limited losses"),
-        _amount("large_claims", "Claims within 10% of the limit"),
-        _amount("kept_in", "Kept in", "Developed to the last age", strong=True),
-        _amount("removed", "Taken out", "Developed to the last age"),
-        _amount("understated", "Difference", "Developed to the last age"),
+        amount_column("limit", "Limit"),
+        amount_column("limited", "Limited losses"),
+        amount_column("large_claims", "Claims within 10% of the limit"),
+        amount_column("kept_in", "Kept in", "Developed to the last age", strong=True),
+        amount_column("removed", "Taken out", "Developed to the last age"),
+        amount_column("understated", "Difference", "Developed to the last age"),
     ]
     note = (
         "This review keeps claims at the limit in, because limited link ratios already allow for claims that stop "
@@ -163,11 +159,11 @@ def _excess(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
         _AGE,
-        _amount("limit", "Retention"),
-        _amount("losses", "Excess to date"),
+        amount_column("limit", "Retention"),
+        amount_column("losses", "Excess to date"),
         Column("factor", "Excess factor", Format.FACTOR),
-        _amount("to_come", "To come"),
-        _amount("ultimate", "Excess at the last age", strong=True),
+        amount_column("to_come", "To come"),
+        amount_column("ultimate", "Excess at the last age", strong=True),
         Column("share", "Share of unlimited", Format.PERCENT),
     ]
     note = (
@@ -181,11 +177,11 @@ def _excess(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 def _open_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     percentiles = [key for key in rows[0] if key.startswith("percentile_")]
     columns = [
-        _amount("claims", "Open claims"),
-        _amount("case_reserves", "Limited case reserves"),
+        amount_column("claims", "Open claims"),
+        amount_column("case_reserves", "Limited case reserves"),
         Column("factor", "Case factor", Format.FACTOR),
-        _amount("mean", "Mean", "Unpaid", strong=True),
-        *(_amount(key, f"{key.rpartition('_')[2]}%", "Unpaid") for key in percentiles),
+        amount_column("mean", "Mean", "Unpaid", strong=True),
+        *(amount_column(key, f"{key.rpartition('_')[2]}%", "Unpaid") for key in percentiles),
     ]
     basis = (
         "is from the settings" if settings.case_factor else "is from the development of known claims to the last age"
@@ -201,11 +197,11 @@ def _open_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 def _lifetime_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         _YEAR,
-        _amount("claims", "Claims"),
-        _amount("annual_payments", "Yearly payments"),
-        _amount("case_reserves", "Case reserves"),
-        _amount("static", "Static mortality", "Unpaid for life"),
-        _amount("trended", "Trended mortality", "Unpaid for life", strong=True),
+        amount_column("claims", "Claims"),
+        amount_column("annual_payments", "Yearly payments"),
+        amount_column("case_reserves", "Case reserves"),
+        amount_column("static", "Static mortality", "Unpaid for life"),
+        amount_column("trended", "Trended mortality", "Unpaid for life", strong=True),
     ]
     note = (
         f"Payments grow {settings.inflation:.1%} a year, up to any limit, and are made in mid-year to those then "
@@ -222,11 +218,11 @@ def _lifetime_claims(rows: Rows, settings: ClaimSettings, source: str) -> Exhibi
 def _mortgages(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     columns = [
         Column("report_quarter", "Report quarter"),
-        _amount("delinquencies", "Delinquencies"),
-        _amount("delinquent", "Still delinquent"),
-        _amount("risk_in_force", "Their risk in force"),
-        _amount("future_claims", "Claims to come"),
-        _amount("unpaid", "Unpaid", strong=True),
+        amount_column("delinquencies", "Delinquencies"),
+        amount_column("delinquent", "Still delinquent"),
+        amount_column("risk_in_force", "Their risk in force"),
+        amount_column("future_claims", "Claims to come"),
+        amount_column("unpaid", "Unpaid", strong=True),
     ]
     note = (
         "A loan that closed with a payment is a claim, and any other a cure. Delinquent loans cure or become claims at "
@@ -239,10 +235,10 @@ def _mortgages(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
 def _claim_sizes(rows: Rows, settings: ClaimSettings, source: str) -> Exhibit:
     keys = list(rows[0])[2:]
     each = max(math.ceil(max(row[key] or 0 for row in rows for key in keys) / _MOST_LEAVES), 1)
-    columns = [_YEAR, _amount("from", "Claims from")]
+    columns = [_YEAR, amount_column("from", "Claims from")]
     for key in keys:
         group = "Now" if key == "now" else f"At {key.removeprefix('at_')} months"
-        columns += [_amount(key, "Number", group), Column(f"{key}_leaves", "Leaves", group=group)]
+        columns += [amount_column(key, "Number", group), Column(f"{key}_leaves", "Leaves", group=group)]
     shown = [
         {key: value for key, value in row.items() if value is not None}
         | {f"{key}_leaves": "\N{BLACK CIRCLE}" * math.ceil((row[key] or 0) / each) for key in keys}

@@ -8,7 +8,7 @@ import numpy as np
 
 from schedule_p.layout.formats import Format
 from schedule_p.layout.formulas import Formula
-from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Row, Series
+from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Row, Series, amount_column
 from schedule_p.methods.reserving.methods import Method
 from schedule_p.review.analysis.estimates import SegmentReview
 from schedule_p.review.analysis.results import TOTAL, Figures, Results, plain
@@ -25,44 +25,42 @@ from schedule_p.review.output.estimate_formulas import (
 )
 from schedule_p.review.output.wording import levels_of, reasons_of
 
-
-def _amount(key: str, heading: str, group: str = "", *, strong: bool = False) -> Column:
-    return Column(key, heading, Format.AMOUNT, group=group, strong=strong)
-
-
 YEAR = Column("accident_year", "Accident year", Format.YEAR)
 METHODS = [
-    _amount("paid_development", "Paid", "Development"),
-    _amount("reported_development", "Reported", "Development"),
-    _amount("expected_loss_ratio", "Expected loss ratio"),
-    _amount("paid_bornhuetter_ferguson", "Paid", "Bornhuetter-Ferguson"),
-    _amount("reported_bornhuetter_ferguson", "Reported", "Bornhuetter-Ferguson"),
+    amount_column("paid_development", "Paid", "Development"),
+    amount_column("reported_development", "Reported", "Development"),
+    amount_column("expected_loss_ratio", "Expected loss ratio"),
+    amount_column("paid_bornhuetter_ferguson", "Paid", "Bornhuetter-Ferguson"),
+    amount_column("reported_bornhuetter_ferguson", "Reported", "Bornhuetter-Ferguson"),
 ]
-_CARRIED = [_amount("carried_ultimate", "As it is", "Carried"), _amount("carried_development", "Developed", "Carried")]
-_BY_CLAIMS = _amount(Method.FREQUENCY_SEVERITY, "Frequency times severity")
-_PAID_TO_DATE = _amount(Method.PAID_TO_DATE, "Paid to date")
+_CARRIED = [
+    amount_column("carried_ultimate", "As it is", "Carried"),
+    amount_column("carried_development", "Developed", "Carried"),
+]
+_BY_CLAIMS = amount_column(Method.FREQUENCY_SEVERITY, "Frequency times severity")
+_PAID_TO_DATE = amount_column(Method.PAID_TO_DATE, "Paid to date")
 _LEVELS = [
     Column("loss_level", "Losses", Format.FACTOR, group="To the latest level"),
     Column("premium_level", "Premium", Format.FACTOR, group="To the latest level"),
 ]
 _UNPAID = [
-    _amount("premium", "Premium"),
-    _amount("paid", "Paid"),
-    _amount("reported", "Reported"),
-    _amount("ultimate", "Ultimate"),
+    amount_column("premium", "Premium"),
+    amount_column("paid", "Paid"),
+    amount_column("reported", "Reported"),
+    amount_column("ultimate", "Ultimate"),
     Column("loss_ratio", "Loss ratio", Format.PERCENT),
-    _amount("case_reserves", "Case reserves"),
-    _amount("ibnr", "IBNR"),
-    _amount("unpaid", "Unpaid", strong=True),
+    amount_column("case_reserves", "Case reserves"),
+    amount_column("ibnr", "IBNR"),
+    amount_column("unpaid", "Unpaid", strong=True),
 ]
 _RANGE = [
-    _amount("unpaid_low", "Low", "Unpaid, across methods"),
-    _amount("unpaid_high", "High", "Unpaid, across methods"),
+    amount_column("unpaid_low", "Low", "Unpaid, across methods"),
+    amount_column("unpaid_high", "High", "Unpaid, across methods"),
 ]
 _ALAE = [
-    _amount("alae_development", "Development", "Ultimate ALAE"),
-    _amount("alae_ratio_to_paid", "Ratio to paid loss", "Ultimate ALAE"),
-    _amount("alae_bornhuetter_ferguson", "Bornhuetter-Ferguson", "Ultimate ALAE"),
+    amount_column("alae_development", "Development", "Ultimate ALAE"),
+    amount_column("alae_ratio_to_paid", "Ratio to paid loss", "Ultimate ALAE"),
+    amount_column("alae_bornhuetter_ferguson", "Bornhuetter-Ferguson", "Ultimate ALAE"),
 ]
 _NOT_ON_LEVEL = "on premium that is not brought to one rate level"
 _IBNR = "IBNR is ultimate less reported, so it includes development on known claims."
@@ -79,7 +77,7 @@ _NOT_AN_INTERVAL = (
 def unpaid_by_segment(review: Review, source: str) -> Exhibit:
     """The scope of a part's exhibits is its place in `review.every`."""
     with_alae = any(part.review.alae for part in review.parts)
-    columns = [*_UNPAID, *_RANGE, *([_amount("alae_unpaid", "Unpaid ALAE")] if with_alae else [])]
+    columns = [*_UNPAID, *_RANGE, *([amount_column("alae_unpaid", "Unpaid ALAE")] if with_alae else [])]
 
     def row(name: str, scope: int | str, total: Figures) -> Row:
         given = [column.key for column in columns if total[column.key] is not None]
@@ -136,9 +134,9 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
         wide=True,
     )
     selected = [
-        _amount("low", "Low", "Range"),
-        _amount("high", "High", "Range"),
-        _amount("ultimate", "Selected", strong=True),
+        amount_column("low", "Low", "Range"),
+        amount_column("high", "High", "Range"),
+        amount_column("ultimate", "Selected", strong=True),
     ]
     parts = [Series("Case reserves", "case_reserves", "bars"), Series("IBNR", "ibnr", "bars", "orange")]
     carried = _CARRIED if results.has(Method.CARRIED_ULTIMATE) else []
@@ -147,7 +145,7 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
         exhibit(
             UNPAID,
             "Unpaid losses",
-            [*_UNPAID, _amount("from_tails", "From tails"), *_RANGE],
+            [*_UNPAID, amount_column("from_tails", "From tails"), *_RANGE],
             f"{_IBNR} {_TAILS_AND_TOTAL}",
             Chart("accident_year", parts, Format.AMOUNT, wide=True),
         ),
@@ -156,12 +154,12 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
     if results.has("carried"):
         later = results.has("carried_later")
         columns = [
-            _amount("carried", "Carried", "Ultimate"),
-            *([_amount("carried_later", "As last carried", "Ultimate")] if later else []),
-            _amount("unpaid", "This review", "Unpaid"),
-            _amount("carried_unpaid", "Carried", "Unpaid"),
-            *([_amount("later_unpaid", "As last carried", "Unpaid")] if later else []),
-            _amount("redundancy", "Carried less this review", strong=True),
+            amount_column("carried", "Carried", "Ultimate"),
+            *([amount_column("carried_later", "As last carried", "Ultimate")] if later else []),
+            amount_column("unpaid", "This review", "Unpaid"),
+            amount_column("carried_unpaid", "Carried", "Unpaid"),
+            *([amount_column("later_unpaid", "As last carried", "Unpaid")] if later else []),
+            amount_column("redundancy", "Carried less this review", strong=True),
         ]
         note = "Carried is incurred with bulk and IBNR."
         if later:
@@ -169,12 +167,12 @@ def estimate_exhibits(results: Results, live: EstimateFormulas, source: str) -> 
         exhibits.append(exhibit(CARRIED, "Carried reserves", columns, note))
     if results.has("alae_paid"):
         columns = [
-            _amount("alae_paid", "Paid ALAE"),
+            amount_column("alae_paid", "Paid ALAE"),
             *_ALAE,
-            _amount("alae_ultimate", "Selected", "Ultimate ALAE"),
+            amount_column("alae_ultimate", "Selected", "Ultimate ALAE"),
             Column("alae_ratio", "Ratio to premium", Format.PERCENT),
-            _amount("alae_unpaid", "ALAE", "Unpaid", strong=True),
-            _amount("unpaid_with_alae", "Loss and ALAE", "Unpaid", strong=True),
+            amount_column("alae_unpaid", "ALAE", "Unpaid", strong=True),
+            amount_column("unpaid_with_alae", "Loss and ALAE", "Unpaid", strong=True),
         ]
         note = (
             "The ratio to paid loss and Bornhuetter-Ferguson rest on the selected ultimate loss. In the workbook the "
@@ -195,8 +193,8 @@ def assumptions(review: SegmentReview, live: EstimateFormulas, source: str) -> E
         Column("age", "Age, months", Format.YEAR),
         *(Column(m, name, Format.FACTOR, group="To ultimate") for m, name in names.items() if m in review.patterns),
         *(_LEVELS if levels_of(review) else ()),
-        _amount("basis_losses", "Losses", "Cape Cod"),
-        _amount("used_premium", "Premium used up", "Cape Cod"),
+        amount_column("basis_losses", "Losses", "Cape Cod"),
+        amount_column("used_premium", "Premium used up", "Cape Cod"),
         Column("expected_ratio", "Expected loss ratio", Format.PERCENT),
         *(replace(column, format=Format.PERCENT, group=f"{column.group or 'Method'} weight") for column in methods),
     ]

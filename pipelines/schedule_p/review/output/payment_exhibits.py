@@ -3,8 +3,8 @@
 from typing import Any
 
 from schedule_p.layout.formats import Format
-from schedule_p.layout.formulas import Formula, Ref, WholeColumn
-from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Series
+from schedule_p.layout.formulas import Formula, Ref
+from schedule_p.layout.model import Cell, Chart, Column, Exhibit, Series, column_total
 from schedule_p.methods.reserving.payments import Payments
 from schedule_p.review.analysis.results import TOTAL
 
@@ -23,18 +23,15 @@ def payments_exhibit(payments: Payments, rate: float | None, unpaid: Ref, source
         discounted = Formula("{amount}/(1+{rate})^{delay}", rate=Ref("value", _RATE))
         rows.append(row | {"value": Cell(value, formula=discounted)})
 
-    def added(key: str, amount: float) -> Cell:
-        return Cell(amount, formula=Formula("SUM({column})", column=WholeColumn(key)))
-
     columns = [
         Column("year", "Calendar year", Format.YEAR),
         Column("share", "Share", Format.PERCENT),
         Column("amount", "Payments", Format.AMOUNT, strong=True),
     ]
-    footer: list[dict[str, Any]] = [{"year": TOTAL, "amount": added("amount", total)}]
+    footer: list[dict[str, Any]] = [{"year": TOTAL, "amount": column_total("amount", total)}]
     if rate is not None:
         columns += [Column("delay", "Years away", Format.FACTOR), Column("value", "Present value", Format.AMOUNT)]
-        footer[0]["value"] = added("value", float(values.sum()))
+        footer[0]["value"] = column_total("value", float(values.sum()))
         footer.append({"year": _RATE, "value": Cell(rate, Format.PERCENT, is_input=True)})
     return Exhibit(
         "Future payments",

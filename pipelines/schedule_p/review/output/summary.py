@@ -1,13 +1,12 @@
 """A review for the terminal: the reading, then about a screen for each segment."""
 
-import textwrap
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import pairwise
 
 import numpy as np
 
 from schedule_p.layout.model import Document
-from schedule_p.layout.text import as_text
+from schedule_p.layout.text import as_text, paragraph
 from schedule_p.methods.reserving.default_tail import BENCHMARK
 from schedule_p.methods.reserving.methods import CARRIED, FOUR, Method
 from schedule_p.methods.reserving.patterns import Basis
@@ -36,7 +35,7 @@ from schedule_p.review.output.wording import (
 )
 from schedule_p.terminal import printable, text_table
 
-_WIDTH, _MOST_PLACES, _MOST_RATIOS = 120, 8, 11
+_MOST_PLACES, _MOST_RATIOS = 8, 11
 _METHODS = {
     "expected_ratio": "Expected\nloss ratio",
     "paid_development": "Paid\ndevelopment",
@@ -111,7 +110,7 @@ def _range_notes(review: Review) -> Iterator[str]:
 
 
 def _lines(texts: Sequence[str]) -> str:
-    return "\n".join(textwrap.fill(text, _WIDTH, subsequent_indent="  ", break_on_hyphens=False) for text in texts)
+    return "\n".join(map(paragraph, texts))
 
 
 def _reading(book: Book) -> Iterator[str]:
