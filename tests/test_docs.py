@@ -138,9 +138,10 @@ def test_the_readmes_figures_are_current(public_warehouse):
         """select cases, miss, cover from reserve_backtest_summary
         where line = 'ALL' and valuation_year = 2007 and method in ('recommended', 'mack') order by method desc""",
     )
-    assert f"On {cases} books valued at 2007" in README
-    assert f"error of {miss:.2f},\nand its 90% range held {cover:.0%}" in README
-    assert f"error is {macks_miss:.2f}, and Mack's range held {macks_cover:.0%}" in README
+    prose = " ".join(README.split())
+    assert f"On {cases} books valued at 2007" in prose
+    assert f"error of {miss:.2f}, and its 90% range held {cover:.0%}" in prose
+    assert f"error is {macks_miss:.2f}, and Mack's range held {macks_cover:.0%}" in prose
 
 
 def test_each_result_in_the_readme_is_printed_by_its_command(public_warehouse, tmp_path, capsys):
