@@ -27,7 +27,7 @@ judged as (
             '; ',
             case when entities = 1 then 'only 1 entity' when entities < 20 then 'only ' || entities || ' entities' end,
             case when years = 1 then 'only 1 year' when years < 8 then 'only ' || years || ' years' end,
-            case when round(abs(move), 9) > 0.05 then printf('leaving out %s moves it by %+.3f', mover, move) end
+            case when round(abs(move), 9) > 0.05 then printf('leaving out entity %s moves it by %+.3f', mover, move) end
         ) as weaknesses
     from support
 )

@@ -19,6 +19,8 @@ select
     pinball_loss,
     case
         when method = 'current' or loss_difference is null then null
+        -- The current method is the 87.5th percentile, and at any other it would lose for that reason alone.
+        when expected_share <> 0.125 then null
         when loss_margin is null then 'too few years'
         when loss_difference + loss_margin < 0 then 'better'
         when loss_difference - loss_margin > 0 then 'worse'

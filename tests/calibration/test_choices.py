@@ -131,7 +131,7 @@ def test_what_is_fragile(tmp_path):
         (False, None),
         (True, "only 19 entities"),
         (True, "only 7 years"),
-        (True, "leaving out 1 moves it by -0.300"),
+        (True, "leaving out entity 1 moves it by -0.300"),
     ]
 
 
@@ -158,6 +158,11 @@ def test_the_back_test_loads_the_current_method_as_it_loads_the_study(tmp_path):
     assert tables.rows("select method, prf from prf_backtest") == [("current", approx(0.66)), ("study", approx(0.66))]
     verdicts = "select exceeded, pinball_loss, verdict from backtest_verdicts where lob = 'all' and risk = 'premium'"
     assert tables.rows(verdicts) == [(1, approx(0.875 * 0.033), "too few years")] * 2
+    # At another percentile than its own, the current method would lose for that reason alone.
+    compared = "select against_current from backtest_verdicts where lob = 'all' and method = 'study'"
+    assert tables.rows(compared) == [("too few years",)]
+    at_95 = tables_of(tmp_path, [tmp_path / "filings.csv"], study(**NO_FILTERS, percentile=0.95))
+    assert at_95.rows(compared) == [(None,)]
 
 
 def test_the_interval_for_the_share_above():

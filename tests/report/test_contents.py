@@ -24,7 +24,7 @@ from schedule_p.tables.catalog import catalog
         ("Underwriting risk", "? Do not rely on it: splitting medical liability"),
         ("Reserve factors", "? Do not rely on it: splitting medical liability"),
         ("Conclusions", "Current method, same points: 14.0%"),
-        ("Reserve factors", "R is fragile: leaving out 86 moves it by -0.144"),
+        ("Reserve factors", "R is fragile: leaving out entity 86 moves it by -0.144"),
         ("Reserve factors", "rely on neither the F1 nor the F2 reserve factor"),
         ("Limits", "is widened for the correlation between years"),
         ("Limits", "Development past 120 months is not observed"),

@@ -79,7 +79,7 @@ def test_the_summary_scores_the_rows(year, cases, public_tables):
     assert 0.86 <= cover <= 0.94
 
 
-def test_it_is_ahead_of_the_published_record_on_kuos_list(public_tables):
+def test_it_is_ahead_of_the_published_records(public_tables):
     with (DATA / "kuo-2019.csv").open() as file:
         listed = {(row["company"], row["line"]) for row in csv.DictReader(file)}
     rows = public_tables.rows(
@@ -90,3 +90,7 @@ def test_it_is_ahead_of_the_published_record_on_kuos_list(public_tables):
         errors = [error for code, own, error in rows if own == line and (code, line) in listed]
         assert len(errors) == 50
         assert np.mean(errors) < record
+    meyers = f"""select count(*), avg(abs(predicted / actual - 1)) from reserve_backtest
+        semi join (select company::varchar as company_code, line from '{DATA / "meyers-2019.csv"}')
+        using (company_code, line) where (valuation_year, method) = (1997, 'recommended')"""
+    assert public_tables.rows(meyers) == [(200, approx(0.037, abs=5e-4))]

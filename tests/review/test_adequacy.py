@@ -57,6 +57,11 @@ def test_selections_that_rest_on_carried_figures_stay_out_of_the_test(review, lo
     assert low["independent_unpaid"] == high["independent_unpaid"]
 
 
+def test_negative_reported_losses_give_no_verdict(review, long_file):
+    book = carrying(300) | {"reported": [[200, 250, 300], [400, -500], [-600]]}
+    assert review(long_file({"": book}, 2022), *JSON).json["adequacy"] is None
+
+
 def test_with_nothing_carried_there_is_no_verdict(review, long_file):
     assert review(long_file({"": BOOK}, 2022), *JSON).json["adequacy"] is None
 

@@ -71,7 +71,7 @@ def test_the_rows_named_in_the_public_data_give_the_runoff(study, public_warehou
 def test_explain_leads_with_the_factor_and_its_weakness(study, public_warehouse, tmp_path):
     printed = " ".join(study(public_warehouse, "explain", "--lob", "r1", "--risk", "reserve").split())
     assert "The reserve risk factor is 0.700" in printed[:300]
-    assert "It is fragile: leaving out 86 moves it by -0.144" in printed[:400]
+    assert "It is fragile: leaving out entity 86 moves it by -0.144" in printed[:400]
     sheet = openpyxl.load_workbook(tmp_path / "baseline-reserve-R.xlsx")["Reserve, entities"]
     entities = query(
         public_warehouse, "select distinct entity from reserve_points where lob = 'R' and excluded_by is null"

@@ -5,19 +5,12 @@ import polars as pl
 import pyarrow as pa
 
 from schedule_p.engine.catalog import computed
-from schedule_p.engine.sql_files import SQL_FOLDER
 from schedule_p.errors import InputError, Problem
 from schedule_p.readers.capital.company_inputs import INPUTS_SCHEMA, read_company_inputs
 from schedule_p.readers.capital.factors import FACTOR_COLUMNS, read_factors
 from schedule_p.settings import Settings
 from schedule_p.settings.capital import NAIC_YEARS
-
-
-@computed(subject="capital", grain=("year", "lob"))
-def naic_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
-    """The NAIC's underwriting risk factors. They were model-transcribed from text copies of the sources named, so
-    check them against the NAIC's instructions before relying on them."""
-    return _naic_factors().to_arrow()
+from schedule_p.tables.reference_data import read_naic_factors
 
 
 @computed(subject="capital", grain=(), reads=("studies",), settings=("capital",), published=False)
@@ -48,7 +41,7 @@ def given_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table
     capital = settings.capital
     years = {capital.base_year, capital.factors} if isinstance(capital.factors, int) else {capital.base_year}
     naic = {
-        year: _by_risk(_naic_factors().filter(year=year), "naic", str(year), f"NAIC {year}", year) for year in years
+        year: _by_risk(read_naic_factors().filter(year=year), "naic", str(year), f"NAIC {year}", year) for year in years
     }
     sets = list(naic.values())
     if path := capital.factors_file:
@@ -70,10 +63,6 @@ def company_inputs(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Tabl
         return pl.DataFrame(schema=INPUTS_SCHEMA).to_arrow()
     known = pl.DataFrame(db.sql("select company_code from companies").to_arrow_table()).to_series()
     return read_company_inputs(path, known).to_arrow()
-
-
-def _naic_factors() -> pl.DataFrame:
-    return pl.read_csv((SQL_FOLDER / "capital" / "naic_factors.csv").read_bytes(), schema_overrides={"year": pl.Int32})
 
 
 def _by_risk(factors: pl.DataFrame, source: str, name: str, credit: str, year: int | None = None) -> pl.DataFrame:

@@ -1,6 +1,7 @@
 """Tables that come with the product."""
 
 import duckdb
+import polars as pl
 import pyarrow as pa
 import pyarrow.csv
 
@@ -28,3 +29,16 @@ def published_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.T
     model-transcribed from a text copy of the NAIC P/C RBC newsletter of September 2025.
     """
     return pyarrow.csv.read_csv(SQL_FOLDER / "calibration" / "published_factors.csv")
+
+
+@computed(subject="calibration", grain=("year", "lob"))
+def naic_factors(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The NAIC's underwriting risk factors. They were model-transcribed from text copies of the sources named, so
+    check them against the NAIC's instructions before relying on them."""
+    return read_naic_factors().to_arrow()
+
+
+def read_naic_factors() -> pl.DataFrame:
+    return pl.read_csv(
+        (SQL_FOLDER / "calibration" / "naic_factors.csv").read_bytes(), schema_overrides={"year": pl.Int32}
+    )

@@ -11,7 +11,6 @@ from schedule_p.tables.catalog import catalog, published_tables
 
 # The data checks, the publication gate and the history need these, so no run leaves them out.
 ALWAYS = ("filings", "calibration", "checks")
-_BESIDE_THE_FACTORS = "naic_factors"
 
 
 def all_subjects() -> list[str]:
@@ -32,7 +31,7 @@ def chosen_subjects(asked: Collection[str]) -> list[str] | None:
 def tables_for(subjects: Collection[str] | None) -> list[Table]:
     """The published tables of these subjects and all that they read, in the order to build them."""
     wanted = [table.name for table in published_tables() if subjects is None or table.subject in subjects]
-    return with_inputs(catalog(), [*wanted, _BESIDE_THE_FACTORS], lambda _: True)
+    return with_inputs(catalog(), wanted, lambda _: True)
 
 
 def absent_tables(subjects: Collection[str] | None) -> set[str]:

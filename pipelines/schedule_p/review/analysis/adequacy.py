@@ -159,6 +159,9 @@ def _tested(part: Part) -> Tested | None:
     unpaid = own.results.total["unpaid"] if own else None
     if not own or unpaid is None or total["carried_unpaid"] is None or total["unpaid"] is None:
         return None
+    # That is a fault in the data, and developing it would give a negative reserve to test against.
+    if np.nansum(part.review.segment.latest(Measure.REPORTED)) < 0:
+        return None
     low, high = (unpaid + change for change in own.tested())
     if own.outcomes:
         # A book that leans on the industry has few assumptions of its own to vary, and is no surer for that.

@@ -65,7 +65,7 @@ def limits_of_test(adequacy: Adequacy) -> Iterator[str]:
             yield f"{lead}{where}: {why}."
             lead = "It is also weak"
     if adequacy.untested:
-        yield f"This leaves out {', '.join(adequacy.untested)}, for want of a carried figure or an estimate."
+        yield f"This leaves out {', '.join(adequacy.untested)}, for want of a carried figure or a usable estimate."
 
 
 def reconciled(adequacy: Adequacy) -> str:
