@@ -177,7 +177,7 @@ def test_a_damaged_database_and_cache_are_built_again_with_the_history(tmp_path,
         with open_run(Request((SAMPLE,), output=warehouse)) as run:
             assert not run.is_unchanged and run.before.next_run_id == 2
     cache = warehouse / ".schedule-p" / "cache"
-    for file in [*cache.glob("pools-*/*.parquet"), *cache.glob("filed_rows-*/*.duckdb"), *cache.glob("studies-*/*")]:
+    for file in [*cache.glob("pools-*/*.parquet"), *cache.glob("studies-*/*")]:
         file.write_bytes(file.read_bytes()[:20])
     assert publish(warehouse, SAMPLE, subjects=("calibration",)) >= {"pools", "studies"}
     assert query(warehouse, "select run_id from runs") == [(1,), (2,)]

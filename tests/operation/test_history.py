@@ -8,7 +8,7 @@ from warehouses import SAMPLE, publish, query
 
 from schedule_p.cli import main
 from schedule_p.engine.disk import remove
-from schedule_p.warehouse import filed_rows
+from schedule_p.warehouse import database
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
 from schedule_p.warehouse.subjects import chosen_subjects
@@ -19,14 +19,14 @@ RECORDED = ("tails", "triangles")
 
 @pytest.fixture(scope="module")
 def two_runs(tmp_path_factory, sample_warehouse):
-    """Run 2 adds a statement year. Also gives the years that it wrote to the cached database."""
+    """Run 2 adds a statement year. Also gives the years that it wrote to the last run's tables."""
     folder = tmp_path_factory.mktemp("history")
     filings = shutil.copytree(SAMPLE, folder / "filings", ignore=shutil.ignore_patterns("2010-*"))
     publish(folder / "warehouse", filings, subjects=RECORDED)
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
     with pytest.MonkeyPatch.context() as patch:
-        added, in_years = set(), filed_rows.in_years
-        patch.setattr(filed_rows, "in_years", lambda years: added.update(years) or in_years(years))
+        added, in_years = set(), database.in_years
+        patch.setattr(database, "in_years", lambda years: added.update(years) or in_years(years))
         publish(folder / "warehouse", filings, subjects=RECORDED)
     return folder, added
 
@@ -56,10 +56,9 @@ def diff(capsys, warehouse, *runs):
     return re.sub(" +", " ", capsys.readouterr().out)
 
 
-def test_a_further_year_is_added_to_the_cached_database(two_runs, unlike_the_sample):
+def test_a_further_year_is_added_to_the_last_database(two_runs, unlike_the_sample):
     folder, added = two_runs
     assert added == {2010}
-    assert len(list(folder.glob("warehouse/.schedule-p/cache/filed_rows-*"))) == 1
     assert unlike_the_sample(folder / "warehouse", folder / "filings", chosen_subjects(RECORDED)) == []
 
 

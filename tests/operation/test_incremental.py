@@ -1,8 +1,9 @@
 import os
 import shutil
 
+import duckdb
 import pytest
-from warehouses import SAMPLE, publish, tables_of
+from warehouses import SAMPLE, publish, query, tables_of
 
 from schedule_p.engine import build
 from schedule_p.engine.catalog import with_inputs
@@ -10,7 +11,7 @@ from schedule_p.errors import InputError
 from schedule_p.readers.statements import ingest
 from schedule_p.settings import Settings
 from schedule_p.tables.catalog import catalog
-from schedule_p.warehouse import plan, watching
+from schedule_p.warehouse import database, plan, watching
 from schedule_p.warehouse.run import open_run
 
 STUDIES = "[studies.early]\nas_of_year = 2009\n[studies.baseline]\npooling = false\n[tails]\naverage = 'simple'"
@@ -35,6 +36,29 @@ def test_an_incremental_run_equals_a_full_rebuild(tmp_path, unlike_the_sample):
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
     publish(output, filings)
     assert unlike_the_sample(output, filings) == []
+
+
+def test_only_changed_tables_are_written_to_the_database(tmp_path, monkeypatch):
+    output, filings = tmp_path / "warehouse", shutil.copytree(SAMPLE, tmp_path / "filings")
+    written, create = set(), database._create
+    monkeypatch.setattr(database, "_create", lambda db, table, rows: written.add(table.name) or create(db, table, rows))
+
+    def tables_written(percentile):
+        written.clear()
+        publish(output, filings, settings=f"[studies.baseline]\npercentile = {percentile}", subjects=("calibration",))
+        for file in (output / "parquet").iterdir():
+            assert query(output, f"from {file.stem}") == query(output, f"from '{file}'"), file.stem
+        assert query(output, "select distinct percentile from premium_risk_factors") == [(percentile,)]
+        return written & {"part_1", "companies", "premium_risk_factors"}
+
+    assert len(tables_written(0.8)) == 3
+    assert tables_written(0.9) == {"premium_risk_factors"}
+    # Neither a user's edit nor the rows of a removed filing may be carried on.
+    with duckdb.connect(output / "schedule_p.duckdb") as db:
+        db.execute("delete from part_1 where line = 'B'")
+    assert len(tables_written(0.8)) == 3
+    (filings / "2007-part-4.csv").unlink()
+    assert len(tables_written(0.9)) == 3
 
 
 def test_only_new_files_are_read_and_a_removed_one_leaves(tmp_path, monkeypatch):

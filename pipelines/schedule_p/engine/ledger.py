@@ -60,9 +60,9 @@ class Ledger:
             != recipe_of(table, {name: self.sound(name).rows for name in table.reads}, settings)
         ]
 
-    def prune_cache(self, names: list[str], also_kept: list[str]) -> None:
+    def prune_cache(self, names: list[str]) -> None:
         """Remove the cache entries that no table's last build uses."""
-        entries = set(also_kept)
+        entries = set[str]()
         for name in names:
             # A table that no published one reads may never have been built.
             with suppress(RunError):

@@ -35,6 +35,10 @@ class Workspace:
         self._db.execute("set global parquet_metadata_cache = true")
         # Tidying row groups at a checkpoint would write each large table twice, and keep the space of both.
         self._db.execute("set global max_vacuum_tasks = 0")
+        # Trying these two on every column takes a fifth of the time of writing a database, to save 5% of its size.
+        self._db.execute("set global disabled_compression_methods = 'alprd,fsst'")
+        # A database is written once, and its one checkpoint comes at the end.
+        self._db.execute("set global checkpoint_threshold = '1TB'")
         create_macros(self._db)
 
     def connect(self, inputs: Mapping[str, Rows]) -> duckdb.DuckDBPyConnection:

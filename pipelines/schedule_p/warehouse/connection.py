@@ -19,12 +19,13 @@ _IN_USE = ("Could not set lock", "another process")
 
 
 @contextmanager
-def attach_for_writing(db: duckdb.DuckDBPyConnection, file: Path) -> Iterator[None]:
-    """One transaction in a database file. If it fails, the connection is of no further use."""
+def attach_for_writing(db: duckdb.DuckDBPyConnection, file: Path) -> Iterator[str]:
+    """Use a database file, and give its name for other cursors. It keeps no log, so after a failure it is no good."""
     name = f"file_{uuid.uuid4().hex[:8]}"
-    db.execute(f"attach {literal(file)} as {name} (storage_version '{_STORAGE_VERSION}'); use {name}; begin")
-    yield
-    db.execute(f"commit; checkpoint {name}; use memory; detach {name}")
+    options = f"storage_version '{_STORAGE_VERSION}', recovery_mode no_wal_writes"
+    db.execute(f"attach {literal(file)} as {name} ({options}); use {name}")
+    yield name
+    db.execute(f"checkpoint {name}; use memory; detach {name}")
 
 
 def open_read_only(database: Path) -> duckdb.DuckDBPyConnection:

@@ -11,8 +11,7 @@ from schedule_p.engine.versions import digest
 from schedule_p.errors import RunError
 from schedule_p.tables.catalog import catalog
 from schedule_p.warehouse import publication
-from schedule_p.warehouse.database import write_database
-from schedule_p.warehouse.filed_rows import filed_rows_database, filed_rows_entry
+from schedule_p.warehouse.database import start_from_last, write_database
 from schedule_p.warehouse.folder import DATABASE, MANIFEST, REPORT, WORKBOOK
 from schedule_p.warehouse.gate import pass_gate
 from schedule_p.warehouse.history_tables import RECORDED_TABLES, expose_history, write_record
@@ -48,8 +47,9 @@ class Draft:
             folder.mkdir()
             record = write_record(run.before.next_run_id, run.plan, db, folder / publication.RECORD)
             expose_history(db, run.output, record)
-            shutil.copyfile(filed_rows_database(self._built, run.workspace), folder / DATABASE)
-            write_database(db, self._built, folder)
+            last = None if run.request.rebuild else run.before.last_run
+            held = start_from_last(run.output, last, record, folder) if last else {}
+            write_database(db, self._built, folder, held, run.workspace.queries_at_once)
             shutil.copyfile(folder / publication.RECORD / MANIFEST, folder / MANIFEST)
 
     def write_from_database(self, name: str, write: Callable[[Path, Path], None]) -> None:
@@ -66,7 +66,7 @@ class Draft:
         require_no_faults(self.find_faults())
         pass_gate(self._run, self._folder)
         publication.publish(self._folder, self._run.output)
-        self._run.ledger.prune_cache([*FILED, *catalog()], [filed_rows_entry(self._built)])
+        self._run.ledger.prune_cache([*FILED, *catalog()])
 
     def _require_current(self) -> None:
         ledger = self._run.ledger

@@ -71,17 +71,17 @@ def recover(output: OutputFolder) -> None:
 
 def is_whole(output: OutputFolder, run_id: int) -> bool:
     """Whether every file of this run is still published as it was written."""
-    checksums = _checksums(output, run_id)
+    checksums = recorded_checksums(output, run_id)
     return bool(checksums) and matches_checksums(output.root, checksums)
 
 
 def missing_files(output: OutputFolder, run_id: int) -> list[Path]:
     """Reads no published file, so it is cheap to ask often."""
-    paths = [output.root / name for name in [*PUBLISHED, *_checksums(output, run_id)]]
+    paths = [output.root / name for name in [*PUBLISHED, *recorded_checksums(output, run_id)]]
     return [path for path in paths if not path.exists()]
 
 
-def _checksums(output: OutputFolder, run_id: int) -> dict[str, str]:
+def recorded_checksums(output: OutputFolder, run_id: int) -> dict[str, str]:
     try:
         return dict(json.loads((record_folder(output, run_id) / _CHECKSUMS).read_bytes()))
     except (OSError, ValueError, TypeError):
