@@ -13,6 +13,8 @@ from typing import NamedTuple
 SCHEDULE_P = (sys.executable, "-m", "schedule_p")
 # Linux counts peak memory in KiB, and macOS in bytes.
 _PER_GIBIBYTE = 2**30 if sys.platform == "darwin" else 2**20
+# An installed package has its bytecode, so compiling it is no part of a run.
+_ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 
 
 class Cost(NamedTuple):
@@ -24,7 +26,7 @@ class Cost(NamedTuple):
 def measure(command: Sequence[str | Path], folder: Path) -> Cost:
     with tempfile.TemporaryFile("w+") as output:
         start = time.perf_counter()
-        with subprocess.Popen(command, cwd=folder, stdout=output, stderr=output) as process:
+        with subprocess.Popen(command, cwd=folder, env=_ENVIRONMENT, stdout=output, stderr=output) as process:
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         if status:

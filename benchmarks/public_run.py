@@ -17,12 +17,15 @@ _COMMANDS = {
     "Run": [*SCHEDULE_P, "run"],
     "Query": [*SCHEDULE_P, "sql", "from premium_risk_factors"],
     "One more study": [*SCHEDULE_P, "run", "--config", "study.toml"],
+    "A file of one row": [*SCHEDULE_P, "run", "--input", "row.csv", "--output", "least"],
 }
+_ONE_ROW = "company_code,statement_year,line,part,accident_year,3,28\n1,2020,B,1,2020,100,70\n"
 
 
 def one_round() -> list[Cost]:
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "study.toml").write_text("[studies.later]\nfirst_accident_year = 1994\n", encoding="utf-8")
+        Path(folder, "row.csv").write_text(_ONE_ROW, encoding="utf-8")
         return [measure(command, Path(folder)) for command in _COMMANDS.values()]
 
 
@@ -33,9 +36,10 @@ def main() -> None:
     # This fills the file and bytecode caches.
     measure([sys.executable, "-c", "import schedule_p.definitions"], Path.cwd())
     rounds = [one_round() for _ in range(runs)]
-    imports, run, _, study = map(typical, _COMMANDS, zip(*rounds, strict=True))
+    imports, run, _, study, one_row = map(typical, _COMMANDS, zip(*rounds, strict=True))
     show("Run over imports", run.seconds / imports.seconds)
     show("One more study over run", study.seconds / run.seconds)
+    show("A file of one row over imports", one_row.seconds / imports.seconds)
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@ python benchmarks/run_profile.py [FILINGS] [--output WAREHOUSE]     with no fold
 
 import argparse
 import importlib
+import os
 import tempfile
 import time
 import uuid
@@ -63,6 +64,8 @@ def main() -> None:
     parser.add_argument("--tables", type=int, default=12, help="how many of the costliest tables to list")
     parser.add_argument("--output", type=Path, help="a warehouse to add to, for an incremental run")
     given = parser.parse_args()
+    # As the command does.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with tempfile.TemporaryDirectory() as folder:
         profile(tuple(given.filings), given.output or Path(folder))
     stages = {name: seconds for name, seconds in _SPENT.items() if not name.islower()}

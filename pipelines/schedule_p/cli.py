@@ -1,7 +1,6 @@
 """The `schedule-p` command. Each subcommand's module is imported only when it is asked for."""
 
 import argparse
-import gc
 import importlib
 import io
 import os
@@ -18,8 +17,6 @@ from schedule_p.terminal import progress
 
 def main(argv: Sequence[str] | None = None) -> int:
     args = _parser().parse_args(argv)
-    # Most of a command's objects are modules and definitions that last to its end, and need no search for garbage.
-    gc.set_threshold(100_000)
     # Our matrices are small, and between products OpenBLAS's threads spin on cores that other tables could use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):

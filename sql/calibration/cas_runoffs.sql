@@ -29,7 +29,7 @@ reserves as (
         lob,
         statement_year as reserve_year,
         if(count(unpaid) = count(*), sum(unpaid), null) as reserve,
-        count(distinct accident_year)::integer as accident_years
+        count_years(statement_year - accident_year) as accident_years
     from cells
     group by all
 ),

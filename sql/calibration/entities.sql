@@ -5,7 +5,7 @@ with bases as (
     select distinct
         pooling,
         as_of_year
-    from scenarios
+    from scenario_bases
     where as_of_year is not null
 ),
 

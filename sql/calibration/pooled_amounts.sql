@@ -3,24 +3,7 @@
 -- premium or reserve. A runoff's development stands in loss_dcc, since that is its basis.
 -- grain: risk, pooling, as_of_year, fixed_maturity, entity, lob, year
 -- kind: view
-with bases as not materialized (
-    select
-        risk,
-        pooling,
-        as_of_year,
-        fixed_maturity
-    from scenarios
-    -- The filters of both risks look at the latest premium.
-    union distinct
-    select
-        'premium' as risk,
-        pooling,
-        as_of_year,
-        0 as fixed_maturity
-    from scenarios
-),
-
-amounts as not materialized (
+with amounts as not materialized (
     select
         'premium' as risk,
         * exclude (line, accident_year, premium),
@@ -54,12 +37,12 @@ matured_years as (
 company_rows as (
     select *
     from amounts
-    inner join bases using (risk)
+    inner join scenario_bases as bases using (risk)
     where bases.fixed_maturity = 0 and bases.as_of_year between amounts.statement_year and amounts.latest_through
     union all
     select *
     from amounts
-    inner join bases using (risk)
+    inner join scenario_bases as bases using (risk)
     semi join matured_years using (risk, lob, year)
     where bases.fixed_maturity = amounts.maturity and bases.as_of_year >= amounts.year + 9 and bases.fixed_maturity > 0
 ),

@@ -69,15 +69,18 @@ tested as not materialized (
     from measured
 ),
 
+-- The risk and the exhibit follow from the scenario. They are keys so that a reader's filter on them reaches here too.
 size_floors as (
     select
+        risk,
+        exhibit,
         scenario,
         lob,
         year,
         percentile_of(list(volume), any_value(size_percentile)) as size_floor
     from tested
     where size_filter = 'percentile' and failed is null
-    group by scenario, lob, year
+    group by risk, exhibit, scenario, lob, year
 )
 
 select
@@ -107,4 +110,4 @@ select
     coalesce(catastrophes, 0) as catastrophes,
     coalesce(further_development, 0) as further_development
 from tested
-left join size_floors using (scenario, lob, year)
+left join size_floors using (risk, exhibit, scenario, lob, year)

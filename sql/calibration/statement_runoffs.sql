@@ -65,7 +65,7 @@ select
     reserve_year,
     if(count(paid) = count(*), sum(incurred - paid), null) as reserve,
     if(count(paid + latest_incurred) = count(*), sum(latest_incurred - incurred), null) as development,
-    count(distinct accident_year)::integer as accident_years,
+    count_years(statement_year - accident_year) as accident_years,
     bool_or(accident_year is null) as has_prior_row,
     min(least(incurred, paid, incurred - paid)) < 0 as has_negative_amount
 from shown

@@ -1,6 +1,10 @@
 -- The blank's columns 1 to 10 are calendar years. This gives a row for each, with the accident year's age in months.
 create macro unnest_ages(filed_in, origin) as 12 * (filed_in - origin + unnest([-8, -7, -6, -5, -4, -3, -2, -1, 0, 1]));
 
+-- An aggregate: how many different accident years a statement's rows have, from their ages of 0 to 9 years. Setting a
+-- bit for each is several times as fast as count(distinct ...).
+create macro count_years(age) as coalesce(bit_count(bit_or(1 << age)), 0)::integer;
+
 -- Rows of Parts 2 to 4 turned into one row per year-end.
 create macro cells_of(wide_rows) as table
     with unnested as (

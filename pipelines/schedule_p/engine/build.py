@@ -19,6 +19,8 @@ from schedule_p.errors import RunError, as_run_error
 from schedule_p.settings import Settings
 
 _FILE = "rows.parquet"
+# Small dictionaries suit codes and years, and give up early on amounts. No query here gains from Bloom filters.
+_PARQUET = "format parquet, dictionary_size_limit 4096, write_bloom_filter false"
 
 
 def build_table(table: Table, inputs: Mapping[str, Built], settings: Settings, workspace: Workspace) -> Built:
@@ -43,9 +45,17 @@ def build_table(table: Table, inputs: Mapping[str, Built], settings: Settings, w
     if not table.published or built.file:
         return built
     # Its readers go on using the view or the partitions. Only publication needs it as one file.
-    whole = _store(replace(table, sql="from every_row", compute=None), {"every_row": built.rows}, settings, workspace)
-    entries = built.cache_entries + whole.cache_entries
-    return replace(whole, rows=built.rows, recipe=recipe, partitions=built.partitions, cache_entries=entries)
+    # The key of a partitioned table includes the year, so its partitions have been checked for repeats already.
+    as_one = replace(table, sql="from every_row", compute=None, grain=table.grain if table.inlined else ())
+    whole = _store(as_one, {"every_row": built.rows}, settings, workspace)
+    return replace(
+        whole,
+        rows=built.rows,
+        recipe=recipe,
+        partitions=built.partitions,
+        cache_entries=built.cache_entries + whole.cache_entries,
+        faults=tuple(dict.fromkeys(built.faults + whole.faults)),
+    )
 
 
 def recipe_of(table: Table, inputs: Mapping[str, Rows], settings: Settings) -> str:
@@ -115,9 +125,7 @@ def _write_parquet(db: duckdb.DuckDBPyConnection, table: Table, settings: Settin
         declared = SimpleNamespace(**{section: getattr(settings, section) for section in table.settings})
         db.register("computed_rows", table.compute(db, cast(Settings, declared)))
         select = "from computed_rows"
-    # Dictionaries make a file smaller and slower to write, which pays only for those that are published.
-    options = "format parquet" if table.published else "format parquet, dictionary_size_limit 0"
-    [(row_count,)] = db.execute(f"copy (\n{select}\n) to {literal(file)} ({options})").fetchall()
+    [(row_count,)] = db.execute(f"copy (\n{select}\n) to {literal(file)} ({_PARQUET})").fetchall()
     return int(row_count)
 
 

@@ -69,7 +69,7 @@ def catalog_of(declared: list[Table]) -> Catalog:
         if (first := tables.setdefault(table.name, table)) is not table:
             raise InputError(Problem(table.defined_in, f"{table.name} is also defined in {first.defined_in}"))
     known = {*tables, *FILED}
-    lineage = Lineage(known)
+    lineage = Lineage(known, [table.sql for table in tables.values() if table.sql])
     for name, table in tables.items():
         try:
             tables[name] = replace(table, reads=lineage.tables_read(table.sql)) if table.sql else table

@@ -9,28 +9,30 @@ import duckdb
 from schedule_p.engine.duckdb_options import OFFLINE
 from schedule_p.engine.sql_files import create_macros
 
+_TABLE_MACROS = """
+select function_name, macro_definition from duckdb_functions() where not internal and function_type = 'table_macro'"""
+_PARSED = "select sql, json_serialize_sql(sql, skip_null := true, skip_empty := true) from unnest(?) as queries (sql)"
+
 
 class Lineage:
-    def __init__(self, known: Collection[str]) -> None:
+    def __init__(self, known: Collection[str], expected: Collection[str] = ()) -> None:
+        """`expected` are queries that will be asked about. Parsing them together takes half the time."""
         self._known = known
         self._db = duckdb.connect(config={**OFFLINE, "threads": 1})
         create_macros(self._db)
-        macros = (
-            "select function_name, macro_definition from duckdb_functions() where not internal and function_type = ?"
-        )
-        self._table_macros = {
-            name: self._parse(sql) for name, sql in self._db.execute(macros, ["table_macro"]).fetchall()
-        }
+        macros = dict(self._db.execute(_TABLE_MACROS).fetchall())
+        self._trees = self._trees_of([*macros.values(), *expected])
+        self._table_macros = {name: self._parse(sql) for name, sql in macros.items()}
 
     def tables_read(self, sql: str) -> tuple[str, ...]:
         """Every table that it names, known or not. Raises ValueError unless it is one SELECT."""
         return tuple(sorted(set(self._names_in(self._parse(sql), frozenset()))))
 
+    def _trees_of(self, queries: list[str]) -> dict[str, str]:
+        return dict(self._db.execute(_PARSED, [queries]).fetchall())
+
     def _parse(self, sql: str) -> Any:
-        [(text,)] = self._db.execute(
-            "select json_serialize_sql(?, skip_null := true, skip_empty := true)", [sql]
-        ).fetchall()
-        tree = json.loads(text)
+        tree = json.loads(self._trees.pop(sql, None) or self._trees_of([sql])[sql])
         if tree["error"]:
             raise ValueError(f"should be one SELECT, with any PIVOT's values listed: {tree['error_message']}")
         if len(tree.get("statements", [])) != 1:

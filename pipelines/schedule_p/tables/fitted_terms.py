@@ -20,6 +20,8 @@ _SCHEMA = pa.schema(
     | dict.fromkeys(("year", "fitted_points", "fitted_years"), pa.int32())
     | dict.fromkeys(_NUMBERS, pa.float64())
 )
+# Scenarios are read a few at a time, so that their points stay within memory however many companies there are.
+_BOOKS_AT_ONCE = 200_000
 # Each view is run once. A book is an entity's lob, and has the same number in every scenario.
 _PREPARE = """
 create temp table held as from held_books;
@@ -59,8 +61,8 @@ def fitted_terms(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
 def _year_ends(
     db: duckdb.DuckDBPyConnection, scenarios: list[int], line: np.ndarray, fitter: FactorFitter
 ) -> Iterator[pa.Table]:
-    all_known, all_held = (db.sql(query, params=[scenarios]).to_arrow_table() for query in (_KNOWN, _HELD))
-    for known, held in zip(_split(all_known, scenarios), _split(all_held, scenarios), strict=True):
+    at_once = max(_BOOKS_AT_ONCE // len(line), 1)
+    for known, held in zip(*(_by_scenario(db, query, scenarios, at_once) for query in (_KNOWN, _HELD)), strict=True):
         book, year = held["book"].to_numpy(), held["statement_year"][0].as_py()
         by_book = np.full((3, len(line)), np.nan)
         by_book[:, book] = [as_floats(held[name].to_numpy()) for name in ("line_factor", "size", "gap")]
@@ -78,7 +80,10 @@ def _year_ends(
         )
 
 
-def _split(rows: pa.Table, scenarios: list[int]) -> list[pa.Table]:
-    """The rows of each scenario, from rows in order of scenario."""
-    starts, ends = (np.searchsorted(rows["scenario"].to_numpy(), scenarios, side) for side in ("left", "right"))
-    return [rows.slice(start, end - start) for start, end in zip(starts, ends, strict=True)]
+def _by_scenario(db: duckdb.DuckDBPyConnection, query: str, scenarios: list[int], at_once: int) -> Iterator[pa.Table]:
+    """The rows of each scenario, from a query that gives them in order of scenario."""
+    for first in range(0, len(scenarios), at_once):
+        some = scenarios[first : first + at_once]
+        rows = db.sql(query, params=[some]).to_arrow_table()
+        starts, ends = (np.searchsorted(rows["scenario"].to_numpy(), some, side) for side in ("left", "right"))
+        yield from (rows.slice(start, end - start) for start, end in zip(starts, ends, strict=True))

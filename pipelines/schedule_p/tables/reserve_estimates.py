@@ -18,8 +18,15 @@ from schedule_p.methods.triangles.book import PREMIUM, Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, RECORDED, Measure
 from schedule_p.settings import Settings
-from schedule_p.tables.industries import TABLES, Industries, Industry
-from schedule_p.tables.statement_books import READS, StatementBooks, in_batches, statements_of, with_older_years
+from schedule_p.tables.industries import TABLES, Industries
+from schedule_p.tables.statement_books import (
+    BOOKS_AT_ONCE,
+    READS,
+    StatementBooks,
+    in_batches,
+    statements_of,
+    with_older_years,
+)
 from schedule_p.tables.tail_arrays import in_order, numbers, rows_of
 
 _GRAIN = ("company_code", "line", "statement_year")
@@ -37,7 +44,7 @@ def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.T
     industries, selections = Industries(db), Selections(tail_fit=settings.tails.fit)
     parts = []
     for statement in statements_of(db):
-        for own, benchmark, fits in _by_benchmark(statement, with_older_years(db, statement), industries):
+        for own, benchmark, fits in _by_benchmark(db, statement, industries):
             for chosen, books in _alike(own.books):
                 found = estimate(books, benchmark.take(chosen) if benchmark else None, selections)
                 columns = {name: numbers(each) for name, each in _amounts(found, fits, own.line[chosen]).items()}
@@ -46,23 +53,35 @@ def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.T
 
 
 def _by_benchmark(
-    statement: StatementBooks, with_history: Segment, industries: Industries
+    db: duckdb.DuckDBPyConnection, statement: StatementBooks, industries: Industries
 ) -> Iterator[tuple[StatementBooks, Benchmark | None, Mapping[str, RangeFit]]]:
-    """The lines whose benchmarks are of one source and year are estimated together, and so are those with none."""
-    lines = statement.line
-    groups: dict[tuple[bool, int] | None, list[tuple[np.ndarray, Industry | None]]] = {}
-    for line in np.unique(lines).tolist():
-        books, industry = np.flatnonzero(lines == line), industries.of(line, statement.year)
-        if industry and industry.typical_year == statement.year:
-            industry = industry.for_each(with_history.take(books))
-        groups.setdefault((industry.stands_in, industry.as_of_year) if industry else None, []).append((books, industry))
-    for group in groups.values():
-        chosen = np.concatenate([books for books, _ in group])
-        own = statement.take(chosen)
-        if found := [industry for _, industry in group if industry]:
-            yield own, joined(found, [len(books) for books, _ in group]), found[0].range_fits
+    """The books in groups, each with every book's benchmark if there is one, and the fits of the range."""
+    for lines in _lines_together(statement, industries):
+        places = [np.flatnonzero(statement.line == line) for line in lines]
+        own, counts = statement.take(np.concatenate(places)), [len(books) for books in places]
+        with_history = with_older_years(db, own)
+        found = [
+            industry.for_each(with_history.take(own.line == line))
+            if industry.typical_year == statement.year
+            else industry
+            for line in lines
+            if (industry := industries.of(line, statement.year))
+        ]
+        if found:
+            yield own, joined(found, counts), found[0].range_fits
         else:
-            yield replace(own, books=with_history.take(chosen)), None, {}
+            yield replace(own, books=with_history), None, {}
+
+
+def _lines_together(statement: StatementBooks, industries: Industries) -> Iterator[list[str]]:
+    """Lines whose benchmarks are of one source and year, or that have none, in groups of about a batch of books."""
+    groups: dict[tuple[bool, int] | None, dict[str, int]] = {}
+    for line, count in zip(*(each.tolist() for each in np.unique(statement.line, return_counts=True)), strict=True):
+        industry = industries.of(line, statement.year)
+        groups.setdefault((industry.stands_in, industry.as_of_year) if industry else None, {})[line] = count
+    for counts in groups.values():
+        batch = np.cumsum(list(counts.values())) // BOOKS_AT_ONCE
+        yield from (np.array(list(counts))[batch == each].tolist() for each in np.unique(batch))
 
 
 def _alike(books: Segment) -> Iterator[tuple[np.ndarray, Segment]]:

@@ -16,7 +16,7 @@ from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.methods.triangles.measures import Measure
 
 READS = ("statement_books",)
-_BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 80_000
+BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 80_000
 # Statements that have an accident year of their own. The CAS database's later ones hold only old years in run-off.
 _YEARS = """
 select statement_year, count(*) from statement_books
@@ -25,15 +25,18 @@ group by all having bool_or(accident_year = statement_year) order by all"""
 _ROWS = """
 select *, md5(company_code) || line as book from statement_books
 where statement_year in ({years}) and line = coalesce($1, line)"""
-# The accident years that have left the statement, each from the last statement of its line that showed it.
+# The accident years that have left the statements, each from the last statement of its line that showed it.
 OLDER_YEARS = f"""
 select line, accident_year, max(statement_year) as statement_year from statement_books
-where statement_year < $year and accident_year < $year - {AGES - 1}
+where accident_year < $year - {AGES - 1}
 group by all"""
+# They are few of the rows, and are kept on the connection so that each statement need not search for them again.
+_KEEP_OLDER_ROWS = f"""
+create temp table if not exists older_books as
+from statement_books semi join ({OLDER_YEARS.replace("$year", "(select max(statement_year) from statement_books)")})
+using (line, accident_year, statement_year)"""
 _OLDER_ROWS = f"""
-select * from statement_books
-semi join ({OLDER_YEARS}) using (line, accident_year, statement_year)
-inner join wanted_books using (company_code, line)"""
+from older_books inner join wanted_books using (company_code, line) where accident_year < $year - {AGES - 1}"""
 
 
 @dataclass(frozen=True)
@@ -70,19 +73,25 @@ def statements_of(
             rows_so_far += count
             groups.setdefault(rows_so_far // _ROWS_AT_ONCE, []).append(year)
     for group in groups.values():
-        rows = db.sql(_ROWS.format(years=", ".join(map(str, group))), params=[line]).to_arrow_table()
-        for year in group:
-            own = rows.filter(pc.equal(rows["statement_year"], year)) if len(group) > 1 else rows
-            if len(own := own.combine_chunks()):
-                named = own["book"].chunk(0).dictionary_encode()
-                book = np.argsort(pc.sort_indices(named.dictionary).to_numpy())[named.indices.to_numpy()]
-                keys = own.select(["company_code", "line"]).take(np.unique(book, return_index=True)[1])
-                yield _statement(own, book, keys, year, np.arange(year - AGES + 1, year + 1))
+        yield from _read(db, group, line)
+
+
+def _read(db: duckdb.DuckDBPyConnection, years: list[int], line: str | None) -> list[StatementBooks]:
+    rows = db.sql(_ROWS.format(years=", ".join(map(str, years))), params=[line]).to_arrow_table().combine_chunks()
+    statements = []
+    for year in years:
+        if len(own := rows.filter(pc.equal(rows["statement_year"], year)) if len(years) > 1 else rows):
+            named = own["book"].chunk(0).dictionary_encode()
+            book = np.argsort(pc.sort_indices(named.dictionary).to_numpy())[named.indices.to_numpy()]
+            keys = own.select(["company_code", "line"]).take(np.unique(book, return_index=True)[1])
+            statements.append(_statement(own, book, keys, year, np.arange(year - AGES + 1, year + 1)))
+    return statements
 
 
 def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Segment:
     """The books with the accident years of their earlier statements in front, as `history`."""
     books = statement.books
+    db.execute(_KEEP_OLDER_ROWS)
     db.register("wanted_books", statement.keys.append_column("book", pa.array(np.arange(len(statement.keys)))))
     rows = db.sql(_OLDER_ROWS, params={"year": statement.year}).to_arrow_table().combine_chunks()
     db.unregister("wanted_books")
@@ -127,4 +136,4 @@ def _statement(
 
 def in_batches(books: np.ndarray) -> list[np.ndarray]:
     """Few enough at a time that the working arrays stay small, however many companies there are."""
-    return np.array_split(books, len(books) // _BOOKS_AT_ONCE + 1)
+    return np.array_split(books, len(books) // BOOKS_AT_ONCE + 1)

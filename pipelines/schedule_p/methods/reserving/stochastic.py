@@ -15,6 +15,7 @@ from schedule_p.methods.triangles.link_ratios import (
     as_triangle,
     average_link_ratios,
     divide,
+    filled,
     increments,
 )
 
@@ -192,7 +193,7 @@ def _simulate(
     # A pick is below 1, but in single precision its product can round up to the size.
     index = np.minimum(picks * sizes[:, None, None], np.maximum(sizes - 1, 0)[:, None, None]).astype(np.int32)
     index += (np.arange(triangles, dtype=np.int32) * pool.shape[-1])[:, None, None]
-    drawn = np.nan_to_num(pool).take(index)
+    drawn = filled(pool).take(index)
     # The chain ladder needs only sums of increments: each period's two totals, and each year's latest.
     year, age = np.nonzero(cells)
     period, reaches = np.arange(ages - 1), seen[:, year, 1:]
@@ -206,7 +207,7 @@ def _simulate(
     to_last = np.exp(np.log(np.where(ratios > 0, ratios, 1.0)) @ ahead.swapaxes(-1, -2))
     unpaid, scale = latest * (to_last - 1), dispersion[:, None, None]
     # Gammas of one scale add up to a gamma, so one draw serves all of a year's future cells.
-    process = np.sign(unpaid) * random.standard_gamma(np.nan_to_num(divide(np.abs(unpaid), scale))) * scale
+    process = np.sign(unpaid) * random.standard_gamma(filled(divide(np.abs(unpaid), scale))) * scale
     return np.where(scale > 0, process, unpaid)
 
 
