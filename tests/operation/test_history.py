@@ -8,10 +8,8 @@ from warehouses import SAMPLE, publish, query
 
 from schedule_p.cli import main
 from schedule_p.engine.disk import remove
-from schedule_p.warehouse import database
 from schedule_p.warehouse.plan import Request
 from schedule_p.warehouse.run import open_run
-from schedule_p.warehouse.subjects import chosen_subjects
 
 # All that the history keeps. The other subjects would only take time.
 RECORDED = ("tails", "triangles")
@@ -19,23 +17,20 @@ RECORDED = ("tails", "triangles")
 
 @pytest.fixture(scope="module")
 def two_runs(tmp_path_factory, sample_warehouse):
-    """Run 2 adds a statement year. Also gives the years that it wrote to the last run's tables."""
+    """Run 2 adds a statement year."""
     folder = tmp_path_factory.mktemp("history")
     filings = shutil.copytree(SAMPLE, folder / "filings", ignore=shutil.ignore_patterns("2010-*"))
     publish(folder / "warehouse", filings, subjects=RECORDED)
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
-    with pytest.MonkeyPatch.context() as patch:
-        added, in_years = set(), database.in_years
-        patch.setattr(database, "in_years", lambda years: added.update(years) or in_years(years))
-        publish(folder / "warehouse", filings, subjects=RECORDED)
-    return folder, added
+    publish(folder / "warehouse", filings, subjects=RECORDED)
+    return folder
 
 
 @pytest.fixture(scope="module")
 def three_runs(two_runs):
     """Run 3, in a copy of that warehouse, changes a setting and amends one loss."""
-    folder, filings = two_runs[0] / "copy", two_runs[0] / "filings"
-    shutil.copytree(two_runs[0] / "warehouse", folder / "warehouse", symlinks=True)
+    folder, filings = two_runs / "copy", two_runs / "filings"
+    shutil.copytree(two_runs / "warehouse", folder / "warehouse", symlinks=True)
     [(code,)] = query(
         folder / "warehouse",
         """select min(entity) from data_points where lob = 'B' and accident_year = 2010
@@ -54,12 +49,6 @@ def three_runs(two_runs):
 def diff(capsys, warehouse, *runs):
     assert main(["diff", *runs, "--output", str(warehouse)]) == 0
     return re.sub(" +", " ", capsys.readouterr().out)
-
-
-def test_a_further_year_is_added_to_the_last_database(two_runs, unlike_the_sample):
-    folder, added = two_runs
-    assert added == {2010}
-    assert unlike_the_sample(folder / "warehouse", folder / "filings", chosen_subjects(RECORDED)) == []
 
 
 def test_each_run_keeps_its_inputs_settings_and_results(three_runs):

@@ -38,14 +38,28 @@ def test_an_incremental_run_equals_a_full_rebuild(tmp_path, unlike_the_sample):
     assert unlike_the_sample(output, filings) == []
 
 
-def test_only_changed_tables_are_written_to_the_database(tmp_path, monkeypatch):
+def test_a_further_year_is_added_to_the_last_database(tmp_path, unlike_the_sample):
+    filings = shutil.copytree(SAMPLE, tmp_path / "filings", ignore=shutil.ignore_patterns("2010-*"))
+    publish(tmp_path / "warehouse", filings)
+    shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
+    added, in_years = set(), database.in_years
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(database, "in_years", lambda years: added.update(years) or in_years(years))
+        publish(tmp_path / "warehouse", filings)
+    assert added == {2010}
+    assert unlike_the_sample(tmp_path / "warehouse", filings) == []
+
+
+def test_only_changed_tables_are_written_to_the_database(tmp_path):
     output, filings = tmp_path / "warehouse", shutil.copytree(SAMPLE, tmp_path / "filings")
     written, create = set(), database._create
-    monkeypatch.setattr(database, "_create", lambda db, table, rows: written.add(table.name) or create(db, table, rows))
 
     def tables_written(percentile):
         written.clear()
-        publish(output, filings, settings=f"[studies.baseline]\npercentile = {percentile}", subjects=("calibration",))
+        settings = f"[studies.baseline]\npercentile = {percentile}"
+        with pytest.MonkeyPatch.context() as patch:
+            patch.setattr(database, "_create", lambda db, each, rows: written.add(each.name) or create(db, each, rows))
+            publish(output, filings, settings=settings, subjects=("calibration",))
         for file in (output / "parquet").iterdir():
             assert query(output, f"from {file.stem}") == query(output, f"from '{file}'"), file.stem
         assert query(output, "select distinct percentile from premium_risk_factors") == [(percentile,)]

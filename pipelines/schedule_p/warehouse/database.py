@@ -96,7 +96,8 @@ def table_comment(table: Table) -> str:
 
 
 def _versions(name: str, built: Built) -> list[str]:
-    by_year = built.partitions and (catalog()[name].partitioned or name == _VIEW_BY_YEAR)
+    table = catalog()[name]
+    by_year = built.partitions and "statement_year" in table.grain and (table.partitioned or name == _VIEW_BY_YEAR)
     return [part.rows.version for part in built.partitions] if by_year else [built.rows.version]
 
 
