@@ -43,10 +43,13 @@ def test_a_further_year_is_added_to_the_last_database(tmp_path, unlike_the_sampl
     publish(tmp_path / "warehouse", filings)
     shutil.copytree(SAMPLE, filings, dirs_exist_ok=True)
     added, in_years = set(), database.in_years
+    estimated_before = set(tmp_path.glob("warehouse/.schedule-p/cache/reserve_estimates-*"))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(database, "in_years", lambda years: added.update(years) or in_years(years))
         publish(tmp_path / "warehouse", filings)
     assert added == {2010}
+    # The three earlier years' estimates stand. The table as one file does not.
+    assert [entry.exists() for entry in estimated_before].count(True) == 3
     assert unlike_the_sample(tmp_path / "warehouse", filings) == []
 
 

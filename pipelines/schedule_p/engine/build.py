@@ -1,6 +1,6 @@
 """Build one table: a function of the table, its declared inputs and its settings, which builds nothing upstream."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from pathlib import Path
@@ -21,6 +21,7 @@ from schedule_p.settings import Settings
 _FILE = "rows.parquet"
 # Small dictionaries suit codes and years, and give up early on amounts. No query here gains from Bloom filters.
 _PARQUET = "format parquet, dictionary_size_limit 4096, write_bloom_filter false"
+_CONTENT_BY_YEAR = "select as_of_year, count(*), sum(hash(each_row)) from every_row as each_row group by 1 order by 1"
 
 
 def build_table(table: Table, inputs: Mapping[str, Built], settings: Settings, workspace: Workspace) -> Built:
@@ -38,6 +39,7 @@ def build_table(table: Table, inputs: Mapping[str, Built], settings: Settings, w
         entries = tuple(dict.fromkeys(entry for each in inputs.values() for entry in each.cache_entries))
         built = Built(_view(table, rows_for(None), settings), recipe, partitions, entries)
     elif table.partitioned and divided:
+        inputs = {**inputs, **{name: _as_known(inputs[name], divided, workspace) for name in table.as_known}}
         with ThreadPoolExecutor(workspace.queries_at_once) as pool:
             built = _joined(dict(zip(divided, pool.map(store_partition, divided), strict=True)), recipe)
     else:
@@ -69,6 +71,18 @@ def _view(table: Table, inputs: Mapping[str, Rows], settings: Settings) -> Rows:
     clauses = ", ".join(f"{name} as not materialized ({rows.select})" for name, rows in inputs.items())
     select = f"with {clauses} from (\n{table.sql}\n)" if clauses else str(table.sql)
     return Rows(select, recipe_of(table, inputs, settings))
+
+
+def _as_known(built: Built, divided: Sequence[Years], workspace: Workspace) -> Built:
+    """With a partition for each group of years: the rows known by the last of them, and a version of those alone."""
+    with workspace.take_turn({"every_row": built.rows}) as db:
+        contents = db.execute(_CONTENT_BY_YEAR).fetchall()
+
+    def known_by(year: int) -> Rows:
+        version = digest([content for content in contents if content[0] <= year])
+        return Rows(f"from ({built.rows.select}) where as_of_year <= {year:d}", version)
+
+    return replace(built, partitions=tuple(TablePartition(years, known_by(max(years))) for years in divided))
 
 
 def _joined(parts: Mapping[Years, Built], recipe: str) -> Built:

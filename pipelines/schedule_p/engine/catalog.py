@@ -32,10 +32,13 @@ def computed(
     settings: tuple[str, ...] = (),
     published: bool = True,
     by_statement_year: bool = False,
+    as_known: tuple[str, ...] = (),
 ) -> Callable[[Compute], Compute]:
     """Declare a function as a table. It sees only the tables that it `reads` and the sections of `settings`.
 
     With `by_statement_year` it is called, and cached, for each statement year of the inputs that are so divided.
+    `as_known` are further inputs, of which a year sees only the rows with an `as_of_year` up to its own. So it is not
+    worked out again when they gain a later year.
     """
 
     def register(function: Compute) -> Compute:
@@ -44,9 +47,10 @@ def computed(
             subject,
             " ".join((inspect.getdoc(function) or "").split()),
             grain,
-            reads,
+            (*reads, *as_known),
             published,
             partitioned=by_statement_year,
+            as_known=as_known,
             compute=function,
             settings=settings,
             defined_in=f"{function.__module__.replace('.', '/')}.py",

@@ -29,6 +29,8 @@ class Table:
     published: bool = False
     inlined: bool = False
     partitioned: bool = False
+    # Inputs of a partitioned table, of which each partition sees only the rows whose as_of_year is not later.
+    as_known: tuple[str, ...] = ()
     sql: str | None = None
     compute: Compute | None = None
     settings: tuple[str, ...] = ()

@@ -6,7 +6,9 @@ from pathlib import Path
 
 import duckdb
 import numpy as np
+import pyarrow as pa
 
+from schedule_p.engine.catalog import computed
 from schedule_p.engine.duckdb_options import OFFLINE
 from schedule_p.engine.quoting import literal
 from schedule_p.lines import LINE_NAMES
@@ -15,21 +17,23 @@ from schedule_p.methods.reserving.ranges import RangeFit
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
+from schedule_p.settings import Settings
 from schedule_p.tables.range_fits import range_fits
 from schedule_p.tables.statement_books import statements_of, with_older_years
 
 # The companies of one group count as one insurer.
 FEWEST_INSURERS = 10
-TABLES = (
+_BEHIND_THE_FIGURES = (
     "benchmark_tails",
     "company_statements",
     "development_factors",
     "industry_triangles",
     "reserve_patterns",
-    "reserve_range_fits",
-    "source_files",
     "statement_amounts",
 )
+# What `Industries` reads of a published warehouse, and what is enough for it within a run.
+TABLES = (*_BEHIND_THE_FIGURES, "reserve_range_fits", "source_files")
+IN_A_RUN = ("benchmark_tails", "industry_figures", "reserve_range_fits")
 # The public data's benchmarks come with the package, so that a company's own run need not work them out.
 PUBLIC = Path(__file__).with_name("public_benchmarks")
 _COUNTS = {
@@ -147,6 +151,9 @@ class Industries:
 
     @cached_property
     def has_public_data(self) -> bool:
+        """For a review's credit. A run's estimates are not given the files, which change every year."""
+        if "source_files" not in _tables_of(self._db):
+            return False
         return bool(self._db.sql("select bool_or(is_public) from source_files").fetchall()[0][0])
 
     @cached_property
@@ -161,7 +168,15 @@ class Industries:
         return _Source(db, "from figures", is_public=True, stands_in=True)
 
 
+@computed(subject="reserves", grain=(), reads=_BEHIND_THE_FIGURES, published=False)
+def industry_figures(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """Each line's benchmark as of each year in which it has enough insurers: totals, premium, link ratios and tails."""
+    return db.sql(figures_query(db)).to_arrow_table()
+
+
 def figures_query(db: duckdb.DuckDBPyConnection) -> str:
+    if "industry_figures" in _tables_of(db):
+        return "from industry_figures"
     # A warehouse from before `reserve_patterns` still gives its link ratios and tails.
     return _FIGURES.format(typical=_TYPICAL if "reserve_patterns" in _tables_of(db) else "")
 

@@ -18,7 +18,7 @@ from schedule_p.methods.triangles.book import PREMIUM, Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, RECORDED, Measure
 from schedule_p.settings import Settings
-from schedule_p.tables.industries import TABLES, Industries
+from schedule_p.tables.industries import IN_A_RUN, Industries
 from schedule_p.tables.statement_books import (
     BOOKS_AT_ONCE,
     READS,
@@ -37,7 +37,14 @@ _SCHEMA = pa.schema(
 )
 
 
-@computed(subject="reserves", grain=_GRAIN, reads=(*READS, *TABLES), settings=("tails",))
+@computed(
+    subject="reserves",
+    grain=_GRAIN,
+    reads=READS,
+    as_known=("older_books", *IN_A_RUN),
+    settings=("tails",),
+    by_statement_year=True,
+)
 def reserve_estimates(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
     """The recommended estimate of unpaid for the ten accident years of each statement, with its tail, its 90% range,
     and where the carried reserve falls in that range. It is mechanical, and no opinion on any company's reserves."""

@@ -10,10 +10,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from schedule_p.engine.catalog import computed
 from schedule_p.methods.reserving.benchmarks import AGES
 from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.methods.triangles.measures import Measure
+from schedule_p.settings import Settings
 
 READS = ("statement_books",)
 BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 80_000
@@ -30,13 +32,11 @@ OLDER_YEARS = f"""
 select line, accident_year, max(statement_year) as statement_year from statement_books
 where accident_year < $year - {AGES - 1}
 group by all"""
-# They are few of the rows, and are kept on the connection so that each statement need not search for them again.
-_KEEP_OLDER_ROWS = f"""
-create temp table if not exists older_books as
-from statement_books semi join ({OLDER_YEARS.replace("$year", "(select max(statement_year) from statement_books)")})
+_OLDER_BOOKS = f"""
+select *, accident_year + {AGES} as as_of_year from statement_books
+semi join ({OLDER_YEARS.replace("$year", "(select max(statement_year) from statement_books)")})
 using (line, accident_year, statement_year)"""
-_OLDER_ROWS = f"""
-from older_books inner join wanted_books using (company_code, line) where accident_year < $year - {AGES - 1}"""
+_OLDER_ROWS = "from older_books inner join wanted_books using (company_code, line) where as_of_year <= $year"
 
 
 @dataclass(frozen=True)
@@ -88,10 +88,18 @@ def _read(db: duckdb.DuckDBPyConnection, years: list[int], line: str | None) -> 
     return statements
 
 
+@computed(subject="reserves", grain=("company_code", "line", "accident_year"), reads=READS, published=False)
+def older_books(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Table:
+    """The rows of `statement_books` that last showed each accident year, with the first statement that lacks it."""
+    return db.sql(_OLDER_BOOKS).to_arrow_table()
+
+
 def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -> Segment:
     """The books with the accident years of their earlier statements in front, as `history`."""
     books = statement.books
-    db.execute(_KEEP_OLDER_ROWS)
+    # A published warehouse does not hold it.
+    if ("older_books",) not in db.execute("show tables").fetchall():
+        db.execute(f"create temp table older_books as {_OLDER_BOOKS}")
     db.register("wanted_books", statement.keys.append_column("book", pa.array(np.arange(len(statement.keys)))))
     rows = db.sql(_OLDER_ROWS, params={"year": statement.year}).to_arrow_table().combine_chunks()
     db.unregister("wanted_books")
