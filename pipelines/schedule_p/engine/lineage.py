@@ -32,7 +32,7 @@ class Lineage:
         return dict(self._db.execute(_PARSED, [queries]).fetchall())
 
     def _parse(self, sql: str) -> Any:
-        tree = json.loads(self._trees.pop(sql, None) or self._trees_of([sql])[sql])
+        tree = json.loads(self._trees.pop(sql, "") or self._trees_of([sql])[sql])
         if tree["error"]:
             raise ValueError(f"should be one SELECT, with any PIVOT's values listed: {tree['error_message']}")
         if len(tree.get("statements", [])) != 1:
