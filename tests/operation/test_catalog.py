@@ -1,6 +1,7 @@
 """Adding a table as the manual describes."""
 
 import shutil
+from dataclasses import replace
 
 import pytest
 from warehouses import SAMPLE
@@ -34,7 +35,7 @@ def added(tmp_path):
 
 def on_demand(folder, tables, paths=()):
     cache, settings = Cache(folder / "cache", folder / "scratch"), Settings()
-    filed = filed_tables(parse_files(find_sources(paths).sources, settings, cache))
+    filed = filed_tables(parse_files(find_sources(list(paths)).sources, settings, cache))
     return TablesOnDemand(catalog_of(tables), filed, settings, Workspace(cache, settings.resources))
 
 
@@ -89,6 +90,34 @@ def test_a_table_with_a_fault_blocks_its_readers(tmp_path, added, select, fault)
     ledger.record("mine", tables.built["mine"])
     with pytest.raises(RunError, match=fault):
         ledger.sound("mine")
+
+
+def test_a_key_repeated_within_a_statement_year_is_a_fault(tmp_path, added):
+    header = "-- Mine.\n-- grain: statement_year\n-- partition: statement_year"
+    mine = added(f"{header}\nselect statement_year from filed_part_1")
+    tables = on_demand(tmp_path, [mine], SAMPLE.glob("*-part-1.csv"))
+    tables.connect("mine")
+    assert tables.built["mine"].faults == ("mine: has more than one row per statement_year",)
+
+
+def test_a_year_sees_an_input_as_it_was_known_and_is_built_again_only_if_that_changes(tmp_path, added):
+    built_for = []
+
+    def totals(db, settings):
+        rows = db.sql("select max(statement_year) as year, (select sum(x)::integer from mine) as x from filed_part_1")
+        built_for.append(rows.fetchall()[0][0])
+        return rows.to_arrow_table()
+
+    def after(known):
+        built_for.clear()
+        mine = added(f"-- Mine.\nfrom (values {known}) as known (as_of_year, x)")
+        table = Table("totals", "tails", "Totals.", reads=("filed_part_1", "mine"), partitioned=True, compute=totals)
+        tables = on_demand(tmp_path, [mine, replace(table, as_known=("mine",))], SAMPLE.glob("*-part-1.csv"))
+        return [x for (x,) in tables.connect("totals").sql("select x from totals order by year").fetchall()]
+
+    assert after("(2007, 1), (2009, 10)") == [1, 1, 11, 11]
+    assert after("(2007, 1), (2009, 10), (2010, 100)") == [1, 1, 11, 111] and built_for == [2010]
+    assert after("(2007, 1), (2009, 20), (2010, 100)") == [1, 1, 21, 121] and sorted(built_for) == [2009, 2010]
 
 
 def test_python_sees_only_the_tables_and_settings_that_it_declares(tmp_path, added):

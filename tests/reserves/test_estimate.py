@@ -8,8 +8,9 @@ from pytest import approx
 
 from schedule_p.methods.reserving import credibility, guards
 from schedule_p.methods.reserving.benchmarks import benchmark_for_each, benchmark_of, size_weights, summed, without_each
-from schedule_p.methods.reserving.estimate import estimate
+from schedule_p.methods.reserving.estimate import estimate, estimates_to_last_age
 from schedule_p.methods.reserving.methods import MEAN_OF_FOUR, Method
+from schedule_p.methods.reserving.range_fits import DATA_SETS
 from schedule_p.methods.reserving.ranges import RangeFit, Scale
 from schedule_p.methods.reserving.reserves import Position
 from schedule_p.methods.reserving.selections import TO_LAST_AGE, PatternSelection, Selections
@@ -156,7 +157,7 @@ def test_one_recovery_makes_no_negative_unpaid_and_a_pattern_of_them_does():
     assert estimate(book(paid=once), selections=selected).ultimate[1] == approx(90)
 
 
-def test_many_books_at_once_are_each_as_alone():
+def test_many_books_and_data_sets_at_once_are_each_as_alone():
     random = np.random.default_rng(0)
     paid = (random.gamma(0.5, 200, (12, 6, 6)) - 5).cumsum(axis=-1)
     paid[:, np.add(*np.indices((6, 6))) > 5] = np.nan
@@ -165,6 +166,9 @@ def test_many_books_at_once_are_each_as_alone():
     for benchmark in (None, benchmark_for_each(books, ["B"] * 12)):
         alone = [estimate(books.take(i), benchmark and benchmark.take(i)).ultimate for i in range(12)]
         np.testing.assert_allclose(estimate(books, benchmark).ultimate, alone, rtol=1e-9)
+        for name, shared in estimates_to_last_age(books, benchmark, DATA_SETS).items():
+            apart = estimate(books.holding(*DATA_SETS[name]), benchmark, TO_LAST_AGE)
+            np.testing.assert_array_equal(shared.ultimate, apart.ultimate)
 
 
 def test_history_informs_the_link_ratios_and_is_not_estimated():
