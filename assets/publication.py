@@ -24,7 +24,6 @@ def _step(
         draft, run_id = Draft(run), run.before.next_run_id
         if run.is_unchanged:
             run_id -= 1
-            context.log.info(f"Nothing has changed since run {run_id}.")
         else:
             context.log.info(doing)
             work(draft)
@@ -78,6 +77,8 @@ def publication(context: dg.AssetExecutionContext, warehouse: Warehouse) -> dg.M
     """The warehouse that users read. It changes only here, all at once, to what the assets upstream built."""
     result = _step(context, warehouse, "Publishing", Draft.publish)
     with warehouse.open(context) as run:
+        if run.is_unchanged:
+            context.log.info(f"Nothing has changed since run {run.before.next_run_id - 1}.")
         if news := copy_published(run):
             context.log.info(news)
     return result

@@ -54,7 +54,8 @@ def _subject_assets(subject: str, tables: list[Table]) -> dg.AssetsDefinition:
     ) -> Iterator[dg.MaterializeResult | dg.AssetCheckResult]:
         selected = {key.to_user_string() for key in context.selected_asset_keys}
         with warehouse.open(context) as run:
-            context.log.info(f"Building {subject}")
+            if not run.is_unchanged:
+                context.log.info(f"Building {subject}")
             faults: list[str] = []
             with closing(run.build(selected)) as results:
                 for table, built in results:

@@ -36,7 +36,8 @@ def test_fewer_subjects_are_a_whole_warehouse_that_says_what_it_lacks(sample_war
 
     assert "without the subject tails" in said(2, "sql", "from benchmark_tails")
     assert "schedule-p run" in said(2, "review", "--company", "90000")
-    assert "schedule-p run" in said(2, "capital", "--company", "90000")
+    assert "without the subject capital" in said(2, "capital", "--company", "90000")
+    assert "without the subjects capital and exhibits" in said(2, "study", "explain", "--lob", "B")
     assert "Tails Not compared" in said(0, "diff")
     assert "Nothing has changed" in said(0, *run)
     assert status(warehouse)["ok"]

@@ -39,7 +39,8 @@ def test_working_in_batches_changes_no_estimate(tmp_path, monkeypatch):
         "select unpaid, unpaid_high from reserve_estimates where unpaid_high is not null order by all",
     )
     expected = [np.array(at_once.rows(query), dtype=float) for query in queries]
-    monkeypatch.setattr("schedule_p.tables.statement_books._BOOKS_AT_ONCE", 15)
+    for module in ("statement_books", "reserve_estimates"):
+        monkeypatch.setattr(f"schedule_p.tables.{module}.BOOKS_AT_ONCE", 15)
     in_batches = tables_of(tmp_path / "in batches", files)
     for query, rows in zip(queries, expected, strict=True):
         assert len(rows) >= 40
@@ -91,6 +92,6 @@ def test_it_is_ahead_of_the_published_records(public_tables):
         assert len(errors) == 50
         assert np.mean(errors) < record
     meyers = f"""select count(*), avg(abs(predicted / actual - 1)) from reserve_backtest
-        semi join (select company::varchar as company_code, line from '{DATA / "meyers-2019.csv"}')
+        semi join (select company::varchar as company_code, line from read_csv('{DATA / "meyers-2019.csv"}'))
         using (company_code, line) where (valuation_year, method) = (1997, 'recommended')"""
     assert public_tables.rows(meyers) == [(200, approx(0.037, abs=5e-4))]

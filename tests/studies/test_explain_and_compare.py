@@ -143,7 +143,7 @@ def test_an_earlier_versions_warehouse_asks_for_a_run(study, sample_warehouse, t
     (earlier := tmp_path / "earlier").mkdir()
     with duckdb.connect(shutil.copyfile(sample_warehouse / "schedule_p.duckdb", earlier / "schedule_p.duckdb")) as db:
         db.execute("drop table factor_walk")
-    assert "Run schedule-p run again" in study(earlier, "explain", "--lob", "D", status=2)
+    assert "by an earlier version. Use schedule-p run" in study(earlier, "explain", "--lob", "D", status=2)
 
 
 def test_the_impact_between_two_studies_has_no_range(study, sample_warehouse):

@@ -14,10 +14,10 @@ from schedule_p.settings import BASELINE, Settings
 from schedule_p.settings.capital import CapitalSettings
 from schedule_p.tables.on_demand import tables_on, work_out
 from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company
+from schedule_p.warehouse.subjects import require_tables
 
 RISKS = ("reserve", "premium")
 Record = dict[str, Any]
-_RUN_AGAIN = Problem("--output", "the warehouse is from an earlier version; run schedule-p run again")
 # What an earlier version's warehouse lacks. Charges under factors that are not a study's can do without it.
 _ADDED_SINCE = {
     "company_experience": "null::struct(accident_year integer, premium double, incurred double)[] as loss_ratio_years",
@@ -123,11 +123,10 @@ def _prepare(db: duckdb.DuckDBPyConnection, settings: Settings) -> None:
     """A study's catastrophes are those that its factors were made without. Other factors take today's baseline's."""
     held, of_study = tables_on(db), settings.capital.factor_source == "study"
     baseline = settings.studies[BASELINE]
-    if "company_experience" not in held:
-        raise InputError(_RUN_AGAIN)
+    require_tables(["company_experience"], held)
     if "factor_influence" not in held:
         if of_study or baseline.catastrophes:
-            raise InputError(_RUN_AGAIN)
+            require_tables(["factor_influence"], held)
         for table, columns in _ADDED_SINCE.items():
             rows = f"select *, {columns} from published.{table}" if table in held else f"select {columns} where false"
             db.execute(f"create temp view {table} as {rows}")

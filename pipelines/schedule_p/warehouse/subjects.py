@@ -56,9 +56,19 @@ def why_absent(error: Exception) -> str | None:
     """For a query that failed on one of our own tables. DuckDB names the table only in its message."""
     named = re.search(r"Table with name (\w+) does not exist", str(error))
     table = catalog().get(named[1].lower()) if named else None
-    if not table or not table.published:
-        return None
+    return _lacking([table]) if table and table.published else None
+
+
+def require_tables(names: Collection[str], held: Collection[str]) -> None:
+    """`held` are the tables that a warehouse has."""
+    if missing := sorted(set(names) - set(held)):
+        raise InputError(Problem("--output", f"the warehouse {_lacking([catalog()[name] for name in missing])}"))
+
+
+def _lacking(tables: list[Table]) -> str:
+    subjects = sorted({table.subject for table in tables})
+    named, kind = " and ".join(subjects), "subjects" if len(subjects) > 1 else "subject"
     return (
-        f"has no table {table.name}, as it was built without the subject {table.subject} or by an "
-        f"earlier version. Use schedule-p run, with no --subjects or with {table.subject} among them."
+        f"has no table {tables[0].name}, as it was built without the {kind} {named} or by an earlier version. "
+        f"Use schedule-p run, with no --subjects or with {named} among them."
     )

@@ -10,11 +10,11 @@ import duckdb
 from schedule_p.engine.duckdb_options import OFFLINE, thread_limit
 from schedule_p.engine.quoting import literal
 from schedule_p.engine.sql_files import create_macros
-from schedule_p.errors import InputError, Problem
 from schedule_p.settings import Settings
 from schedule_p.tables.on_demand import tables_on
 from schedule_p.warehouse.connection import open_published
 from schedule_p.warehouse.folder import OutputFolder
+from schedule_p.warehouse.subjects import require_tables
 
 # All that a study's results depend on. No other section of the settings leaves the warehouse.
 STUDY_SECTIONS = ("studies", "interval", "capital")
@@ -64,12 +64,7 @@ class Workbench:
         return self.db.cursor().execute(self._setup)
 
     def require(self, *names: str) -> None:
-        if missing := sorted(set(names) - tables_on(self.db)):
-            cause = (
-                f"the warehouse has no table {missing[0]}: it is from an earlier version, or was built for some "
-                "subjects only. Run schedule-p run again"
-            )
-            raise InputError(Problem("--output", cause))
+        require_tables(names, tables_on(self.db))
 
     def __enter__(self) -> Self:
         return self
