@@ -9,6 +9,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.lines import LINE_NAMES, SUMMARY
 from schedule_p.methods.triangles.book import Book, as_at, segment_of
 from schedule_p.tables.industries import Industries
+from schedule_p.tables.on_demand import tables_on
 from schedule_p.tables.statement_books import OLDER_YEARS
 
 # The CAS database follows each accident year for ten years, so its last statements show only old years in run-off.
@@ -127,7 +128,7 @@ def company_book(
 
 def _as_stated(db: duckdb.DuckDBPyConnection, code: str, year: int) -> pl.DataFrame | None:
     """None without that year's statement, for a combined one, or in a warehouse from before `statement_books`."""
-    if ("statement_books",) not in db.execute("show tables").fetchall():
+    if "statement_books" not in tables_on(db):
         return None
     cells = pl.DataFrame(db.sql(_AS_STATED, params={"code": code, "year": year}).to_arrow_table())
     return cells if year in cells["statement_year"] else None

@@ -10,6 +10,7 @@ from schedule_p.errors import InputError, Problem
 from schedule_p.methods.reserving.benchmarks import benchmark_of, sizes_of, summed
 from schedule_p.methods.triangles.book import Book
 from schedule_p.tables.industries import Industries, Industry
+from schedule_p.tables.on_demand import tables_on
 from schedule_p.tables.statement_books import StatementBooks, statements_of, with_older_years
 from schedule_p.warehouse.companies import NO_SUCH_COMPANY, find_company
 
@@ -82,7 +83,7 @@ def peers_of(
     def refused(cause: str) -> InputError:
         return InputError(Problem("--peers", cause))
 
-    if not db or not industries or ("statement_books",) not in db.execute("show tables").fetchall():
+    if not db or not industries or "statement_books" not in tables_on(db):
         raise refused("needs a warehouse that this version has built; build one with schedule-p run")
     word, _, count = given.strip().partition(":")
     if word.lower() == NEAREST:

@@ -8,6 +8,7 @@ import numpy as np
 
 from schedule_p.lines import SUMMARY
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats
+from schedule_p.tables.on_demand import tables_on
 
 _WHERE = "where company_code = $1 and statement_year = $2"
 _GROSS = "[c13_direct_loss_case, c15_direct_loss_ibnr, c17_direct_dcc_case, c19_direct_dcc_ibnr]"
@@ -81,7 +82,7 @@ class Statement:
 
 def statement_of(db: duckdb.DuckDBPyConnection, code: str, year: int) -> Statement:
     """A warehouse from before a table existed gives what it has."""
-    tables = {name for (name,) in db.execute("show tables").fetchall()}
+    tables = tables_on(db)
 
     def rows(table: str, select: str) -> list[Any]:
         return db.execute(select, [code, year]).fetchall() if table in tables else []

@@ -18,6 +18,7 @@ from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats
 from schedule_p.methods.triangles.measures import LOSSES, Measure
 from schedule_p.settings import Settings
+from schedule_p.tables.on_demand import tables_on
 from schedule_p.tables.range_fits import range_fits
 from schedule_p.tables.statement_books import statements_of, with_older_years
 
@@ -152,7 +153,7 @@ class Industries:
     @cached_property
     def has_public_data(self) -> bool:
         """For a review's credit. A run's estimates are not given the files, which change every year."""
-        if "source_files" not in _tables_of(self._db):
+        if "source_files" not in tables_on(self._db):
             return False
         return bool(self._db.sql("select bool_or(is_public) from source_files").fetchall()[0][0])
 
@@ -175,21 +176,17 @@ def industry_figures(db: duckdb.DuckDBPyConnection, settings: Settings) -> pa.Ta
 
 
 def figures_query(db: duckdb.DuckDBPyConnection) -> str:
-    if "industry_figures" in _tables_of(db):
+    if "industry_figures" in tables_on(db):
         return "from industry_figures"
     # A warehouse from before `reserve_patterns` still gives its link ratios and tails.
-    return _FIGURES.format(typical=_TYPICAL if "reserve_patterns" in _tables_of(db) else "")
-
-
-def _tables_of(db: duckdb.DuckDBPyConnection) -> set[str]:
-    return {name for (name,) in db.execute("show tables").fetchall()}
+    return _FIGURES.format(typical=_TYPICAL if "reserve_patterns" in tables_on(db) else "")
 
 
 class _Source:
     """The figures of every line and as-of year, read in one query."""
 
     def __init__(self, db: duckdb.DuckDBPyConnection, figures: str, is_public: bool, *, stands_in: bool) -> None:
-        self._db, self._is_public, self._stands_in, self.tables = db, is_public, stands_in, _tables_of(db)
+        self._db, self._is_public, self._stands_in, self.tables = db, is_public, stands_in, tables_on(db)
         lists = "list(coalesce(accident_year, 0)), list(age_months // 12 - 1), list(amount)"
         rows = db.sql(f"select line, as_of_year, kind, measure, {lists} from ({figures}) group by all").fetchall()
         self._lines: dict[str, dict[int, dict[tuple[str, str], list]]] = {line: {} for line in LINE_NAMES}

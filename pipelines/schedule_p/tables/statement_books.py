@@ -16,6 +16,7 @@ from schedule_p.methods.triangles.book import Segment
 from schedule_p.methods.triangles.link_ratios import Floats, as_floats
 from schedule_p.methods.triangles.measures import Measure
 from schedule_p.settings import Settings
+from schedule_p.tables.on_demand import tables_on
 
 READS = ("statement_books",)
 BOOKS_AT_ONCE, _ROWS_AT_ONCE = 5000, 80_000
@@ -98,7 +99,7 @@ def with_older_years(db: duckdb.DuckDBPyConnection, statement: StatementBooks) -
     """The books with the accident years of their earlier statements in front, as `history`."""
     books = statement.books
     # A published warehouse does not hold it.
-    if ("older_books",) not in db.execute("show tables").fetchall():
+    if "older_books" not in tables_on(db):
         db.execute(f"create temp table older_books as {_OLDER_BOOKS}")
     db.register("wanted_books", statement.keys.append_column("book", pa.array(np.arange(len(statement.keys)))))
     rows = db.sql(_OLDER_ROWS, params={"year": statement.year}).to_arrow_table().combine_chunks()

@@ -17,6 +17,7 @@ from schedule_p.methods.triangles.link_ratios import (
     divide,
     filled,
     increments,
+    last_filled,
 )
 
 # Few enough that the working arrays stay in the processor's cache.
@@ -68,7 +69,7 @@ class _ChainLadder:
         self.cells = cells = as_triangle(triangle)
         self.seen = np.isfinite(cells)
         self.age = age = np.arange(cells.shape[-1])
-        self.latest_age = np.where(self.seen, age, 0).max(axis=-1)
+        self.latest_age = last_filled(self.seen)
         self.latest = np.nan_to_num(np.take_along_axis(cells, self.latest_age[..., None], axis=-1)[..., 0])
         ratios = average_link_ratios(cells)
         self.ratios = np.where(ratios > 0, ratios, 1.0)
@@ -154,7 +155,7 @@ def odp_bootstrap(triangle: ArrayLike, *, draws: int = 1000, seed: int = 0) -> R
     pool = np.where(alone, np.nan, residuals * scale[..., None, None])
 
     batch = ladder.is_empty.shape
-    flat = [
+    flat: list[np.ndarray] = [
         each.reshape(ladder.is_empty.size, *each.shape[len(batch) :])
         for each in (seen, expected, pool, dispersion, ladder.ahead)
     ]

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple, ParamSpec
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from schedule_p.methods.triangles.link_ratios import Floats
+from schedule_p.methods.triangles.link_ratios import Floats, filled
 
 LARGEST_TAIL = 10.0
 
@@ -113,7 +113,7 @@ class Tail:
 
     def filled(self, blank: float = np.nan) -> Floats:
         """The tails as a plain array, with `blank` for each refusal."""
-        return np.where(np.isnan(self._tail), blank, self._tail)
+        return filled(self._tail, blank)
 
     def __repr__(self) -> str:
         return f"Tail(tail={self.tail!r}, status={self.status!r}, reason={self.reason!r})"
